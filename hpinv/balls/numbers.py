@@ -1,0 +1,141 @@
+"""Users' numbers as exact fractions, and fractions as balls."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import arb, fmpq, fmpz
+
+from hpinv import limits
+from hpinv.errors import InputError, LimitError
+
+#: int, str, Fraction, Decimal, float, or a NumPy, mpmath, gmpy2, SymPy or python-flint real number.
+Number: TypeAlias = Any
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_BINARY_EXPONENT = 4 * limits.EXPONENT
+_LN2 = math.log(2)
+
+
+def brief(value: object, width: int = 60) -> str:
+    """A user's value as it is quoted in a message: one line, and short."""
+    try:
+        text = repr(value if not isinstance(value, str) else value[: 2 * width])
+    except ValueError:  # Python declines to print a very long integer.
+        text = f"a long {type(value).__name__}"
+    text = " ".join(text.split())
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def parse_decimal(text: str, name: str) -> Fraction:
+    """The exact value of a typed decimal, such as ``-1.5e-3``."""
+    match = _DECIMAL.fullmatch(text.strip().replace("−", "-"))
+    if not match:
+        raise InputError(f"{name} must be a finite number, not {brief(text)}")
+    sign, head, tail, power = match.groups("")
+    if len(power.lstrip("+-0")) > 9 or abs(shift := int(fmpz(power.lstrip("+") or 0))) > limits.EXPONENT:
+        raise LimitError(f"{name} has an exponent past the limit of ±{limits.EXPONENT:,}: {brief(text)}")
+    if len(head) + len(tail) > limits.EXPONENT:
+        raise LimitError(f"{name} has more digits than the limit of {limits.EXPONENT:,}")
+    mantissa, shift = int(fmpz(sign.strip("+") + head + tail)), shift - len(tail)
+    return Fraction(mantissa * 10**shift) if shift >= 0 else Fraction(mantissa, 10**-shift)
+
+
+def fraction(x: arb, name: str = "a number") -> Fraction:
+    """The midpoint of a finite ball, exactly. The radius is dropped: pass an exact ball or an endpoint."""
+    mantissa, exponent = (int(part) for part in x.mid().man_exp())
+    if abs(exponent + mantissa.bit_length()) > _BINARY_EXPONENT:
+        raise LimitError(f"{name} has an exponent past the limit of ±{limits.EXPONENT:,}")
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def exact(value: Number, name: str) -> Fraction:
+    """The exact value of a user's number. A float counts as the decimal it prints as: 0.1 is 1/10."""
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, bool):
+        raise InputError(f"{name} must be a number, not {value}")
+    if isinstance(value, str):
+        top, slash, bottom = value.partition("/")
+        divisor = parse_decimal(bottom, name) if slash else 1
+        if not divisor:
+            raise InputError(f"{name} divides by zero: {brief(value)}")
+        return parse_decimal(top, name) / divisor if slash else parse_decimal(top, name)
+    if isinstance(value, numbers.Integral | fmpz):
+        return Fraction(int(value))
+    if isinstance(value, fmpq):
+        return Fraction(int(value.p), int(value.q))
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if getattr(value, "shape", None) == () and not isinstance(value, numbers.Number):
+        return exact(value.item(), name)
+    if isinstance(value, float | Decimal) or _is_from(value, "numpy") or getattr(value, "is_Float", False):
+        return parse_decimal(str(value), name)
+    if isinstance(value, arb) or hasattr(value, "_mpf_"):
+        x = value if isinstance(value, arb) else from_binary(value)
+        if x.is_finite() and x.is_exact():
+            return fraction(x, name)
+        raise InputError(f"{name} must be an exact, finite number, not {brief(value)}")
+    raise InputError(f"{name} must be a real number (a decimal or a fraction), not {brief(value)}")
+
+
+def _is_from(value: object, package: str) -> bool:
+    return type(value).__module__.partition(".")[0] == package
+
+
+def from_binary(value: Any) -> arb:
+    """An mpmath or gmpy2 float as an exact ball, or NaN if it is not finite."""
+    if value - value != 0:
+        return arb.nan()
+    sign, mantissa, exponent, _ = value._mpf_
+    return arb((-int(mantissa) if sign else int(mantissa), int(exponent)))
+
+
+def positive(value: Number, name: str) -> Fraction:
+    """The exact value of a user's number that must be above zero."""
+    result = exact(value, name)
+    if result <= 0:
+        raise InputError(f"{name} must be positive, not {brief(value)}")
+    return result
+
+
+def ball(value: Fraction | int) -> arb:
+    """A ball, at the working precision, that contains an exact number."""
+    if value.denominator == 1:
+        return arb(value.numerator)
+    return arb(value.numerator) / value.denominator
+
+
+def widen(x: arb, error: arb) -> arb:
+    """``x`` with the upper bound of ``|error|`` added to its radius. The midpoint is not rounded."""
+    return arb(x, error.abs_upper())
+
+
+def total(terms: Iterable[arb]) -> arb:
+    """The sum of balls."""
+    return sum(terms, arb(0))
+
+
+def log_size(x: arb | Fraction) -> float:
+    """About ln of the largest magnitude in ``x``, for any exponent. For planning, never for proof."""
+    if isinstance(x, Fraction):
+        return math.log(abs(x.numerator)) - math.log(x.denominator) if x else -math.inf
+    if not x.is_finite():
+        return math.inf
+    mantissa, exponent = x.abs_upper().man_exp()
+    if not mantissa:
+        return -math.inf
+    return math.log(int(mantissa)) + max(-(10**300), min(10**300, int(exponent))) * _LN2
+
+
+def short_decimal(value: Fraction | float, digits: int) -> Fraction:
+    """The nearest decimal of so many significant digits: a parameter that is exact as printed."""
+    value = Fraction(value)
+    if not value:
+        return value
+    unit = Fraction(10) ** (math.floor(log_size(value) / math.log(10)) - digits + 1)
+    return round(value / unit) * unit

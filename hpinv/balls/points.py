@@ -1,0 +1,109 @@
+"""The points at which a result is wanted: ``at``."""
+
+import math
+from collections.abc import Iterable, Sized
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv import limits
+from hpinv.balls.numbers import Number, ball, brief, exact, fraction, log_size, short_decimal, widen
+from hpinv.balls.printing import decimal_places
+from hpinv.errors import InputError, LimitError
+
+
+@dataclass(frozen=True)
+class Points:
+    """Exact decimals, in the user's order.
+
+    A point that has no decimal form (1/3, π, a ball) is rounded. ``slack`` maps its index to the distance
+    within which the user's point lies, and its ball covers both.
+    """
+
+    decimals: tuple[Fraction, ...]
+    slack: dict[int, Fraction]
+
+    def balls(self, origin: Fraction = Fraction(0)) -> list[arb]:
+        """Each point less ``origin``, at the working precision."""
+        result = [ball(x - origin if origin else x) for x in self.decimals]
+        for index, distance in self.slack.items():
+            result[index] = widen(result[index], ball(distance))
+        return result
+
+
+def points(at: Number | Iterable[Number], digits: int = 30, name: str = "at") -> Points:
+    """Read a number, a sequence, "A,B,C" or "START:STOP:COUNT". ``digits`` is the output's accuracy."""
+    if isinstance(at, str) and ":" in at:
+        return Points(_parse_range(at, name), {})
+    decimals: list[Fraction] = []
+    slack: dict[int, Fraction] = {}
+    for index, item in enumerate(_items(at, name)):
+        if index >= limits.POINTS:
+            raise _too_many(name)
+        value, distance = _enclose(item, digits + 40, name)
+        if distance or decimal_places(value) is None:
+            rounded = short_decimal(value, digits + 30)
+            value, slack[index] = rounded, distance + abs(rounded - value)
+        decimals.append(value)
+    if not decimals:
+        raise InputError(f"{name} holds no points")
+    return Points(tuple(decimals), slack)
+
+
+def spaced(start: Fraction, stop: Fraction, count: int) -> tuple[Fraction, ...]:
+    """Evenly spaced decimals. The ends are exact, and the rest are within a millionth of a step."""
+    if count == 1 or start == stop:
+        return (start,) * count
+    step = (stop - start) / (count - 1)
+    places = [decimal_places(start), decimal_places(step)]
+    if None in places:
+        scale = 10 ** max(0, 6 - math.floor(log_size(step) / math.log(10)))
+    else:
+        scale = 10 ** max(p or 0 for p in places)
+    divisor = start.denominator * step.denominator
+    first, stride = int(start * scale * divisor) + divisor // 2, int(step * scale * divisor)
+    inner = (Fraction((first + k * stride) // divisor, scale) for k in range(1, count - 1))
+    return (start, *inner, stop)
+
+
+def _too_many(name: str) -> LimitError:
+    return LimitError(f"{name} has more points than the limit of {limits.POINTS:,}")
+
+
+def _parse_range(text: str, name: str) -> tuple[Fraction, ...]:
+    parts = text.split(":")
+    if len(parts) != 3:
+        raise InputError(f"{name} must be a list A,B,C or a range START:STOP:COUNT, not {brief(text)}")
+    start, stop, count = (exact(part, f"{name}'s {role}") for part, role in zip(parts, _ROLES))
+    if count.denominator != 1 or count < 1:
+        raise InputError(f"{name}'s COUNT must be a whole number, at least 1, not {brief(parts[2])}")
+    if count > limits.POINTS:
+        raise _too_many(name)
+    start, stop = (x if decimal_places(x) is not None else short_decimal(x, 17) for x in (start, stop))
+    return spaced(start, stop, int(count))
+
+
+_ROLES = ("START", "STOP", "COUNT")
+
+
+def _items(at: Number | Iterable[Number], name: str) -> Iterable[Number]:
+    if isinstance(at, str):
+        return at.split(",")
+    if not isinstance(at, Iterable) or isinstance(at, bytes) or getattr(at, "shape", None) == ():
+        return [at]
+    if isinstance(at, Sized) and len(at) > limits.POINTS:
+        raise _too_many(name)
+    return at
+
+
+def _enclose(item: Number, digits: int, name: str) -> tuple[Fraction, Fraction]:
+    """(centre, distance) of an interval that holds a user's point."""
+    if isinstance(item, arb) and item.is_finite():
+        return fraction(item, name), fraction(item.rad(), name)
+    if getattr(item, "is_number", False) and not (item.is_Rational or item.is_Float) and item.is_real:
+        # An irrational SymPy constant. The strict mode of evalf fails rather than lose digits.
+
+        value = exact(item.evalf(digits + 10, strict=True), name)
+        return value, abs(value) / 10**digits
+    return exact(item, name), Fraction(0)

@@ -1,0 +1,107 @@
+"""The ``hpinv`` command: parse, run one command, print its result, and set the exit status."""
+
+import argparse
+import importlib
+import importlib.util
+import os
+import re
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+import hpinv
+from hpinv.errors import GoalError, HpinvError, InputError
+from hpinv.report.plots import check_plot_path
+from hpinv.report.table import printable
+from hpinv.results.base import Result
+
+_COMMANDS = ("spectrum", "invert", "eigenvalues", "weight", "mellin", "sweep")
+DONE, FAULT, BAD_INPUT, NOT_REACHED, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    """A parser that takes "-1e-3", "-2:2:9" and "-log(s)/s" for values, not for unknown flags."""
+
+    def _parse_optional(self, arg_string: str):  # type: ignore[no-untyped-def]
+        if arg_string != "-h" and re.match(r"-[^-]", arg_string):
+            return None
+        return super()._parse_optional(arg_string)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="hpinv",
+        description="Invert the Laplace transform from real-axis values, with certified error bounds.",
+        epilog="Exit status: 0 done; 2 bad input; 3 goal not reached or not provable.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"hpinv {hpinv.__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name in _COMMANDS:
+        if not importlib.util.find_spec(f"hpinv.cli.commands.{name}"):
+            continue
+        module = importlib.import_module(f"hpinv.cli.commands.{name}")
+        command = commands.add_parser(
+            name, help=module.SUMMARY, description=module.SUMMARY, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        output = command.add_argument_group("output")
+        form = output.add_mutually_exclusive_group()
+        form.add_argument("--json", action="store_true", help="print JSON")
+        form.add_argument("--csv", action="store_true", help="print CSV")
+        output.add_argument("--plot", metavar="FILE", help="also draw the result (.png, .svg, .pdf)")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _say(message: str) -> None:
+    print(f"hpinv: {printable(message)}", file=sys.stderr)
+
+
+def _show(result: Result, args: argparse.Namespace) -> None:
+    if args.csv:  # CSV has no room for what the numbers rest on.
+        for line in (*result._heading(), *(f"note: {note}" for note in result.notes)):
+            _say(line)
+    sys.stdout.write(result.to_json() if args.json else result.to_csv() if args.csv else f"{result}\n")
+    sys.stdout.flush()
+    if args.plot:
+        result.plot(args.plot)
+
+
+def _run(args: argparse.Namespace) -> int:
+    if args.plot is not None:
+        check_plot_path(args.plot)
+    with ExitStack() as args.resources:  # A command registers here what must be closed after it.
+        try:
+            result = args.run(args)
+        except GoalError as error:
+            if error.best is not None:
+                _show(error.best, args)
+            raise
+    _show(result, args)
+    return DONE
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _run(build_parser().parse_args(argv))
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except HpinvError as error:
+        _say(f"error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else NOT_REACHED
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:  # The reader, such as `head`, has all it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    except MemoryError:
+        _say("error: out of memory; ask for fewer digits or points")
+        return NOT_REACHED
+    except Exception as error:
+        _say(f"internal error, please report it: {type(error).__name__}: {error}")
+        return FAULT

@@ -1,0 +1,48 @@
+"""The documented limits, and the budget of work."""
+
+import math
+from numbers import Integral
+
+from hpinv.errors import InputError, LimitError
+
+FORMULA_LENGTH = 10_000
+NESTING = 100
+DIGITS = 5_000
+POINTS = 1_000_000
+FILE_BYTES = 200_000_000
+#: Numbers and constants lie between 10^-EXPONENT and 10^EXPONENT, or are zero.
+EXPONENT = 100_000
+#: The default budget. One unit is about a second on one current core.
+MAX_WORK = 300.0
+
+
+def whole(value: object, name: str, least: int, most: int) -> int:
+    """Return ``value`` as an int, or raise an error that names the argument and its range."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    if int(value) < least:
+        raise InputError(f"{name} must be at least {least}, not {value}")
+    if int(value) > most:
+        raise LimitError(f"{name} is past the limit of {most:,}")
+    return int(value)
+
+
+def check_digits(value: object, name: str) -> int:
+    """Return a count of decimal digits that is within the limit."""
+    return whole(value, name, 1, DIGITS)
+
+
+def work(multiplications: float, bits: float) -> float:
+    """Estimate the units of work in so many ball multiplications. An exponential counts as 20."""
+    return multiplications * 1e-7 * (1 + (bits / 800) ** 1.6)
+
+
+def check_work(estimate: float, max_work: float, remedy: str) -> None:
+    """Refuse a job, before it starts, whose estimated work is past the budget."""
+    if isinstance(max_work, bool) or not isinstance(max_work, int | float) or not max_work > 0:
+        raise InputError(f"max_work must be a positive number, not {max_work!r}")
+    if estimate > max_work or math.isnan(estimate):
+        raise LimitError(
+            f"this needs about {estimate:.3g} units of work (roughly seconds), past the budget of "
+            f"{max_work:g}: {remedy}, or raise max_work (--max-work)"
+        )

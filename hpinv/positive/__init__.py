@@ -1,0 +1,1 @@
+"""What positivity proves: moments, levels and weights."""

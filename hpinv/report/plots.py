@@ -1,0 +1,70 @@
+"""What all plots share. Matplotlib is imported on first use, and needs no screen."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from flint import arb
+
+from hpinv.balls.printing import bounds_float
+from hpinv.errors import InputError
+from hpinv.report.files import PathLike, check_writable, write_atomically
+from hpinv.report.table import printable
+
+BLUE, ORANGE, GREEN, RED, GREY = "#1f5fa8", "#d9730d", "#2a8a4a", "#b8332b", "#666666"
+_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+_LARGEST = 1e300
+
+
+def check_plot_path(path: PathLike) -> str:
+    """The picture format that ``path`` asks for, if it is known and the file can be written."""
+    check_writable(path)
+    kind = Path(path).suffix.lstrip(".").lower()
+    if kind not in _FORMATS:
+        raise InputError(f"cannot write {path}: a plot's name must end in one of {', '.join(_FORMATS)}")
+    return kind
+
+
+def new_figure(title: str) -> Any:
+    """An empty figure that belongs to no window, and shows itself in a notebook."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 5), dpi=130, layout="constrained")
+    title = printable(title)
+    figure.suptitle(title if len(title) <= 110 else title[:107] + "...", parse_math=False, fontsize=11)
+    figure._repr_png_ = lambda: _render(figure, "png")  # type: ignore[attr-defined]
+    return figure
+
+
+def _render(figure: Any, kind: str) -> bytes:
+    out = io.BytesIO()
+    figure.savefig(out, format=kind)
+    return out.getvalue()
+
+
+def save(figure: Any, path: PathLike) -> None:
+    """Write the figure in the format that the file's name asks for."""
+    write_atomically(path, _render(figure, check_plot_path(path)))
+
+
+def drawable(x: Any) -> float:
+    """A number as a double that Matplotlib can place."""
+    try:
+        return max(-_LARGEST, min(_LARGEST, float(x)))
+    except OverflowError:
+        return _LARGEST if x > 0 else -_LARGEST
+
+
+def draw_band(axes: Any, at: Sequence[Any], values: Sequence[arb], label: str, colour: str = BLUE) -> None:
+    """Draw balls: a line in a band, or error bars if they are few."""
+    rows = sorted((drawable(x), *map(drawable, bounds_float(v))) for x, v in zip(at, values))
+    x, lower, upper = zip(*rows)
+    middle = [(a + b) / 2 for a, b in zip(lower, upper)]
+    if len(rows) < 25:
+        radii = [(b - a) / 2 for a, b in zip(lower, upper)]
+        axes.errorbar(x, middle, yerr=radii, fmt="o", markersize=4, capsize=3, color=colour, label=label)
+    else:
+        axes.plot(x, middle, color=colour, linewidth=1.1, label=label)
+        axes.fill_between(x, lower, upper, color=colour, alpha=0.25, linewidth=0, label="error band")
+    axes.grid(alpha=0.25)

@@ -1,0 +1,174 @@
+"""What every result holds, and the forms it can take."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from flint import arb
+
+import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
+from hpinv.balls.precision import isolated, precision
+from hpinv.balls.printing import exact_text, upper_text
+from hpinv.report import plots
+from hpinv.report.files import PathLike, write_atomically
+from hpinv.report.table import Table, as_csv, as_html, as_text
+
+Claim: TypeAlias = Literal["band-limited", "exact", "levels", "weight"]
+Status: TypeAlias = Literal["certified", "estimated"]
+
+JSON_FORMAT = 1
+_ROWS_IN_REPR = 40
+
+
+class FrozenMap(Mapping[str, Any]):
+    """A read-only mapping that pickles."""
+
+    def __init__(self, items: Mapping[str, Any]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result:
+    """The base of every result.
+
+    A subclass is a frozen dataclass too, and supplies ``_table``, ``_columns``, ``_payload``, ``_draw``,
+    ``to_numpy`` and ``to_mpmath``.
+    """
+
+    #: What the balls contain.
+    claim: Claim
+    #: "certified": rigorous, given the assumptions. "estimated": something was guessed.
+    status: Status
+    #: What was taken on trust.
+    assumptions: tuple[str, ...]
+    #: The transform, as the user would name it.
+    source: str
+    #: The settings used: exact fractions, integers or text. Each is also a key of the JSON.
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    #: Each error term's bound, where the radius is largest.
+    budget: Mapping[str, arb] = field(default_factory=dict)
+    #: What was read, why the work stopped, and what to try next.
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "parameters", FrozenMap(self.parameters))
+        object.__setattr__(self, "budget", FrozenMap(self.budget))
+
+    def _table(self) -> Table:
+        """The rows for people."""
+        raise NotImplementedError
+
+    def _columns(self) -> Table:
+        """The rows for CSV, with bounds rounded outward."""
+        raise NotImplementedError
+
+    def _payload(self) -> dict[str, Any]:
+        """The JSON keys that this kind of result adds."""
+        raise NotImplementedError
+
+    def _draw(self, figure: Any) -> None:
+        raise NotImplementedError
+
+    def _summary(self) -> list[str]:
+        """Lines to print under the table."""
+        return []
+
+    def _heading(self) -> list[str]:
+        settings = ", ".join(f"{k} = {plain(v)}" for k, v in self.parameters.items() if v is not None)
+        lines = [self._title(), *([settings] if settings else [])]
+        return lines + ([f"assumes: {text}" for text in self.assumptions] or ["assumes: nothing"])
+
+    def _title(self) -> str:
+        return f"{self.status}, {self.claim}: {self.source}"
+
+    def _footing(self) -> list[str]:
+        lines = self._summary()
+        whole = sum(self.budget.values(), arb(0))
+        if whole.is_finite() and whole > 0:
+            shares = (f"{k} {upper_text(v, 2)} ({float(v / whole):.0%})" for k, v in self.budget.items())
+            lines.append("error budget: " + ", ".join(shares))
+        return lines + [f"note: {text}" for text in self.notes]
+
+    @isolated
+    def __str__(self) -> str:
+        return as_text(self._heading(), self._table(), self._footing(), None)
+
+    @isolated
+    def __repr__(self) -> str:
+        return as_text(self._heading(), self._table(), self._footing(), _ROWS_IN_REPR)
+
+    @isolated
+    def _repr_html_(self) -> str:
+        return as_html(self._heading(), self._table(), self._footing(), _ROWS_IN_REPR)
+
+    @isolated
+    def to_json(self, path: PathLike | None = None) -> str:
+        """The result as JSON text, which is also written to ``path`` if one is given."""
+        document = {
+            "format": JSON_FORMAT,
+            "claim": self.claim,
+            "status": self.status,
+            "assumptions": list(self.assumptions),
+            "source": self.source,
+            **{key: plain(value) for key, value in self.parameters.items()},
+            **self._payload(),
+            "budget": {key: upper_text(value, 3) for key, value in self.budget.items()},
+            "notes": list(self.notes),
+        }
+        return _deliver(json.dumps(document, indent=1) + "\n", path)
+
+    @isolated
+    def to_csv(self, path: PathLike | None = None) -> str:
+        """The rows as CSV text, which is also written to ``path`` if one is given."""
+        return _deliver(as_csv(self._columns()), path)
+
+    @isolated
+    def plot(self, path: PathLike | None = None) -> Any:
+        """A Matplotlib figure of the result, which is also saved to ``path`` if one is given."""
+        figure = plots.new_figure(self._title())
+        self._draw(figure)
+        if path is not None:
+            plots.save(figure, path)
+        return figure
+
+
+def plain(value: Any) -> Any:
+    """A parameter as JSON holds it: a fraction becomes its exact text."""
+    if isinstance(value, tuple):
+        return [plain(item) for item in value]
+    return exact_text(value) if isinstance(value, Fraction) else value
+
+
+def mpmath_numbers(balls: Sequence[arb], midpoints: bool) -> list[Any]:
+    """mpmath intervals that enclose the balls, or else their midpoints with every bit kept."""
+    import mpmath
+    from mpmath import libmp
+
+    def raw(x: arb, otherwise: Any) -> Any:
+        return libmp.from_man_exp(*map(int, x.man_exp())) if x.is_finite() else otherwise
+
+    def interval(x: arb) -> Any:
+        with precision(x.bits() + 64):
+            return mpmath.iv.make_mpf((raw(x.lower(), libmp.fninf), raw(x.upper(), libmp.finf)))
+
+    return [mpmath.mp.make_mpf(raw(x.mid(), libmp.fnan)) if midpoints else interval(x) for x in balls]
+
+
+def _deliver(text: str, path: PathLike | None) -> str:
+    if path is not None:
+        write_atomically(path, text.encode())
+    return text

@@ -1,0 +1,61 @@
+"""Balls at points: the result of ``spectrum`` and ``invert``."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from hpinv.balls.precision import isolated
+from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
+from hpinv.report import plots
+from hpinv.report.table import Table
+from hpinv.results.base import Result, mpmath_numbers
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Curve(Result):
+    """``values[i]`` is a ball that holds the claimed quantity at exactly the decimal ``at[i]``."""
+
+    at: tuple[Fraction, ...]
+    values: tuple[arb, ...]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int) -> arb:
+        return self.values[index]
+
+    def __iter__(self) -> Iterator[arb]:
+        return iter(self.values)
+
+    @isolated
+    def to_numpy(self) -> Any:
+        """An array of doubles with one row (at, lower, upper) a point. The bounds are rounded outward."""
+        import numpy
+
+        return numpy.array([(plots.drawable(x), *bounds_float(v)) for x, v in zip(self.at, self.values)])
+
+    @isolated
+    def to_mpmath(self, midpoints: bool = False) -> list[Any]:
+        """An mpmath interval for each point, or with ``midpoints`` an ``mpf``, which bounds nothing."""
+        return mpmath_numbers(self.values, midpoints)
+
+    def _table(self) -> Table:
+        columns = ("at", "value", "±")
+        return Table(columns, len(self), lambda i: (exact_text(self.at[i]), *ball_text(self.values[i])))
+
+    def _columns(self) -> Table:
+        columns = ("at", "lower", "upper")
+        return Table(columns, len(self), lambda i: (exact_text(self.at[i]), *bounds_text(self.values[i])))
+
+    def _payload(self) -> dict[str, Any]:
+        table = self._columns()
+        return {"points": [dict(zip(table.columns, row)) for row in table.rows()]}
+
+    def _draw(self, figure: Any) -> None:
+        axes = figure.subplots()
+        plots.draw_band(axes, self.at, self.values, "inverse")
+        axes.set(xlabel="t", ylabel="f(t)")
+        axes.legend()

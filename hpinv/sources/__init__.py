@@ -1,0 +1,1 @@
+"""What gets inverted, and the one place where it is sampled."""

@@ -1,0 +1,163 @@
+"""Turn any transform that a user has into a ``Source``."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict
+
+from hpinv import limits
+from hpinv.balls import numbers as exactly
+from hpinv.balls.numbers import Number, brief
+from hpinv.balls.precision import isolated
+from hpinv.bounds.hypotheses import Hypotheses, envelope
+from hpinv.errors import InputError
+from hpinv.report.files import PathLike
+from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.formula import Formula
+from hpinv.sources.function import Numbers, function_evaluator
+from hpinv.sources.reading.read import read, restate
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Accuracy, Source
+from hpinv.symbolic.from_sympy import is_sympy
+
+#: A formula (text or SymPy), a function, samples, a pair of arrays, a path object, or a ``Source``.
+Transform: TypeAlias = Any
+
+
+class SourceOptions(TypedDict, total=False):
+    """The keywords of ``source``, which every verb passes on to it."""
+
+    sample_digits: int | None
+    noise: Number | None
+    confidence: Number | None
+    seed: int | None
+    numbers: Numbers | None
+    positive: bool
+    majorant: Any
+    gap: Number | None
+    near_zero: str | Sequence[Number] | None
+    near_infinity: str | Sequence[Number] | None
+    sector: Number | None
+    workers: int | Executor | None
+    checkpoint: PathLike | None
+
+
+@isolated
+def source(
+    transform: Transform,
+    *,
+    sample_digits: int | None = None,
+    noise: Number | None = None,
+    confidence: Number | None = None,
+    seed: int | None = None,
+    numbers: Numbers | None = None,
+    positive: bool = False,
+    majorant: Any = None,
+    gap: Number | None = None,
+    near_zero: str | Sequence[Number] | None = None,
+    near_infinity: str | Sequence[Number] | None = None,
+    sector: Number | None = None,
+    workers: int | Executor | None = None,
+    checkpoint: PathLike | None = None,
+) -> Source:
+    """Bundle a transform F(β) = ∫ e^(-βE) dμ(E) with its accuracy and what is known about it.
+
+    Every verb takes the same keywords, so this is only needed to use one bundle several times.
+
+    Args:
+        transform: A formula (text or SymPy), a function, samples from ``read``, or a pair (beta, values).
+        sample_digits: Every value is trusted to a relative 10^-sample_digits, and no further.
+        noise: Every value has independent Gaussian noise of this standard deviation.
+        confidence: The probability with which bounds from noisy values hold; 0.9973 by default.
+        seed: Draw that noise from this seed and add it to the values, for experiments.
+        numbers: What a function works on: "arb", "mpmath" or "float". By default a few calls find out.
+        positive: States that μ ≥ 0.
+        majorant: States that this formula is the transform of a positive measure that is at least |μ|.
+        gap: States that μ has no support below this energy.
+        near_zero: (A, p) or (A, p, edge) states |F(β)| ≤ A β^-p for β ≤ edge, which is 1 by default.
+        near_infinity: (B, q) or (B, q, edge) states |F(β)| ≤ B β^-q for β ≥ edge.
+        sector: States that F is analytic for |arg β| ≤ sector, and that both envelopes hold there.
+        workers: A number of processes, or any ``concurrent.futures.Executor``, to sample with.
+        checkpoint: A file in which samples are kept, so that an interrupted run resumes.
+    """
+    given = _given(
+        sample_digits=_maybe(limits.check_digits, sample_digits, "sample_digits"),
+        noise=_maybe(exactly.positive, noise, "noise"),
+        confidence=_maybe(exactly.positive, confidence, "confidence"),
+        seed=None if seed is None else limits.whole(seed, "seed", 0, 2**64),
+    )
+    if given.get("confidence", 0) >= 1:
+        raise InputError(f"confidence must lie between 0 and 1, such as 0.99, not {brief(confidence)}")
+    if isinstance(transform, Source):
+        base = transform
+    else:
+        base = Source(_origin(transform, numbers))
+    if numbers is not None and (not callable(transform) or is_sympy(transform)):
+        raise InputError("numbers says what a function works on, but this transform is not a function")
+    stated = Hypotheses(
+        positive=bool(positive),
+        gap=_maybe(exactly.exact, gap, "gap"),
+        near_zero=envelope(near_zero, "near_zero"),
+        near_infinity=envelope(near_infinity, "near_infinity"),
+        sector=_maybe(exactly.positive, sector, "sector"),
+        majorant=None if majorant is None else _majorant_text(majorant),
+    )
+    if stated.sector is not None and stated.sector > 3.1416:
+        raise InputError(f"sector is an angle in radians, at most pi, not {brief(sector)}")
+    if workers is not None and not isinstance(workers, Executor):
+        workers = limits.whole(workers, "workers", 1, 1024)
+    execution = _given(workers=workers, checkpoint=None if checkpoint is None else Path(checkpoint))
+    base = replace(
+        base, stated=stated.completed_by(base.stated), execution=replace(base.execution, **execution)
+    )
+    return _with_accuracy(base, given)
+
+
+def _maybe(reader: Any, value: Any, name: str) -> Any:
+    return None if value is None else reader(value, name)
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _majorant_text(majorant: Any) -> str:
+    if not isinstance(majorant, str) and not is_sympy(majorant):
+        raise InputError(f"majorant must be a formula, not {brief(majorant)}")
+    formula = Formula(majorant)
+    return formula.label if isinstance(majorant, str) else repr(formula.expr)
+
+
+def _origin(transform: Transform, numbers: Numbers | None) -> Evaluator | Samples:
+    if isinstance(transform, Evaluator | Samples):
+        return transform
+    if isinstance(transform, str) or is_sympy(transform):
+        return Formula(transform)
+    if callable(transform):
+        return function_evaluator(transform, numbers)
+    if isinstance(transform, os.PathLike | tuple | list | dict) or hasattr(transform, "__array__"):
+        return read(transform)
+    raise InputError(f"a transform is a formula, a function or samples, not {brief(transform)}")
+
+
+def _with_accuracy(base: Source, given: dict[str, Any]) -> Source:
+    origin = base.origin
+    if isinstance(origin, Samples):
+        if "seed" in given:
+            raise InputError("seed adds noise to a source that can be called; samples are used as they are")
+        model = (given.get(name) for name in ("sample_digits", "noise", "confidence"))
+        return replace(base, origin=restate(origin, *model)) if given else base
+    accuracy: Accuracy = replace(base.accuracy, **given)
+    for name in ("seed", "confidence"):
+        if name in given and accuracy.noise is None:
+            raise InputError(f"{name} has no meaning without noise")
+    if accuracy.sample_digits is not None or accuracy.noise is not None:
+        origin = origin.with_stated_accuracy()
+    if origin.most_digits is not None and (accuracy.sample_digits or 0) > origin.most_digits:
+        raise InputError(
+            f"{origin.label} gives at most {origin.most_digits} digits, "
+            f"so sample_digits cannot be {accuracy.sample_digits}"
+        )
+    return replace(base, origin=origin, accuracy=accuracy)

@@ -1,0 +1,89 @@
+"""What every source that can be called provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import arb, ctx
+
+from hpinv import limits
+from hpinv.balls.precision import bits_for, precision
+from hpinv.bounds.hypotheses import Hypotheses
+from hpinv.errors import InputError
+from hpinv.sources.nodes import Node, abscissas
+
+
+class Evaluator(ABC):
+    """A transform that can be evaluated at any β > 0. Only ``hpinv.sources.sampling`` calls it."""
+
+    #: The transform, as the user would name it.
+    label: str
+    #: Whether hpinv computes the values itself, so that they rest on nothing.
+    exact = False
+    #: What its values rest on otherwise.
+    assumptions: tuple[str, ...] = ()
+    #: If its accuracy is only guessed: what to state.
+    guess: str | None = None
+    #: The most digits it can give, if there is a limit.
+    most_digits: int | None = None
+
+    @abstractmethod
+    def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
+        """Finite balls for F at the nodes, aiming at so many correct digits, or an InputError."""
+
+    def with_stated_accuracy(self) -> "Evaluator":
+        """This evaluator without its own guess at its error, once the user has stated that."""
+        return self
+
+    def jitter(self, digits: int) -> Fraction:
+        """A bound on |ln(β'/β)|, where β' is the point at which ``values`` really evaluates F."""
+        return Fraction(0)
+
+    def facts(self) -> Hypotheses:
+        """What is proved about the transform, with no assumption."""
+        return Hypotheses()
+
+    def work(self, count: int, digits: int) -> float:
+        """The estimated units of work in so many samples."""
+        return limits.work(60 * count, bits_for(digits))
+
+
+class BallEvaluator(Evaluator):
+    """An evaluator in ball arithmetic, which raises its precision until each value is narrow."""
+
+    @abstractmethod
+    def enclose(self, points: list[arb]) -> list[arb]:
+        """Balls for F at the working precision. They may be wide or NaN."""
+
+    def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
+        wanted = bits_for(digits)
+        result = [arb.nan()] * len(nodes)
+        pending, bits = list(range(len(nodes))), wanted + 32
+        while pending and bits <= 8 * wanted + 4096:
+            with precision(bits):
+                found = self.enclose(abscissas([nodes[i] for i in pending]))
+            again = []
+            for i, value in zip(pending, found):
+                # A ball that does not shrink with the precision is as good as it will get.
+                if value.rel_accuracy_bits() < wanted and not (
+                    value.is_finite() and result[i].is_finite() and 16 * value.rad() >= result[i].rad()
+                ):
+                    again.append(i)
+                result[i] = value if value.is_finite() or not result[i].is_finite() else result[i]
+            pending, bits = again, 2 * bits
+        for i in pending:
+            if not result[i].is_finite():
+                raise not_finite(self.label, abscissas([nodes[i]])[0])
+        return result
+
+
+def beta_text(beta: arb) -> str:
+    """β as a message names it."""
+    return beta.mid().str(min(8, ctx.dps), radius=False)
+
+
+def not_finite(label: str, beta: arb) -> InputError:
+    return InputError(
+        f"{label} has no finite real value at beta = {beta_text(beta)}: "
+        "there is a pole, a branch cut or a NaN on the positive axis"
+    )

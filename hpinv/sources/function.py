@@ -1,0 +1,181 @@
+"""A Python function as a source: on Arb balls, on mpmath numbers, or on floats."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from typing import Any, Literal, TypeAlias
+
+from flint import acb, arb, fmpq, fmpz
+
+from hpinv.balls.numbers import ball, brief, exact, from_binary, log_size, widen
+from hpinv.balls.precision import bits_for, precision
+from hpinv.errors import HpinvError, InputError
+from hpinv.sources.evaluator import BallEvaluator, Evaluator, beta_text, not_finite
+from hpinv.sources.nodes import Node, abscissas
+
+Numbers: TypeAlias = Literal["arb", "mpmath", "float"]
+
+_FLOAT_DIGITS = 16
+_GUESSED_FLOAT_DIGITS = 13
+_GUARD_BITS = 80
+_PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125)
+
+
+def _label(function: Callable[[Any], Any]) -> str:
+    return f"the function {getattr(function, '__name__', type(function).__name__)}"
+
+
+def _call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
+    try:
+        return function(argument)
+    except HpinvError:
+        raise
+    except Exception as error:
+        message = f"{_label(function)} raised {type(error).__name__} at beta = {beta_text(beta)}: {error}"
+        raise InputError(message) from error
+
+
+def _as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
+    """A returned number as a ball that holds its exact value."""
+    if getattr(value, "shape", None) in ((), (1,)):
+        value = value.item()
+    if isinstance(value, acb):
+        return value.real if value.imag.contains(0) else arb.nan()
+    if isinstance(value, complex) or hasattr(value, "_mpc_"):
+        return _as_ball(value.real, function, beta) if value.imag == 0 else arb.nan()
+    if isinstance(value, arb | float):
+        return arb(value)
+    if hasattr(value, "_mpf_"):
+        return from_binary(value)
+    if isinstance(value, Rational | Decimal | fmpz | fmpq) and not isinstance(value, bool):
+        return ball(exact(value, f"the value of {_label(function)}"))
+    raise InputError(f"{_label(function)} returned {brief(value)} at beta = {beta_text(beta)}, not a number")
+
+
+class BallFunction(BallEvaluator):
+    """A function from ``arb`` to ``arb`` that works at ``ctx.prec``."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self.function, self.label = function, _label(function)
+        self.assumptions = (f"{self.label} returns balls that contain F",)
+
+    def enclose(self, points: list[arb]) -> list[arb]:
+        result = []
+        for beta in points:
+            value = _call(self.function, beta, beta)
+            if not isinstance(value, arb | acb | int | fmpz | fmpq):
+                raise InputError(
+                    f"{self.label} returned {brief(value)} at beta = {beta_text(beta)}, not a ball: state "
+                    'numbers="float" or "mpmath", and its accuracy as sample_digits'
+                )
+            result.append(_as_ball(value, self.function, beta))
+        return result
+
+
+class RoundedFunction(Evaluator):
+    """A function on floats or mpmath numbers, whose error the user states or hpinv guesses.
+
+    A stated error is added by the sampler. The argument is rounded, which ``jitter`` reports.
+    """
+
+    def __init__(self, function: Callable[[Any], Any], floats: bool, accuracy_stated: bool) -> None:
+        self.function, self.label, self.floats = function, _label(function), floats
+        if floats:
+            self.most_digits = _FLOAT_DIGITS if accuracy_stated else _GUESSED_FLOAT_DIGITS
+        if not accuracy_stated:
+            self.guess = f"the accuracy of {self.label} is a guess: state it as sample_digits"
+
+    def with_stated_accuracy(self) -> Evaluator:
+        return RoundedFunction(self.function, self.floats, accuracy_stated=True)
+
+    def jitter(self, digits: int) -> Fraction:
+        return Fraction(9, 2**56) if self.floats else Fraction(4, 2 ** (bits_for(digits) + _GUARD_BITS))
+
+    def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
+        bits = bits_for(digits) + _GUARD_BITS
+        with precision(bits + 32):
+            result = []
+            for beta in abscissas(nodes):
+                value = self._on_float(beta) if self.floats else self._on_mpmath(beta, bits)
+                if not value.is_finite():
+                    raise not_finite(self.label, beta)
+                result.append(value)
+            return result
+
+    def _on_float(self, beta: arb) -> arb:
+        if not 1e-300 < beta < 1e300:
+            raise InputError(f"{self.label} is needed at beta = {beta_text(beta)}, past the range of floats")
+        value = _as_ball(_call(self.function, float(beta.mid()), beta), self.function, beta)
+        guessed = value / 10**_GUESSED_FLOAT_DIGITS if self.guess else 0
+        return widen(value, abs(guessed) + arb((1, -1022)))  # Below that, a double has underflowed.
+
+    def _on_mpmath(self, beta: arb, bits: int) -> arb:
+        import mpmath
+
+        def at(working: int) -> arb:
+            with mpmath.workprec(working), precision(working):
+                argument = mpmath.mpf(tuple(int(part) for part in beta.mid().man_exp()))
+                return _as_ball(_call(self.function, argument, beta), self.function, beta)
+
+        # Formulas such as 1 - exp(-β) cancel about as many bits as β is small.
+        bits += 3 * round(min(abs(log_size(beta)), 2000))
+        value = at(bits)
+        return widen(value, 4 * (value - at(bits - _GUARD_BITS // 2))) if self.guess else value
+
+
+def function_evaluator(function: Callable[[Any], Any], numbers: Numbers | None) -> Evaluator:
+    """The evaluator for a function. Unless ``numbers`` says what it works on, a few calls find out."""
+    if numbers not in (None, "arb", "mpmath", "float"):
+        raise InputError(f'numbers must be "arb", "mpmath" or "float", not {brief(numbers)}')
+    numbers = numbers or _detect(function)
+    if numbers == "arb":
+        return BallFunction(function)
+    return RoundedFunction(function, numbers == "float", accuracy_stated=False)
+
+
+def _detect(function: Callable[[Any], Any]) -> Numbers:
+    import mpmath
+
+    failure: Exception = InputError(f"{_label(function)} cannot be called with one number")
+    for probe in _PROBES:
+        with precision(400), mpmath.workprec(53):
+            if _keeps_digits(function, arb(probe), (arb, acb)):
+                return "arb"
+        with precision(400), mpmath.workprec(400):
+            if _keeps_digits(function, mpmath.mpf(probe), (mpmath.mpf, mpmath.mpc)):
+                return "mpmath"
+        try:
+            with mpmath.workprec(mpmath.mp.prec):
+                value = _call(function, probe, arb(probe))
+            if not _as_ball(value, function, arb(probe)).is_finite():
+                raise not_finite(_label(function), arb(probe))
+        except InputError as error:
+            failure = error if probe == _PROBES[0] else failure
+            continue
+        return "float"
+    try:  # If it has failed on every kind of number, a ball's own error says the most.
+        BallFunction(function).values([Node(13, 16, 0, 1)], 15)
+    except InputError as error:
+        if "AttributeError" in str(failure):
+            raise error from None
+        raise failure from None
+    return "arb"
+
+
+def _keeps_digits(function: Callable[[Any], Any], x: Any, kinds: tuple[type, ...]) -> bool:
+    """Whether the function returns one of ``kinds``, and passes no part of its argument through a double.
+
+    ``beta * math.exp(-beta)`` turns a ball into a narrow, wrong ball. Such a function has one slope over
+    a step that a double can see, and another over a step that it cannot.
+    """
+    step = type(x)(2) ** -53 * x
+    try:
+        values = [function(x + offset * step) for offset in (0, 2**-10, 2**10)]
+    except Exception:
+        return False
+    if not all(isinstance(value, kinds) for value in values):
+        return False
+    centre, near, far = (_as_ball(value, function, arb(1)) for value in values)
+    fine, coarse = (near - centre) * 2**20, far - centre
+    return not abs(fine - coarse) > abs(coarse) / 2**20 + abs(centre) / 2**80

@@ -1,0 +1,44 @@
+"""Exact names for the points β at which a transform is sampled."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb
+
+
+class Node(NamedTuple):
+    """β = numerator / denominator · 2^(rung / per_octave), exactly."""
+
+    numerator: int
+    denominator: int
+    rung: int
+    per_octave: int
+
+
+def rational(beta: Fraction) -> Node:
+    return Node(beta.numerator, beta.denominator, 0, 1)
+
+
+def uniform(start: Fraction, step: Fraction, count: int) -> list[Node]:
+    """β = start + k · step."""
+    return [rational(start + k * step) for k in range(count)]
+
+
+def logarithmic(first: int, count: int, per_octave: int) -> list[Node]:
+    """β = 2^(j / per_octave), from j = first on. These are interleaved ladders of doubling."""
+    return [Node(1, 1, rung, per_octave) for rung in range(first, first + count)]
+
+
+def abscissas(nodes: Sequence[Node]) -> list[arb]:
+    """A ball for each β, at the working precision. A node's ball does not depend on its neighbours."""
+    roots: dict[tuple[int, int], arb] = {}
+    result = []
+    for numerator, denominator, rung, per_octave in nodes:
+        octave, rest = divmod(rung, per_octave)
+        root = roots.get((rest, per_octave))
+        if root is None:
+            root = roots[rest, per_octave] = (arb.const_log2() * rest / per_octave).exp()
+        beta = root * arb((numerator, octave))
+        result.append(beta if denominator == 1 else beta / denominator)
+    return result

@@ -1,0 +1,71 @@
+"""Values of a transform at fixed points, with their errors."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, widen
+
+#: Three standard deviations, for one Gaussian number.
+DEFAULT_CONFIDENCE = Fraction(9973, 10000)
+
+
+def gaussian_factor(events: int, failure: Fraction) -> arb:
+    """An exact z such that ``events`` standard normal numbers all lie in ±z, but for probability ``failure``.
+
+    By the union bound it suffices that events · erfc(z/√2) ≤ failure, however they are correlated.
+    """
+    share = ball(failure / events)
+    z = arb(math.floor(64 * float(share.erfcinv() * arb(2).sqrt())) / 64)
+    while not (z / arb(2).sqrt()).erfc() <= share:
+        z += 1 / 64
+    return z
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Samples:
+    """F at fixed points. F(β_j) is ``values[j]``, within ``bounds[j]``, plus Gaussian noise ``sigmas[j]``."""
+
+    label: str
+    #: Exact, rising and not negative.
+    beta: tuple[Fraction, ...]
+    #: Balls that hold the given numbers, with every digit.
+    values: tuple[arb, ...]
+    #: Hard bounds on the errors, if any.
+    bounds: tuple[arb, ...] | None = None
+    #: Standard deviations of the noise, if any.
+    sigmas: tuple[arb, ...] | None = None
+    #: Whether the noise is independent from row to row.
+    independent: bool = True
+    #: The probability with which all statements drawn from noisy samples hold together.
+    confidence: Fraction = DEFAULT_CONFIDENCE
+    #: Each true β is within this relative distance of ``beta[j]``; not zero only if β was given as balls.
+    jitter: Fraction = Fraction(0)
+    #: T, if the kernel is e^(-βE) + e^(-(T-β)E).
+    period: Fraction | None = None
+    #: The error model, as a result lists it.
+    assumptions: tuple[str, ...] = ()
+    #: If the error model is only guessed: what to state.
+    guess: str | None = None
+    #: Which columns and rows were used.
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.beta)
+
+    def abscissas(self) -> list[arb]:
+        """A ball for each true β, at the working precision."""
+        return [widen(x, x * ball(self.jitter)) if self.jitter else x for x in map(ball, self.beta)]
+
+    def bounded(self) -> list[arb]:
+        """The values with their hard bounds, but without the noise."""
+        return list(map(widen, self.values, self.bounds) if self.bounds else self.values)
+
+    def enclosures(self) -> list[arb]:
+        """Balls that all hold their F(β_j) together, at the stated confidence if there is noise."""
+        if self.sigmas is None:
+            return self.bounded()
+        z = gaussian_factor(len(self), 1 - self.confidence)
+        return [widen(value, z * sigma) for value, sigma in zip(self.bounded(), self.sigmas)]

@@ -1,0 +1,69 @@
+"""The one place where a source is sampled, and where its stated accuracy is applied."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, widen
+from hpinv.balls.precision import bits_for, precision
+from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.execution import evaluate_all
+from hpinv.sources.nodes import Node
+from hpinv.sources.samples import gaussian_factor
+from hpinv.sources.source import Source
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """F(β_j') is in ``values[j]``, plus Gaussian noise ``sigmas[j]``, where |ln(β_j'/β_j)| ≤ jitter."""
+
+    values: list[arb]
+    sigmas: list[arb] | None
+    jitter: Fraction
+
+    def enclosures(self, failure: Fraction) -> list[arb]:
+        """Balls that all hold their F(β_j'), except with probability ``failure`` if there is noise."""
+        if self.sigmas is None:
+            return self.values
+        z = gaussian_factor(len(self.values), failure)
+        return [widen(value, z * sigma) for value, sigma in zip(self.values, self.sigmas)]
+
+
+def sample(source: Source, nodes: Sequence[Node], digits: int) -> Sampled:
+    """Sample a source that can be called, aiming at ``digits`` digits but never past its stated accuracy."""
+    evaluator, accuracy = source.origin, source.accuracy
+    assert isinstance(evaluator, Evaluator)
+    digits = min(digits, source.sample_digits or digits) + 2
+    values = evaluate_all(evaluator, nodes, digits, source.execution)
+    with precision(bits_for(digits) + 32):
+        if accuracy.sample_digits is not None:
+            values = _limited(values, accuracy.sample_digits)
+        sigmas = None
+        if accuracy.noise is not None:
+            sigmas = [ball(accuracy.noise)] * len(values)
+            if accuracy.seed is not None:
+                values = [v + sigmas[0] * _draw(accuracy.seed, node) for v, node in zip(values, nodes)]
+    return Sampled(values, sigmas, evaluator.jitter(digits))
+
+
+def _limited(values: list[arb], digits: int) -> list[arb]:
+    """Forget the digits past the stated ones. If |v - F| ≤ ε|F|, then |v - F| ≤ |v| ε/(1 - ε)."""
+    with precision(bits_for(digits) + 5):
+        values = [+value for value in values]
+    with precision(64):
+        error = arb(1, 1 / (arb(10) ** digits - 1))
+    return [value * error for value in values]
+
+
+def _draw(seed: int, node: Node) -> float:
+    """A standard normal number that depends on β alone, not on the order or the batches of sampling."""
+    return random.Random(f"{seed} {_reduced(node)}").gauss()
+
+
+def _reduced(node: Node) -> tuple[Fraction, Fraction]:
+    """The same pair for every name of one β."""
+    octave, rest = divmod(Fraction(node.rung, node.per_octave), 1)
+    return Fraction(node.numerator, node.denominator) * Fraction(2) ** octave, rest

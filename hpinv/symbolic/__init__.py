@@ -1,0 +1,1 @@
+"""Formulas: parse them, evaluate them in balls, and prove their hypotheses."""

@@ -1,0 +1,67 @@
+"""A formula's value on real balls."""
+
+from collections.abc import Sequence
+
+from flint import arb
+
+from hpinv.balls.numbers import ball
+from hpinv.symbolic.functions import CONSTANTS, FUNCTIONS
+from hpinv.symbolic.tree import Expr
+
+#: Arb's time and memory grow with a function's order or parameter, so larger ones give NaN.
+LARGEST_ORDER = 100_000
+_UNLIMITED = ("agm", "hurwitz")
+
+
+def constant(expr: Expr) -> arb:
+    """The value, at the working precision, of a formula without the variable."""
+    return evaluate(expr, [arb.nan()])[0]
+
+
+def evaluate(expr: Expr, points: Sequence[arb]) -> list[arb]:
+    """Balls, at the working precision, for the formula at each point. NaN marks a value not proved real."""
+    known: dict[Expr, list[arb]] = {}
+
+    def column(node: Expr) -> list[arb]:
+        if node not in known:
+            known[node] = compute(node)
+        return known[node]
+
+    def compute(node: Expr) -> list[arb]:
+        if not node.varies and len(points) > 1:
+            return [constant(node)] * len(points)
+        if node.op == "var":
+            return list(points)
+        if not node.args:
+            return [ball(node.value) if node.op == "num" else CONSTANTS[node.op]()] * len(points)
+        if node.op == "pow":
+            return _power(column(node.args[0]), node.args[1], column(node.args[1]))
+        values = column(node.args[0])
+        if node.op in ("add", "mul"):
+            for arg in node.args[1:]:
+                values = list(map(arb.__add__ if node.op == "add" else arb.__mul__, values, column(arg)))
+            return values
+        function = FUNCTIONS[node.op][1]
+        if len(node.args) == 1:
+            return list(map(function, values))
+        rows = zip(*map(column, node.args))
+        limit = arb.pos_inf() if node.op in _UNLIMITED else LARGEST_ORDER
+        return [function(*row) if all(abs(x) <= limit for x in row[:-1]) else arb.nan() for row in rows]
+
+    return column(expr)
+
+
+def _power(bases: list[arb], exponent: Expr, exponents: list[arb]) -> list[arb]:
+    if exponent.op == "num" and exponent.value.denominator == 1 and abs(exponent.value) < 2**64:
+        n = exponent.value.numerator
+        return [1 / x for x in bases] if n == -1 else [integer_power(x, n) for x in bases]
+    if exponent.op == "num" and exponent.value * 2 == 1:
+        return [x.sqrt() for x in bases]
+    return list(map(arb.__pow__, bases, exponents))
+
+
+def integer_power(x: arb, n: int) -> arb:
+    """x^n, also for a ball that holds zero, where Arb's own power is NaN."""
+    if n > 0 and x.contains(0):
+        return arb(0, x.abs_upper() ** n)
+    return x**n if x.is_finite() else arb.nan()

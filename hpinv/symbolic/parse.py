@@ -1,0 +1,195 @@
+"""Text to a formula tree, by a small grammar. Nothing is evaluated as code."""
+
+import difflib
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from hpinv import limits
+from hpinv.balls.numbers import brief, log_size, parse_decimal
+from hpinv.balls.precision import precision
+from hpinv.errors import InputError, LimitError
+from hpinv.symbolic import functions, tree
+from hpinv.symbolic.evaluate import LARGEST_ORDER, constant
+from hpinv.symbolic.tree import Expr
+
+_TOKEN = re.compile(
+    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d_²³][^\W²³]*)|(?P<symbol>\*\*|[-+*/^(),])|(?P<other>\S))"
+)
+_TYPOGRAPHY = str.maketrans({"−": "-", "×": "*", "·": "*"})
+_CONSTANTS = {
+    **{name: name for name in functions.CONSTANTS},
+    **{"π": "pi", "Pi": "pi", "E": "e", "euler": "EulerGamma", "catalan": "Catalan"},
+}
+_NOT_NUMBERS = ("nan", "inf", "oo", "zoo", "infinity")
+
+
+@dataclass(frozen=True)
+class _Token:
+    kind: str
+    text: str
+    column: int
+
+
+def parse(text: str) -> Expr:
+    """The tree of a formula in any one variable."""
+    if len(text) > limits.FORMULA_LENGTH:
+        raise LimitError(
+            f"the formula's length, {len(text):,} characters, is past the limit of {limits.FORMULA_LENGTH:,}"
+        )
+    tokens = [
+        _Token(str(m.lastgroup), m.group().lstrip(), m.start(str(m.lastgroup)) + 1)
+        for m in _TOKEN.finditer(text.translate(_TYPOGRAPHY).rstrip())
+    ]
+    if not tokens:
+        raise InputError("the formula is empty")
+    try:
+        return checked(_Parser([*tokens, _Token("end", "", len(text) + 1)]).formula())
+    except RecursionError:
+        raise too_deep() from None
+
+
+def too_deep() -> LimitError:
+    return LimitError(f"the formula's nesting is past the limit of {limits.NESTING}")
+
+
+def checked(expr: Expr) -> Expr:
+    """``expr``, if each constant in it is a real number within the limit of size."""
+    for node in reversed(list(expr.walk())):  # Inner constants come first, so no huge one is worked out.
+        orders = node.args[:-1] if node.op in functions.FUNCTIONS else ()
+        if any(not a.varies and abs(constant(a)) > LARGEST_ORDER for a in orders):
+            raise LimitError(f"the order of {node.op} is past the limit of {LARGEST_ORDER:,}")
+        if not node.varies:
+            _check_constant(node)
+    return expr
+
+
+def _check_constant(node: Expr) -> None:
+    largest = limits.EXPONENT * math.log(10)
+    too_large = LimitError(f"a constant in the formula is past the limit of size, 10^±{limits.EXPONENT:,}")
+    for bits in (64, 1024):
+        with precision(bits):
+            value = constant(node)
+        if value.is_finite():
+            if not value.contains(0) and abs(log_size(value)) > largest + 1:
+                raise too_large
+            if log_size(value) <= largest + 1:
+                return
+    if value.is_finite() or any(log_size(constant(a)) > 200 for a in node.args):
+        raise too_large
+    raise InputError(f"the constant {brief(node)} in the formula is not a finite real number")
+
+
+class _Parser:
+    """sum := product (± product)*;  product := signed (*/ signed)*;  signed := ±* atom (^ signed)?"""
+
+    def __init__(self, tokens: list[_Token]) -> None:
+        self.tokens, self.position, self.depth = tokens, 0, 0
+        self.names = list(
+            dict.fromkeys(
+                t.text for t, after in zip(tokens, tokens[1:]) if t.kind == "name" and after.text != "("
+            )
+        )
+        free = [name for name in self.names if name not in _CONSTANTS]
+        # E is Euler's number, unless the formula has no other variable.
+        self.variables = free or [name for name in self.names if name == "E"]
+
+    def formula(self) -> Expr:
+        expr = self.sum()
+        if self.peek().kind != "end":
+            raise self.unexpected("an operator")
+        if len(self.variables) > 1:
+            hint = "; the transform must be real, so I is not known" if "I" in self.variables else ""
+            raise InputError(
+                "the formula has more than one variable, or an unknown name: "
+                f"{', '.join(self.variables[:5])}. "
+                f"Keep one variable, and write numbers for the rest{hint}"
+            )
+        return expr
+
+    def peek(self) -> _Token:
+        return self.tokens[self.position]
+
+    def take(self, *symbols: str) -> str:
+        token = self.peek()
+        if token.kind != "symbol" or token.text not in symbols:
+            return ""
+        self.position += 1
+        return token.text
+
+    def unexpected(self, wanted: str) -> InputError:
+        token = self.peek()
+        found = "ends" if token.kind == "end" else f"has {brief(token.text)} at column {token.column}"
+        missing_star = wanted != "a value" and (token.kind in ("name", "number") or token.text == "(")
+        hint = " (write a product with *)" if missing_star else ""
+        return InputError(f"the formula {found}, where {wanted} should be{hint}")
+
+    def nested(self, rule: Callable[[], Expr]) -> Expr:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise too_deep()
+        expr = rule()
+        self.depth -= 1
+        return expr
+
+    def sum(self) -> Expr:
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            terms.append(self.product() if sign == "+" else tree.neg(self.product()))
+        return tree.add(*terms)
+
+    def product(self) -> Expr:
+        factors = [self.signed()]
+        while operator := self.take("*", "/"):
+            factors.append(self.signed() if operator == "*" else tree.power(self.signed(), tree.num(-1)))
+        return tree.mul(*factors)
+
+    def signed(self) -> Expr:
+        negative = False
+        while sign := self.take("+", "-"):
+            negative ^= sign == "-"
+        expr = self.atom()
+        if self.take("^", "**"):
+            expr = tree.power(expr, self.nested(self.signed))
+        return tree.neg(expr) if negative else expr
+
+    def atom(self) -> Expr:
+        token = self.peek()
+        if self.take("("):
+            expr = self.nested(self.sum)
+            self.close()
+            return expr
+        if token.kind not in ("number", "name"):
+            raise self.unexpected("a value")
+        self.position += 1
+        if token.kind == "number":
+            return tree.num(parse_decimal(token.text, "a constant in the formula"))
+        if self.take("("):
+            return self.call(token)
+        if token.text.lower() in _NOT_NUMBERS:
+            raise InputError(f"the formula holds {token.text}, which is not a finite number")
+        return tree.VAR if token.text in self.variables else Expr(_CONSTANTS[token.text])
+
+    def close(self) -> None:
+        if not self.take(")"):
+            raise self.unexpected("a closing parenthesis")
+
+    def call(self, name: _Token) -> Expr:
+        counts = functions.arities(name.text)
+        if not counts:
+            close = difflib.get_close_matches(name.text.lower(), functions.ALIASES, 1)
+            hint = f" (did you mean {functions.ALIASES[close[0]]}?)" if close else ""
+            if name.text in self.names:
+                hint = " (write a product with *)"
+            raise InputError(f"unknown function {brief(name.text)} at column {name.column}{hint}")
+        args = [self.nested(self.sum)]
+        while self.take(","):
+            args.append(self.nested(self.sum))
+        self.close()
+        if len(args) not in counts:
+            raise InputError(
+                f"{name.text} takes {' or '.join(map(str, counts))} argument(s), not {len(args)}"
+            )
+        return functions.call(name.text, *args)

@@ -1,0 +1,108 @@
+"""A formula as an immutable tree."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from hpinv.balls.printing import exact_text
+
+
+@dataclass(frozen=True, slots=True)
+class Expr:
+    """A node of a formula.
+
+    ``op`` is "var", "num" (then ``value`` is set), a constant's name, "add" or "mul" (any number of
+    ``args``), "pow" (base, exponent), or a function's name. a - b is a + (-1)·b, a / b is a · b^-1,
+    and sqrt(a) is a^(1/2). Powers and functions take their principal values.
+    """
+
+    op: str
+    args: tuple["Expr", ...] = ()
+    value: Fraction = Fraction(0)
+    #: Whether the variable occurs below this node.
+    varies: bool = field(init=False, compare=False)
+    _hash: int = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "varies", self.op == "var" or any(a.varies for a in self.args))
+        object.__setattr__(self, "_hash", hash((self.op, self.args, self.value)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Expr, (self.op, self.args, self.value)  # A string's hash differs between processes.
+
+    def __repr__(self) -> str:
+        if self.op == "num":
+            text = exact_text(self.value)
+            return text if self.value >= 0 and "/" not in text else f"({text})"
+        if self.op in ("add", "mul", "pow"):
+            return "(" + {"add": " + ", "mul": "*", "pow": "^"}[self.op].join(map(repr, self.args)) + ")"
+        if self.args:
+            return f"{self.op}({', '.join(map(repr, self.args))})"
+        return "s" if self.op == "var" else self.op
+
+    def walk(self) -> Iterator["Expr"]:
+        """This node and all below it."""
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            stack.extend(node.args)
+
+
+VAR = Expr("var")
+#: A rational power is worked out exactly while it stays below this many bits.
+_FOLDED_BITS = 20_000
+
+
+def num(value: Fraction | int) -> Expr:
+    return Expr("num", value=Fraction(value))
+
+
+def _bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def _gather(op: str, operands: tuple[Expr, ...], neutral: int) -> Expr:
+    """Flatten a sum or a product, and combine its rational numbers into a first operand."""
+    constant, rest = Fraction(neutral), []
+    for operand in operands:
+        for part in operand.args if operand.op == op else (operand,):
+            if part.op == "num" and _bits(constant) + _bits(part.value) <= _FOLDED_BITS:
+                constant = constant + part.value if op == "add" else constant * part.value
+            else:
+                rest.append(part)
+    if constant != neutral or not rest:
+        rest.insert(0, num(constant))
+    return rest[0] if len(rest) == 1 else Expr(op, tuple(rest))
+
+
+def add(*terms: Expr) -> Expr:
+    return _gather("add", terms, 0)
+
+
+def mul(*factors: Expr) -> Expr:
+    """A product. A factor of zero does not erase the others, which may be undefined."""
+    return _gather("mul", factors, 1)
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if base.op == "e":
+        return Expr("exp", (exponent,))
+    if exponent.op == "num" and exponent.value.denominator == 1:
+        n = exponent.value.numerator
+        if n == 1:
+            return base
+        if base.op == "num" and (base.value or n >= 0) and abs(n) * _bits(base.value) <= _FOLDED_BITS:
+            return num(base.value**n)
+    return Expr("pow", (base, exponent))
+
+
+def neg(x: Expr) -> Expr:
+    return mul(num(-1), x)
+
+
+def div(top: Expr, bottom: Expr) -> Expr:
+    return mul(top, power(bottom, num(-1)))

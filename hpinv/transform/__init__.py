@@ -1,0 +1,1 @@
+"""Hüpper and Pollak's method: plan, x-integral, cut-off, windows, y-integral, and their bounds."""

@@ -1,0 +1,73 @@
+"""The window W(y) that tapers the y-integral, and the kernel that it gives."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb, arb
+
+from hpinv.balls.numbers import ball, brief, exact
+from hpinv.balls.printing import decimal_places, exact_text
+from hpinv.errors import InputError
+
+_LARGEST_B = 1000
+
+
+@dataclass(frozen=True)
+class Window:
+    """Kaiser's window W = I₀(b √(1 - t²)) / I₀(b), with t = y / y_max. With b = 0 it is a sharp cut."""
+
+    b: Fraction
+
+    def __str__(self) -> str:
+        return f"kaiser:{exact_text(self.b)}" if self.b else "none"
+
+    def values(self, ts: list[arb]) -> list[arb]:
+        """W at each t. I₀(√z) = ₀F₁(; 1; z/4) is entire in z, so a ball may straddle t = 1."""
+        if not self.b:
+            return [arb(1)] * len(ts)
+        quarter, one = ball(self.b**2 / 4), arb(1)
+        scale = 1 / quarter.hypgeom_0f1(one)
+        return [(quarter * (1 - t * t)).hypgeom_0f1(one) * scale for t in ts]
+
+    def bound(self, least: arb, most: arb, height: arb) -> arb:
+        """A bound on |W(t)| for least ≤ |Re t| ≤ most and |Im t| ≤ height.
+
+        The series of I₀ has positive terms, so |I₀(b √z)| ≤ I₀(b √|z|), and |1 - t²| ≤ |1 - x²| + v² + 2|x|v.
+        """
+        size = abs(1 - least * least).max(abs(1 - most * most)) + height * height + 2 * most * height
+        quarter = ball(self.b**2 / 4)
+        return ((quarter * size).upper().hypgeom_0f1(1) / quarter.hypgeom_0f1(1)).upper()
+
+    def kernel(self, y_max: arb, u: arb) -> arb:
+        """(1/π) ∫₀^Y W cos(uy) dy. A unit delta at E₀ gives this times (E/E₀)^α / E, with u = ln(E/E₀)."""
+        b, phase = ball(self.b), y_max * u
+        square = phase * phase - b * b
+        if square > 1:
+            sinc = square.sqrt().sinc()
+        else:  # sinc √z = ₀F₁(; 3/2; -z/4) is entire in z.
+            sinc = acb(-square / 4).hypgeom_0f1(1.5).real
+        return y_max / arb.pi() * sinc / b.bessel_i(0)
+
+    def estimate(self, t: float) -> float:
+        """About W(t), for planning."""
+        return math.exp(_log_i0(float(self.b) * math.sqrt(max(0.0, 1 - t * t))) - _log_i0(float(self.b)))
+
+
+def _log_i0(x: float) -> float:
+    return x - math.log1p(2 * math.pi * x * x / (x + 0.5)) / 2 if x > 1 else math.log1p(x * x / 4)
+
+
+def parse_window(text: str | None) -> Window | None:
+    """The window that "none" or "kaiser:B" names; None for "auto"."""
+    name, colon, parameter = text.strip().lower().partition(":") if isinstance(text, str) else ("", "", "")
+    if text is None or (name, colon) == ("none", ""):
+        return Window(Fraction(0))
+    if (name, colon) == ("auto", ""):
+        return None
+    if name != "kaiser" or not colon:
+        raise InputError(f'window must be "auto", "none" or "kaiser:B", not {brief(text)}')
+    b = exact(parameter, "the window's B")
+    if not 0 <= b <= _LARGEST_B or decimal_places(b) is None:
+        raise InputError(f"the window's B must be a decimal from 0 to {_LARGEST_B}, not {brief(parameter)}")
+    return Window(b)

@@ -3,13 +3,24 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Literal
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, widen
+import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
+from hpinv.balls.numbers import ball, fraction, short_decimal, widen
+from hpinv.balls.precision import isolated
+from hpinv.balls.printing import exact_text
+from hpinv.report.table import Table, as_html, as_text
 
 #: Three standard deviations, for one Gaussian number.
 DEFAULT_CONFIDENCE = Fraction(9973, 10000)
+_ROWS_IN_REPR = 10
+
+
+def rough_text(value: Fraction, digits: int = 15) -> str:
+    """A number for people to read, rounded to the nearest."""
+    return exact_text(short_decimal(value, digits))
 
 
 def gaussian_factor(events: int, failure: Fraction) -> arb:
@@ -22,6 +33,21 @@ def gaussian_factor(events: int, failure: Fraction) -> arb:
     while not (z / arb(2).sqrt()).erfc() <= share:
         z += 1 / 64
     return z
+
+
+@dataclass(frozen=True)
+class Premise:
+    """One statement of an error model."""
+
+    #: What it gives: hard bounds, those of ``sample_digits``, the noise, or none of these.
+    about: Literal["bounds", "digits", "noise", "other"]
+    text: str
+    #: For noise: a clause that says where its standard deviations come from.
+    origin: str = ""
+    #: Whether it was chosen for want of a stated model, so that a stated one replaces it.
+    default: bool = False
+    #: If it is only guessed: what to state.
+    guess: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -51,6 +77,35 @@ class Samples:
     guess: str | None = None
     #: Which columns and rows were used.
     notes: tuple[str, ...] = ()
+    #: The most that writing the values down has changed them, if their form tells. ``bounds`` has it if due.
+    rounding: tuple[arb, ...] | None = None
+    #: The statements from which ``read`` made ``assumptions`` and ``guess``.
+    premises: tuple[Premise, ...] = ()
+
+    @isolated
+    def __repr__(self) -> str:
+        return as_text(*self._parts(), _ROWS_IN_REPR)
+
+    @isolated
+    def _repr_html_(self) -> str:
+        return as_html(*self._parts(), _ROWS_IN_REPR)
+
+    def _parts(self) -> tuple[list[str], Table, list[str]]:
+        errors = {name: column for name, column in (("bound", self.bounds), ("sigma", self.sigmas)) if column}
+
+        def row(j: int) -> list[str]:
+            shown = [self.beta[j], fraction(self.values[j])]
+            return [
+                *map(rough_text, shown),
+                *(rough_text(fraction(sizes[j]), 2) for sizes in errors.values()),
+            ]
+
+        heading = [
+            f"{len(self):,} values of F from {self.label}",
+            *(f"assumes: {t}" for t in self.assumptions),
+        ]
+        notes = (*self.notes, *([self.guess] if self.guess else []))
+        return heading, Table(["beta", "F", *errors], len(self), row), [f"note: {text}" for text in notes]
 
     def __len__(self) -> int:
         return len(self.beta)

@@ -1,35 +1,192 @@
-"""Arrays as samples."""
+"""``read``: a file or arrays as samples, with an error model."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import arb
-
-from hpinv.balls.numbers import ball, exact
-from hpinv.balls.precision import isolated, precision
+from hpinv import limits
+from hpinv.balls.numbers import Number, brief
+from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
-from hpinv.sources.samples import Samples
+from hpinv.errors import InputError
+from hpinv.sources.reading import models, options, stated, structured
+from hpinv.sources.reading.arrays import array_table
+from hpinv.sources.reading.columns import Choice, choose
+from hpinv.sources.reading.decode import contents, decode, is_file
+from hpinv.sources.reading.grid import Arranged, arrange
+from hpinv.sources.reading.monte_carlo import is_tagged, monte_carlo
+from hpinv.sources.reading.names import role
+from hpinv.sources.reading.numbers import fractions, numbers
+from hpinv.sources.reading.options import Grid, flag, maybe_positive
+from hpinv.sources.reading.stated import restate
+from hpinv.sources.reading.table import Table
+from hpinv.sources.reading.text import text_table
+from hpinv.sources.samples import Premise, Samples, rough_text
+
+__all__ = ["read", "restate"]
 
 
 @isolated
-def read(data: Any) -> Samples:
-    """Samples from a pair (beta, values)."""
-    with precision(1200):
-        beta = tuple(exact(x, "beta") for x in data[0])
-        values = tuple(v if isinstance(v, arb) else ball(exact(v, "a value")) for v in data[1])
-    return Samples(label="samples", beta=beta, values=values)
-
-
-def restate(
-    samples: Samples, sample_digits: int | None, noise: Fraction | None, confidence: Fraction | None
+def read(
+    data: Any,
+    *,
+    columns: str | int | Sequence[str | int] | None = None,
+    rows: str | Sequence[int | None] | None = None,
+    skip_lines: int = 0,
+    decimal: str | None = None,
+    tag: str | None = None,
+    from_peak: bool = False,
+    beta_unit: Number | None = None,
+    beta_range: str | Sequence[Number | None] | None = None,
+    period: Number | None = None,
+    error_model: str | None = None,
+    abs_error: Number | None = None,
+    rel_error: Number | None = None,
+    within_sigmas: Number | None = None,
+    sample_digits: int | None = None,
+    noise: Number | None = None,
+    confidence: Number | None = None,
 ) -> Samples:
-    """The samples under the error model that ``hpinv.source`` was given, where it was given one."""
-    if sample_digits is not None:
-        bounds = tuple(abs(value) / (10**sample_digits - 1) for value in samples.values)
-        text = f"each sample is within a relative 1e-{sample_digits} of F"
-        samples = replace(samples, bounds=bounds, assumptions=(text,))
-    if noise is not None:
-        text = f"the samples have independent Gaussian noise of standard deviation {exact_text(noise)}"
-        samples = replace(samples, sigmas=(ball(noise),) * len(samples), assumptions=(text,))
-    return replace(samples, confidence=confidence or samples.confidence)
+    """Read values of a transform F(β), with every digit. Print the result to see what was read.
+
+    With no error model, each value is within half a unit of its last printed digit. If the values scatter by
+    more than that, the noise is estimated from them, and results are ``estimated``.
+
+    Args:
+        data: A path, "-" or an open file (delimited text, JSON or .npy); or (beta, values[, errors]),
+            a 2-D array, a list of rows, or a dictionary of columns.
+        columns: X,Y[,ERROR], by name or by number from 1. With Y alone, β is 0, 1, 2, ...
+        rows: "FIRST:LAST" or a pair keeps those rows of data, counted from 1. Either end may be open.
+        skip_lines: Ignore so many lines at the top of a text file.
+        decimal: "point" or "comma", for a text file that leaves its decimal mark in doubt.
+        tag: Keep the Monte Carlo samples that have this tag.
+        from_peak: Start at the largest value, and count β from there.
+        beta_unit: Multiply β by this.
+        beta_range: "LOW:HIGH" or a pair keeps those β, after the unit. Either end may be open.
+        period: T, after the unit, for the kernel e^(-βE) + e^(-(T-β)E). Monte Carlo samples are folded.
+        error_model: "digits", "exact", "scatter", "poisson" or "monte-carlo"; or what the error column
+            holds, "bounds" or "sigmas".
+        abs_error: Each value is within this of F.
+        rel_error: Each value is within this fraction of |F|.
+        within_sigmas: Take so many standard deviations as a hard bound on each row, in place of the noise.
+        sample_digits: Each value is trusted to a relative 10^-sample_digits, and no further.
+        noise: Each value has independent Gaussian noise of this standard deviation.
+        confidence: The probability with which bounds from noisy values hold; 0.9973 by default.
+    """
+    model = options.one_of(error_model, "error_model", options.ERROR_MODELS)
+    low, high = options.ends(beta_range, "beta_range")
+    grid = Grid(
+        bool(from_peak), maybe_positive(beta_unit, "beta_unit"), low, high, maybe_positive(period, "period")
+    )
+    bounds = maybe_positive(abs_error, "abs_error"), maybe_positive(rel_error, "rel_error")
+    box = maybe_positive(within_sigmas, "within_sigmas")
+    accuracy = options.accuracy(sample_digits, noise, confidence)
+    if tag is not None and model is None:
+        model = "monte-carlo"
+    if model == "monte-carlo" and columns is not None:
+        raise InputError(f"Monte Carlo samples use every column; narrow them with {flag('beta_range')}")
+    if model != "monte-carlo" and tag is not None:
+        raise InputError(f"{flag('tag')} applies only to Monte Carlo samples")
+    table = _table(data, options.row_slice(rows), skip_lines, decimal, model == "monte-carlo")
+    if model == "monte-carlo" or (model is None and columns is None and is_tagged(table)):
+        samples = monte_carlo(table, tag, grid)
+    else:
+        samples = _curve(table, choose(table, columns), grid, model, unstated=not any(bounds))
+    samples = stated.with_stated_bounds(samples, *bounds)
+    if box is not None:
+        samples = stated.within_sigmas(samples, box)
+    return restate(stated.resting_on(samples, *samples.premises, _about_beta(samples)), *accuracy)
+
+
+def _table(data: Any, rows: slice, skip_lines: int, decimal: str | None, sample_a_row: bool) -> Table:
+    skip_lines = limits.whole(skip_lines, "skip_lines", 0, limits.FILE_BYTES)
+    decimal = options.one_of(decimal, "decimal", options.DECIMAL_MARKS)
+    label = "the samples"
+    if is_file(data):
+        label, raw = contents(data)
+        if structured.is_npy(raw):
+            data = structured.load_npy(raw, label)
+        elif structured.is_json(text := decode(raw, label)) and not skip_lines:
+            data = structured.load_json(text, label)
+        else:
+            return text_table(text, label, rows, skip_lines, decimal and options.DECIMAL_MARKS[decimal])
+    if skip_lines or decimal:
+        raise InputError(f"{flag('skip_lines')} and {flag('decimal')} apply only to delimited text")
+    return array_table(data, label, rows, sample_a_row)
+
+
+def _curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated: bool) -> Samples:
+    """Samples from rows of β and a value. ``unstated`` says that no hard bound is going to be added."""
+    if choice.beta is None:
+        beta, radii = [Fraction(row) for row in range(len(table))], dict[int, Fraction]()
+    else:
+        beta, radii = fractions(table, choice.beta)
+    values = numbers(table, choice.value, fine=model == "exact")
+    errors = [] if choice.error is None else [_errors(table, choice.error)]
+    arranged = arrange(beta, radii, [values.balls, *errors], grid, table.where)
+    values = values.taken(arranged.rows)
+    samples = Samples(
+        label=table.label,
+        beta=tuple(arranged.beta),
+        values=tuple(values.balls),
+        rounding=models.rounding(values),
+        jitter=arranged.jitter,
+        period=grid.period,
+        notes=(_summary(table, choice, arranged), *table.notes, *arranged.notes),
+    )
+    if choice.error is not None:
+        kind = _kind_of_errors(table, choice.error, model)
+        sizes = [errors[0][row] for row in arranged.rows]
+        return models.from_column(samples, sizes, table.title(choice.error), kind)
+    if model in ("bounds", "sigmas"):
+        raise InputError(
+            f"{flag('error_model')} {model} needs an error column: columns (--columns X,Y,ERROR)"
+        )
+    if model is None:
+        return models.by_default(samples, values) if unstated else samples
+    return models.NAMED[model](samples, values)
+
+
+def _errors(table: Table, column: int) -> list[Any]:
+    errors = numbers(table, column).balls
+    for row, error in enumerate(errors):
+        if error < 0:
+            cell = brief(table.columns[column][row])
+            raise InputError(f"{table.where(row)}: the error {cell} in {table.title(column)} is negative")
+    return errors
+
+
+def _kind_of_errors(table: Table, column: int, model: str | None) -> str | None:
+    if model is None:
+        named = role(table.names[column]) if table.names else None
+        return f"{named}s" if named in ("sigma", "bound") else None
+    if model not in ("bounds", "sigmas"):
+        raise InputError(
+            f"{flag('error_model')} {model} has no use for the errors in {table.title(column)}; "
+            "name just two columns (--columns X,Y)"
+        )
+    return model
+
+
+def _summary(table: Table, choice: Choice, arranged: Arranged) -> str:
+    first, last = table.places[min(arranged.rows)], table.places[max(arranged.rows)]
+    roles = [
+        "β counts the rows" if choice.beta is None else f"β is {table.title(choice.beta)}",
+        f"F is {table.title(choice.value)}",
+        *([] if choice.error is None else [f"its error is {table.title(choice.error)}"]),
+    ]
+    span = f"β from {rough_text(arranged.beta[0])} to {rough_text(arranged.beta[-1])}"
+    return (
+        f"read {len(arranged.rows):,} rows, {table.place_name}s {first} to {last}: {', '.join(roles)}; {span}"
+    )
+
+
+def _about_beta(samples: Samples) -> Premise:
+    text = (
+        f"each β is within a relative {exact_text(samples.jitter)}"
+        if samples.jitter
+        else "β is exact as given"
+    )
+    if samples.period is not None:
+        text += f", and the kernel is e^(-βE) + e^(-(T-β)E) with T = {exact_text(samples.period)}"
+    return Premise("other", text)

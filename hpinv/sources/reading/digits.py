@@ -1,0 +1,80 @@
+"""How precise a column of decimals is, judged by how it is printed."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import lru_cache
+
+from flint import arb
+
+from hpinv.balls.precision import LOW, precision
+from hpinv.sources.reading.numbers import Numbers, Printed
+
+
+@lru_cache(maxsize=4096)
+def _half_unit(place: int) -> arb:
+    with precision(LOW):
+        return (arb(10) ** place / 2).abs_upper()
+
+
+def half_units(places: Sequence[int]) -> tuple[arb, ...]:
+    """An upper bound on 10^place / 2 for each place."""
+    return tuple(map(_half_unit, places))
+
+
+def format_places(column: Sequence[Printed]) -> list[int] | None:
+    """The last place of each number before trailing zeros were dropped, or None if no one format fits.
+
+    The format has a fixed count of decimals or of significant digits. The coarser of the two places is taken,
+    which is right for either. One number in ten ends in a zero, so few may fall short of the format.
+    """
+    filled = [number for number in column if number.digits]
+    if not filled:
+        return None
+    finest, longest = min(n.last for n in filled), max(len(n.digits) for n in filled)
+    places = [
+        max(finest, n.last + len(n.digits) - longest) if n.digits else min(finest, n.last) for n in column
+    ]
+    short = sum(n.last > place for n, place in zip(column, places) if n.digits)
+    return places if short <= min(1.5 + 0.1 * len(filled) + len(filled) ** 0.5, len(filled) / 2) else None
+
+
+def last_places(column: Sequence[Printed], starts_at_zero: bool) -> list[int]:
+    """The place to which each number is taken to be rounded: that of its last digit, but for dropped zeros.
+
+    A number gets back as many zeros as chance explains. One that is shorter still may really be coarse, so
+    it keeps its own last digit, unless it is zero or F(0), which is often a round number.
+    """
+    places = format_places(column)
+    if places is None:
+        return [number.last for number in column]
+    zeros_kept = any(number.last < -1 and number.digits.endswith("0") for number in column)
+    by_chance = 0 if zeros_kept else math.log10(30 * len(column))
+    result = [
+        place
+        if number.last - place <= by_chance or (not number.digits and number.last >= -1)
+        else number.last
+        for number, place in zip(column, places)
+    ]
+    if starts_at_zero and (not zeros_kept or column[0].digits == "1"):
+        result[0] = places[0]
+    return result
+
+
+def float_bits(numbers: Numbers) -> int | None:
+    """The precision of the binary floats that the numbers are, if they show all of it."""
+    if numbers.printed is None:
+        return numbers.bits
+    longest = max(len(number.digits) for number in numbers.printed)
+    if numbers.bits is not None:
+        return numbers.bits if longest >= int(numbers.bits * math.log10(2)) else None
+    looked_at = numbers.printed[:: len(numbers.printed) // 200 + 1]
+    return 53 if longest >= 16 and all(map(_is_double, looked_at)) else None
+
+
+def _is_double(number: Printed) -> bool:
+    """Whether the decimal is some double, rounded to its digits or in its shortest form."""
+    if len(number.digits) < 16:
+        return True
+    value, decimal = float(number.text()), Decimal(number.text())
+    return decimal in (Decimal(f"{value:.{len(number.digits) - 1}e}"), Decimal(repr(value)))

@@ -1,0 +1,173 @@
+"""Error models that come from the data: their digits, their error column, or their scatter."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import log_size
+from hpinv.balls.printing import upper_text
+from hpinv.errors import InputError
+from hpinv.sources.reading import digits
+from hpinv.sources.reading.noise import LEAST_ROWS, counting_sigmas, estimate_noise
+from hpinv.sources.reading.numbers import Numbers
+from hpinv.sources.reading.options import flag
+from hpinv.sources.reading.scatter import find_scatter
+from hpinv.sources.reading.stated import relative_bounds, resting_on, with_bounds, with_noise, with_rounding
+from hpinv.sources.samples import Premise, Samples, rough_text
+
+_HALF_UNIT = "each value is within half a unit of its last printed digit"
+_STATE_NOISE = f"state {flag('noise')}, {flag('abs_error')} or an error column for a certified result"
+
+
+def rounding(numbers: Numbers) -> tuple[arb, ...] | None:
+    """The most that writing the numbers down has changed them, if their form tells."""
+    places = numbers.printed and digits.format_places(numbers.printed)
+    if bits := digits.float_bits(numbers):
+        spacing = [value.abs_upper() * arb((1, 1 - bits)) for value in numbers.balls]
+        return tuple(map(arb.max, spacing, digits.half_units(places)) if places else spacing)
+    return digits.half_units(places) if places else None
+
+
+def by_default(samples: Samples, numbers: Numbers) -> Samples:
+    """The precision that the numbers show, unless they scatter by more than that."""
+    if numbers.form in ("ball", "exact"):
+        return as_given(samples, numbers, default=True)
+    bits = digits.float_bits(numbers)
+    rounded = _as_floats(samples, bits) if bits else _as_printed(samples, numbers)
+    assert rounded.bounds is not None
+    noisy, outlier = find_scatter(samples.beta, samples.values, rounded.bounds)
+    if noisy:
+        return from_scatter(samples, numbers, default=True)
+    if outlier is None:
+        return rounded
+    guess = (
+        f"the value near β = {rough_text(samples.beta[outlier])} stands out by more than its digits allow; "
+        f"check it, or state {flag('abs_error')}"
+    )
+    return resting_on(rounded, *rounded.premises[:-1], replace(rounded.premises[-1], guess=guess))
+
+
+def as_given(samples: Samples, numbers: Numbers, default: bool = False) -> Samples:
+    """No error beyond the radii of balls."""
+    text = "each value's ball holds F" if numbers.form == "ball" else "each value is exact"
+    premise = Premise("other", text, default=default)
+    return resting_on(replace(samples, rounding=None), *samples.premises, premise)
+
+
+def from_digits(samples: Samples, numbers: Numbers) -> Samples:
+    """Half a unit of each value's own last digit."""
+    if numbers.printed is None:
+        raise InputError(
+            f"{flag('error_model')} digits needs decimals; state {flag('sample_digits')} instead"
+        )
+    bounds = digits.half_units([number.last for number in numbers.printed])
+    return with_bounds(samples, bounds, Premise("bounds", _HALF_UNIT))
+
+
+def _as_printed(samples: Samples, numbers: Numbers) -> Samples:
+    assert numbers.printed is not None
+    places = digits.last_places(numbers.printed, samples.beta[0] == 0)
+    padded = sum(number.last != place for number, place in zip(numbers.printed, places))
+    text = _HALF_UNIT + (f", after dropped zeros are put back on {padded:,} of them" if padded else "")
+    return with_bounds(samples, digits.half_units(places), Premise("bounds", text, default=True))
+
+
+def _as_floats(samples: Samples, bits: int) -> Samples:
+    """Floats carry the rounding of the arithmetic that made them: e^(-βE) loses about βE units of it."""
+    sizes = [size for size in map(log_size, samples.values) if math.isfinite(size)] or [0.0]
+    count = max(1, math.floor(bits * math.log10(2) - math.log10(16 + 2 * (max(sizes) - min(sizes)))))
+    bounds = relative_bounds(samples.values, Fraction(1, 10**count))
+    text = f"each value is within a relative 1e-{count} of F"
+    if any(value < 0 for value in samples.values) and any(value > 0 for value in samples.values):
+        bounds, text = [max(bounds)] * len(bounds), f"each value is within 1e-{count} of the largest |F|"
+    elif samples.rounding is not None:  # Fixed decimals, or a zero that stands for a tiny value.
+        bounds = list(map(arb.max, bounds, samples.rounding))
+    guess = (
+        f"the values are {bits}-bit floats, whose accuracy is a guess; "
+        f"state {flag('sample_digits')} for a certified result"
+    )
+    return with_bounds(samples, bounds, Premise("bounds", text, default=True, guess=guess))
+
+
+def from_scatter(samples: Samples, numbers: Numbers, default: bool = False) -> Samples:
+    """Noise estimated from the values themselves."""
+    if len(samples) < LEAST_ROWS:
+        raise InputError(
+            f"noise cannot be estimated from fewer than {LEAST_ROWS} rows; state {flag('noise')}"
+        )
+    noise = estimate_noise(samples.beta, samples.values)
+    reason = "the values scatter by more than their digits allow, so " if default else ""
+    counts = _counts(samples.values)
+    if counts is not None and 0.6 < noise.dispersion < 1.5:
+        guess = f"{reason}they are taken for counts; state error_model (--error-model poisson) if they are"
+        return _as_counts(samples, counts, default, guess)
+    sigmas = noise.sigmas(samples.values)
+    if samples.rounding is not None:
+        sigmas = tuple(map(arb.max, sigmas, samples.rounding))
+    low, high = upper_text(min(sigmas), 2), upper_text(max(sigmas), 2)
+    size = low if low == high else f"{low} to {high}"
+    premise = Premise(
+        "noise",
+        f"the values have independent Gaussian noise of standard deviation {size}, "
+        "estimated from their scatter",
+        origin=f"which are {size}, estimated from the scatter",
+        default=default,
+        guess=f"{reason}the noise is estimated from the data; {_STATE_NOISE}",
+    )
+    return with_noise(samples, sigmas, premise)
+
+
+def _counts(values: Sequence[arb]) -> list[int] | None:
+    if all(value.is_integer() and 0 <= value < 1e18 for value in values):
+        return [int(value.unique_fmpz()) for value in values]
+    return None
+
+
+def from_counts(samples: Samples, numbers: Numbers) -> Samples:
+    """Poisson noise."""
+    counts = _counts(numbers.balls)
+    if counts is None:
+        beta = next(x for x, value in zip(samples.beta, samples.values) if _counts([value]) is None)
+        raise InputError(
+            f"{flag('error_model')} poisson needs counts, but the value of {samples.label} "
+            f"at β = {rough_text(beta)} is negative or not whole"
+        )
+    return _as_counts(samples, counts, False, None)
+
+
+def _as_counts(samples: Samples, counts: list[int], default: bool, guess: str | None) -> Samples:
+    text = "the values are independent Poisson counts, taken as Gaussian with standard deviation 1 + √count"
+    premise = Premise("noise", text, origin="which are 1 + √count", default=default, guess=guess)
+    return with_noise(replace(samples, rounding=None), counting_sigmas(counts), premise)
+
+
+def from_column(samples: Samples, errors: Sequence[arb], title: str, kind: str | None) -> Samples:
+    """An error column of "bounds" or of "sigmas". If the kind is not known, the model covers both."""
+    sizes = [error.abs_upper() for error in errors]
+    if kind == "bounds":
+        text = f"each value is within its entry in {title} of F"
+        if samples.rounding is not None and any(map(arb.__gt__, samples.rounding, sizes)):
+            sizes = list(map(arb.max, sizes, samples.rounding))
+            text += ", or within the rounding of its digits where that is more"
+        return with_bounds(samples, sizes, Premise("bounds", text))
+    if kind == "sigmas":
+        text = f"the values have independent Gaussian noise, with the standard deviations in {title}"
+    else:
+        text = (
+            f"{title} holds hard bounds, or standard deviations of Gaussian noise that may be correlated "
+            "(--error-model bounds or sigmas says which, and gives narrower results)"
+        )
+    premise = Premise("noise", text, origin=f"which are in {title}")
+    return with_noise(with_rounding(samples), sizes, premise, independent=kind == "sigmas")
+
+
+#: The models that need nothing but the values, by the names that ``error_model`` takes.
+NAMED: dict[str, Callable[[Samples, Numbers], Samples]] = {
+    "digits": from_digits,
+    "exact": as_given,
+    "scatter": from_scatter,
+    "poisson": from_counts,
+}

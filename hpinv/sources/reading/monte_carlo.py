@@ -1,0 +1,141 @@
+"""Monte Carlo samples, one a row, as means with standard errors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import brief, total
+from hpinv.balls.precision import precision
+from hpinv.balls.printing import exact_text
+from hpinv.errors import InputError
+from hpinv.sources.reading import digits
+from hpinv.sources.reading.grid import arrange
+from hpinv.sources.reading.numbers import Numbers, numbers
+from hpinv.sources.reading.options import Grid, flag
+from hpinv.sources.reading.stated import resting_on, with_noise, with_rounding
+from hpinv.sources.reading.table import Table
+from hpinv.sources.samples import Premise, Samples, rough_text
+
+_LEAST_TIMES = 5
+
+
+def is_tagged(table: Table) -> bool:
+    """Whether the rows are a tag and then many numbers, with few tags, as lattice codes write samples."""
+    if table.names or len(table.columns) <= _LEAST_TIMES or not isinstance(table.columns[0][0], str):
+        return False
+    tagged = table.numeric_columns() == list(range(1, len(table.columns)))
+    return tagged and 2 * len(set(map(str, table.columns[0]))) <= len(table)
+
+
+def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
+    """The mean of each column of numbers. β counts those columns from 0."""
+    tagged = 0 not in table.numeric_columns()
+    table, notes = _with_tag(table, tag, tagged)
+    indices = range(tagged, len(table.columns))
+    if len(table) < 2 or not indices:
+        raise InputError(f"{table.where(0)}: a standard error needs at least two Monte Carlo samples")
+    if grid.from_peak:
+        raise InputError(
+            f"{flag('from_peak')} does not apply to Monte Carlo samples; use {flag('beta_range')}"
+        )
+    columns = [numbers(table, index) for index in indices]
+    unit, premises = grid.unit or Fraction(1), []
+    with precision(max(column.balls[0].bits() for column in columns) + 128):
+        if grid.period is None and _is_mirrored(columns):
+            grid = replace(grid, period=len(columns) * unit)
+            text = exact_text(len(columns) * unit)
+            guess = f"the means are symmetric, so the period is taken as {text}; state it (--period {text})"
+            premises.append(Premise("other", f"the period is {text}", guess=guess))
+        groups = _folded(len(columns), grid.period and grid.period / unit)
+        means, errors = zip(*(_mean([columns[k] for k in group]) for group in groups.values()))
+    arranged = arrange(list(groups), {}, [means], grid, lambda _: table.label)
+    roundings = [_rounding([columns[k] for k in group]) for group in groups.values()]
+    used = f"{len(table):,} Monte Carlo samples, {table.place_name}s {table.places[0]} to {table.places[-1]}"
+    folding = ", folded about half the period" if len(groups) < len(columns) else ""
+    beta = arranged.beta
+    summary = (
+        f"read {used}: β counts columns {indices[0] + 1} to {indices[-1] + 1} from 0{folding}; "
+        f"used {len(beta)} means, β from {rough_text(beta[0])} to {rough_text(beta[-1])}"
+    )
+    samples = Samples(
+        label=table.label,
+        beta=tuple(beta),
+        values=tuple(means[row] for row in arranged.rows),
+        rounding=tuple(roundings[row] for row in arranged.rows),
+        period=grid.period,
+        notes=(summary, *table.notes, *notes, *arranged.notes),
+    )
+    premise = Premise(
+        "noise",
+        f"the {len(table):,} Monte Carlo samples are independent, their means are Gaussian and may be "
+        "correlated across β, and their standard errors are taken as true",
+        origin=f"which are the standard errors of {len(table):,} Monte Carlo samples",
+    )
+    samples = with_rounding(resting_on(samples, *premises))
+    return with_noise(samples, [errors[row] for row in arranged.rows], premise, independent=False)
+
+
+def _with_tag(table: Table, tag: str | None, tagged: bool) -> tuple[Table, list[str]]:
+    tags = list(dict.fromkeys(map(str, table.columns[0]))) if tagged else []
+    if tag is None and 1 < len(tags) < len(table):  # Tags that all differ only name the samples.
+        row = list(map(str, table.columns[0])).index(tags[1])
+        raise InputError(
+            f"{table.where(row)}: there are several tags, {brief(tags)}; pick one with {flag('tag')}"
+        )
+    if tag is None:
+        return table, []
+    if tag not in tags:
+        raise InputError(f"no row of {table.label} has the tag {brief(tag)}; its tags are {brief(tags)}")
+    rows = [row for row, cell in enumerate(table.columns[0]) if str(cell) == tag]
+    columns = [[column[row] for row in rows] for column in table.columns]
+    note = f"left out {len(table) - len(rows):,} row(s) whose tag is not {brief(tag)}"
+    return replace(table, columns=columns, places=[table.places[row] for row in rows]), [note] * (
+        len(tags) > 1
+    )
+
+
+def _folded(count: int, period: Fraction | None) -> dict[Fraction, list[int]]:
+    """The columns that measure each β. F(β) = F(T - β) under the periodic kernel."""
+    groups: dict[Fraction, list[int]] = {}
+    for k in range(count):
+        mirrored = period is not None and k <= period < 2 * k
+        groups.setdefault(period - k if period and mirrored else Fraction(k), []).append(k)
+    return groups
+
+
+def _mean(columns: Sequence[Numbers]) -> tuple[arb, arb]:
+    """(mean, standard error) of the samples, each averaged over these columns first."""
+    return _statistics([total(cells) / len(cells) for cells in zip(*(column.balls for column in columns))])
+
+
+def _statistics(draws: Sequence[arb]) -> tuple[arb, arb]:
+    mean = total(draws) / len(draws)
+    squares = total((x - mean) * (x - mean) for x in draws)
+    return mean, (squares.abs_upper() / (len(draws) * (len(draws) - 1))).sqrt().abs_upper()
+
+
+def _rounding(columns: Sequence[Numbers]) -> arb:
+    """A mean is off by at most the mean of its terms' rounding errors."""
+    units = [
+        unit
+        for column in columns
+        if column.printed
+        for unit in digits.half_units(digits.last_places(column.printed, False))
+    ]
+    whole = all(number.last >= 0 for column in columns for number in column.printed or ())
+    return arb(0) if whole else (total(units) / len(units)).abs_upper()
+
+
+def _is_mirrored(columns: Sequence[Numbers]) -> bool:
+    """Whether the means fall, and rise again as their mirror image, within five standard errors."""
+    count = len(columns)
+    if count < _LEAST_TIMES:
+        return False
+    found = [_statistics(column.balls) for column in columns]
+
+    def differ(j: int, k: int) -> bool:
+        return bool(abs(found[j][0] - found[k][0]) > 5 * (found[j][1] + found[k][1]))
+
+    return differ(count - 1, count // 2) and not any(differ(k, count - k) for k in range(1, count // 2))

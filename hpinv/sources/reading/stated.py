@@ -1,0 +1,127 @@
+"""Error models that the user states, and how they replace or join those that the samples have."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball
+from hpinv.balls.precision import isolated
+from hpinv.balls.printing import exact_text
+from hpinv.errors import InputError
+from hpinv.sources.reading.options import flag
+from hpinv.sources.samples import Premise, Samples
+
+
+def resting_on(samples: Samples, *premises: Premise) -> Samples:
+    """The samples with these premises and no others, and with the assumptions and the guess they make."""
+    level = f"; all bounds hold together with confidence {exact_text(samples.confidence)}"
+    texts = tuple(premise.text + (level if premise.about == "noise" else "") for premise in premises)
+    guess = "; ".join(premise.guess for premise in premises if premise.guess)
+    return replace(samples, premises=premises, assumptions=texts, guess=guess or None)
+
+
+def with_bounds(samples: Samples, bounds: Sequence[arb], premise: Premise) -> Samples:
+    """The samples with these hard bounds added to those they have."""
+    if samples.bounds is not None:
+        bounds = [(old + new).abs_upper() for old, new in zip(samples.bounds, bounds)]
+        premise = replace(premise, text=f"on top of that, {premise.text}")
+    return resting_on(replace(samples, bounds=tuple(bounds)), *samples.premises, premise)
+
+
+def with_noise(
+    samples: Samples, sigmas: Sequence[arb], premise: Premise, independent: bool = True
+) -> Samples:
+    """The samples with this noise in place of any they have."""
+    others = (old for old in samples.premises if old.about != "noise")
+    return resting_on(replace(samples, sigmas=tuple(sigmas), independent=independent), *others, premise)
+
+
+def with_rounding(samples: Samples) -> Samples:
+    """The samples with the rounding of their digits as a hard bound, if they have no other."""
+    if samples.rounding is None or samples.bounds is not None:
+        return samples
+    premise = Premise("bounds", "each value is rounded to the digits it has", default=True)
+    return with_bounds(samples, samples.rounding, premise)
+
+
+def relative_bounds(values: Sequence[arb], ratio: Fraction) -> list[arb]:
+    """|v - F| ≤ r |F| with r < 1 gives |F| ≤ |v| / (1 - r), and so |v - F| ≤ |v| r / (1 - r)."""
+    factor = ball(ratio / (1 - ratio))
+    return [(value.abs_upper() * factor).abs_upper() for value in values]
+
+
+def with_stated_bounds(samples: Samples, absolute: Fraction | None, relative: Fraction | None) -> Samples:
+    """The samples under |v - F| ≤ a + r |F|, which gives |v - F| ≤ (a + r |v|) / (1 - r)."""
+    if absolute is None and relative is None:
+        return samples
+    if relative is not None and relative >= 1:
+        raise InputError(f"{flag('rel_error')} must be below 1: write 1% as 0.01")
+    floor = ball((absolute or Fraction(0)) / (1 - (relative or 0)))
+    bounds = [(floor + part).abs_upper() for part in relative_bounds(samples.values, relative or Fraction(0))]
+    parts = [f"{kind}{exact_text(x)}" for kind, x in (("", absolute), ("a relative ", relative)) if x]
+    return with_bounds(
+        samples, bounds, Premise("bounds", f"each value is within {' plus '.join(parts)} of F")
+    )
+
+
+def within_sigmas(samples: Samples, count: Fraction) -> Samples:
+    """The noise turned into a hard bound of so many standard deviations on each row."""
+    if samples.sigmas is None:
+        raise InputError(
+            f"{flag('within_sigmas')} needs standard deviations: an error column or {flag('error_model')}"
+        )
+    noise = next(premise for premise in samples.premises if premise.about == "noise")
+    others = (premise for premise in samples.premises if premise is not noise)
+    quiet = resting_on(replace(samples, sigmas=None, independent=True), *others)
+    text = f"each value is within {exact_text(count)} standard deviations of F, {noise.origin}"
+    factor = ball(count)
+    bounds = [(factor * sigma).abs_upper() for sigma in samples.sigmas]
+    return with_bounds(quiet, bounds, Premise("bounds", text, guess=noise.guess))
+
+
+@isolated
+def restate(
+    samples: Samples, sample_digits: int | None, noise: Fraction | None, confidence: Fraction | None
+) -> Samples:
+    """The samples under the error model that ``hpinv.source`` was given, where it was given one.
+
+    It replaces a model that was chosen by default, and joins one that was stated.
+    """
+    if not samples.premises:  # They were not made by ``read``.
+        known = [Premise("other", text, guess=samples.guess) for text in samples.assumptions]
+        samples = replace(samples, premises=tuple(known))
+    if sample_digits is not None or noise is not None:
+        samples = _without_defaults(samples, keep_digits=sample_digits is None)
+    if sample_digits is not None:
+        samples = _with_digits(samples, sample_digits)
+    if noise is not None:
+        text = f"the values have independent Gaussian noise of standard deviation {exact_text(noise)}"
+        samples = with_noise(with_rounding(samples), (ball(noise),) * len(samples), Premise("noise", text))
+    if confidence is None:
+        return samples
+    if samples.sigmas is None:
+        raise InputError(f"confidence has no meaning without noise, and {samples.label} has hard bounds only")
+    return resting_on(replace(samples, confidence=confidence), *samples.premises)
+
+
+def _without_defaults(samples: Samples, keep_digits: bool) -> Samples:
+    kept = [p for p in samples.premises if not p.default and (keep_digits or p.about != "digits")]
+    before, after = ({premise.about for premise in group} for group in (samples.premises, kept))
+    hard = {"bounds", "digits"}
+    if before & hard and not after & hard:
+        samples = replace(samples, bounds=None)
+    if "noise" in before - after:
+        samples = replace(samples, sigmas=None, independent=True)
+    return resting_on(samples, *kept)
+
+
+def _with_digits(samples: Samples, digits: int) -> Samples:
+    """Trust each value to a relative 10^-digits and no further, nor beyond the digits that it has."""
+    bounds = relative_bounds(samples.values, Fraction(1, 10**digits))
+    text = f"each value is within a relative 1e-{digits} of F"
+    if samples.rounding is not None and any(map(arb.__gt__, samples.rounding, bounds)):
+        bounds = list(map(arb.max, samples.rounding, bounds))
+        text += ", or within the rounding of its digits where that is more"
+    return with_bounds(samples, bounds, Premise("digits", text))

@@ -1,6 +1,8 @@
 """Running an evaluator over many nodes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import partial
 
 from flint import arb
 
@@ -13,7 +15,24 @@ _BATCH = 512
 
 
 def evaluate_all(evaluator: Evaluator, nodes: Sequence[Node], digits: int, execution: Execution) -> list[arb]:
-    """The evaluator's ball for each node, in order."""
+    """The evaluator's ball for each node, in order. Workers and checkpoints change no bit of them."""
+    if not nodes or (execution.checkpoint is None and execution.workers in (None, 1)):
+        return _in_batches(evaluator, nodes, digits)
+    if execution.checkpoint is None:
+        found: dict[tuple[int, Node], arb] = {}
+        _one_by_one(evaluator, nodes, digits, execution.workers, found.__setitem__)
+        return [found[digits, node] for node in nodes]
+
+    from hpinv.sources.checkpoint import checkpoint
+
+    with checkpoint(execution.checkpoint, evaluator, nodes, digits) as journal:
+        if missing := [node for node in nodes if (digits, node) not in journal.samples]:
+            with journal.appending() as save:
+                _one_by_one(evaluator, missing, digits, execution.workers, save)
+        return [journal.samples[digits, node] for node in nodes]
+
+
+def _in_batches(evaluator: Evaluator, nodes: Sequence[Node], digits: int) -> list[arb]:
     values: list[arb] = []
     with progress(len(nodes), "sampling") as advance:
         for start in range(0, len(nodes), _BATCH):
@@ -21,3 +40,26 @@ def evaluate_all(evaluator: Evaluator, nodes: Sequence[Node], digits: int, execu
             values += evaluator.values(batch, digits)
             advance(len(batch))
     return values
+
+
+def _one_by_one(
+    evaluator: Evaluator,
+    nodes: Sequence[Node],
+    digits: int,
+    workers: int | Executor | None,
+    keep: Callable[[tuple[int, Node], arb], None],
+) -> None:
+    """Hand over each value as soon as it exists."""
+    from hpinv.sources.running.parallel import for_each
+
+    with progress(len(nodes), "sampling") as advance:
+
+        def receive(index: int, value: arb) -> None:
+            keep((digits, nodes[index]), value)
+            advance(1)
+
+        for_each(partial(_value, evaluator, digits), nodes, workers, receive)
+
+
+def _value(evaluator: Evaluator, digits: int, node: Node) -> arb:
+    return evaluator.values([node], digits)[0]

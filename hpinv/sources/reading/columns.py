@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError
-from hpinv.sources.reading.names import ERROR_ROLES, role
+from hpinv.sources.reading.names import ERROR_ROLES, is_telling, role
 from hpinv.sources.reading.table import Table
 
 _LOOKED_AT = 2000
@@ -83,6 +83,8 @@ def _by_names(table: Table, numeric: list[int]) -> Choice | None:
         return None
     if len(beta) == 1 and len(value) == 1:
         return Choice(beta[0], value[0], *errors)
+    if len(beta) == len(unknown) == 1 and not value and is_telling(table.names[beta[0]]):
+        return Choice(beta[0], unknown[0], *errors)
     rest = sorted(beta + value + unknown)
     if len(rest) == 2 and len(numeric) > 2:
         return Choice(rest[0], rest[1], *errors) if rest[0] in beta or not beta else None

@@ -10,10 +10,10 @@ from hpinv import limits
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError, LimitError
 from hpinv.sources.reading import cells
-from hpinv.sources.reading.table import CELLS
 
 #: In order of preference. A space stands for any run of white space.
 DELIMITERS = ("\t", ";", ",", "|", " ")
+LINE_LENGTH = 1_000_000
 _COMMENT = re.compile(r"\"?(#|%|!|//|@)")
 _TRAILING_COMMENT = re.compile(r"\s(#(?![A-Z/0]{3})|!|//|% ).*")
 _BLANK = re.compile(r"[\s,;|\"]*+")
@@ -30,13 +30,11 @@ def content_lines(text: str, label: str, skip: int = 0) -> tuple[list[Line], lis
     """(lines with content, comment lines), after the first ``skip`` lines. Empty rows are in neither."""
     if text.count("\n") > 3 * limits.POINTS:
         raise LimitError(f"{label} has more rows than the limit of {limits.POINTS:,}")
-    if sum(map(text.count, ",;|\t")) > 2 * CELLS or (
-        text.count(" ") > 2 * CELLS and text.count(" ") - 2 * text.count("  ") > 2 * CELLS
-    ):
-        raise LimitError(f"{label} has more cells than the limit of {CELLS:,}")
     content, comments = [], []
     has_comments = any(sign in text for sign in ("#", "%", "!", "//", "@"))
     for number, line in enumerate(text.split("\n")[skip:], skip + 1):
+        if len(line) > LINE_LENGTH:
+            raise LimitError(f"{label}, line {number}: it is past the limit of {LINE_LENGTH:,} characters")
         if has_comments:
             if _COMMENT.match(line.lstrip()) and not line.startswith(("#N/A", "#VALUE!", "#REF!", "#DIV/0!")):
                 comments.append(Line(number, line.strip()))
@@ -99,7 +97,7 @@ def plain_columns(
     columns = list(zip(*rows))
     if mark is not None:
         return [[cells.plain(cell, mark) for cell in column] for column in columns]
-    doubtful = [delimiter == ";" or any("," in cell for cell in column) for column in columns]
+    doubtful = [delimiter == ";" or _may_be_grouped(column) for column in columns]
     step = len(rows) // 500 + 1
     proved = [cells.proved_marks(column[::step]) if any(doubtful) else {"."} for column in columns]
     everywhere = set().union(*proved)
@@ -113,6 +111,17 @@ def plain_columns(
         mark = "," if marks == {","} else "."
         result.append([cells.plain(cell, mark) for cell in column])
     return result
+
+
+def _may_be_grouped(column: Sequence[str]) -> bool:
+    """Whether a column has commas, or points that may separate thousands, as in 1.204, 987, 803."""
+    if any("," in cell for cell in column):
+        return True
+    whole = [int(cell) for cell in column if len(cell) < 4 and cell.isascii() and cell.isdigit()]
+    dotted = [cell for cell in column if "." in cell] if whole else []
+    if not dotted or not all(map(cells.is_ambiguous, dotted)):
+        return False
+    return max(whole) >= 100 and len(whole) > 1
 
 
 def _refuse_ambiguous(column: Sequence[str], places: Sequence[int], label: str) -> None:

@@ -22,6 +22,25 @@ def half_units(places: Sequence[int]) -> tuple[arb, ...]:
     return tuple(map(_half_unit, places))
 
 
+def _is_whole(number: Printed) -> bool:
+    """Whether the number has no decimals, but for the ".0" that marks a float."""
+    return number.last >= 0 or (number.last == -1 and number.digits[-1:] in ("", "0"))
+
+
+def _keeps_zeros(column: Sequence[Printed]) -> bool:
+    return any(number.last < -1 and number.digits.endswith("0") for number in column)
+
+
+def _significant_digits(column: Sequence[Printed]) -> int:
+    """The most digits that a number has. Zeros that only fill up to the point, as in 39800.0, are none."""
+    longest = max(len(number.digits) for number in column)
+    if _keeps_zeros(column):
+        return longest
+    proved = max(len(n.digits.rstrip("0") if _is_whole(n) else n.digits) for n in column)
+    filled_up = sum(len(number.digits) > proved for number in column)
+    return proved if filled_up > 2 or any(number.last < -1 for number in column) else longest
+
+
 def format_places(column: Sequence[Printed]) -> list[int] | None:
     """The last place of each number before trailing zeros were dropped, or None if no one format fits.
 
@@ -31,10 +50,10 @@ def format_places(column: Sequence[Printed]) -> list[int] | None:
     filled = [number for number in column if number.digits]
     if not filled:
         return None
-    finest, longest = min(n.last for n in filled), max(len(n.digits) for n in filled)
-    places = [
-        max(finest, n.last + len(n.digits) - longest) if n.digits else min(finest, n.last) for n in column
-    ]
+    finest, longest = min(n.last for n in filled), _significant_digits(filled)
+    if all(map(_is_whole, filled)):
+        finest = max(finest, 0)
+    places = [max(finest, n.last + len(n.digits) - longest) if n.digits else finest for n in column]
     short = sum(n.last > place for n, place in zip(column, places) if n.digits)
     return places if short <= min(1.5 + 0.1 * len(filled) + len(filled) ** 0.5, len(filled) / 2) else None
 
@@ -47,8 +66,8 @@ def last_places(column: Sequence[Printed], starts_at_zero: bool) -> list[int]:
     """
     places = format_places(column)
     if places is None:
-        return [number.last for number in column]
-    zeros_kept = any(number.last < -1 and number.digits.endswith("0") for number in column)
+        return [max(number.last, 0) if _is_whole(number) else number.last for number in column]
+    zeros_kept = _keeps_zeros(column)
     by_chance = 0 if zeros_kept else math.log10(30 * len(column))
     result = [
         place

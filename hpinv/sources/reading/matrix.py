@@ -38,7 +38,10 @@ def read_matrix(file: Any) -> list[list[Any]]:
 def _text_rows(text: str, label: str) -> list[list[Any]]:
     lines = dialect.content_lines(text, label)[0]
     delimiter = dialect.find_delimiter(lines) if lines else " "
-    rows = [dialect.split(line.text, delimiter) for line in lines]
+    rows = []
+    for line in lines:
+        rows.append(dialect.split(line.text, delimiter))
+        check_shape(len(rows), len(rows[-1]), label)
     start = next((k for k, row in enumerate(rows) if any(map(_STARTS_A_NUMBER.match, row[:2]))), None)
     if start is None:
         raise InputError(f"{label}, line 1: there are no rows of numbers from here to the end")

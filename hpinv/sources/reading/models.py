@@ -7,18 +7,26 @@ from fractions import Fraction
 
 from flint import arb
 
-from hpinv.balls.numbers import log_size
-from hpinv.balls.printing import upper_text
+from hpinv.balls.numbers import fraction, log_size
 from hpinv.errors import InputError
 from hpinv.sources.reading import digits
 from hpinv.sources.reading.noise import LEAST_ROWS, counting_sigmas, estimate_noise
 from hpinv.sources.reading.numbers import Numbers
 from hpinv.sources.reading.options import flag
 from hpinv.sources.reading.scatter import find_scatter
-from hpinv.sources.reading.stated import relative_bounds, resting_on, with_bounds, with_noise, with_rounding
+from hpinv.sources.reading.stated import (
+    no_finer_than_rounding,
+    relative_bounds,
+    resting_on,
+    with_bounds,
+    with_noise,
+    with_rounding,
+)
 from hpinv.sources.samples import Premise, Samples, rough_text
 
 _HALF_UNIT = "each value is within half a unit of its last printed digit"
+#: log2 of the smallest float, by the bits of its precision.
+_UNDERFLOW = {11: -24, 24: -149, 53: -1074}
 _STATE_NOISE = f"state {flag('noise')}, {flag('abs_error')} or an error column for a certified result"
 
 
@@ -26,7 +34,8 @@ def rounding(numbers: Numbers) -> tuple[arb, ...] | None:
     """The most that writing the numbers down has changed them, if their form tells."""
     places = numbers.printed and digits.format_places(numbers.printed)
     if bits := digits.float_bits(numbers):
-        spacing = [value.abs_upper() * arb((1, 1 - bits)) for value in numbers.balls]
+        unit, floor = arb((1, 1 - bits)), arb((1, _UNDERFLOW[bits])) if bits in _UNDERFLOW else arb(0)
+        spacing = [floor.max(value.abs_upper() * unit) for value in numbers.balls]
         return tuple(map(arb.max, spacing, digits.half_units(places)) if places else spacing)
     return digits.half_units(places) if places else None
 
@@ -34,7 +43,7 @@ def rounding(numbers: Numbers) -> tuple[arb, ...] | None:
 def by_default(samples: Samples, numbers: Numbers) -> Samples:
     """The precision that the numbers show, unless they scatter by more than that."""
     if numbers.form in ("ball", "exact"):
-        return as_given(samples, numbers, default=True)
+        return as_given(samples, numbers)
     bits = digits.float_bits(numbers)
     rounded = _as_floats(samples, bits) if bits else _as_printed(samples, numbers)
     assert rounded.bounds is not None
@@ -50,10 +59,10 @@ def by_default(samples: Samples, numbers: Numbers) -> Samples:
     return resting_on(rounded, *rounded.premises[:-1], replace(rounded.premises[-1], guess=guess))
 
 
-def as_given(samples: Samples, numbers: Numbers, default: bool = False) -> Samples:
+def as_given(samples: Samples, numbers: Numbers) -> Samples:
     """No error beyond the radii of balls."""
     text = "each value's ball holds F" if numbers.form == "ball" else "each value is exact"
-    premise = Premise("other", text, default=default)
+    premise = Premise("other", text, default=True)
     return resting_on(replace(samples, rounding=None), *samples.premises, premise)
 
 
@@ -70,8 +79,12 @@ def from_digits(samples: Samples, numbers: Numbers) -> Samples:
 def _as_printed(samples: Samples, numbers: Numbers) -> Samples:
     assert numbers.printed is not None
     places = digits.last_places(numbers.printed, samples.beta[0] == 0)
-    padded = sum(number.last != place for number, place in zip(numbers.printed, places))
+    padded = sum(number.last > place for number, place in zip(numbers.printed, places))
     text = _HALF_UNIT + (f", after dropped zeros are put back on {padded:,} of them" if padded else "")
+    if digits.format_places(numbers.printed) is None:
+        text += (
+            " (they differ in length: --error-model exact or --rel-error says that short ones are no worse)"
+        )
     return with_bounds(samples, digits.half_units(places), Premise("bounds", text, default=True))
 
 
@@ -83,8 +96,7 @@ def _as_floats(samples: Samples, bits: int) -> Samples:
     text = f"each value is within a relative 1e-{count} of F"
     if any(value < 0 for value in samples.values) and any(value > 0 for value in samples.values):
         bounds, text = [max(bounds)] * len(bounds), f"each value is within 1e-{count} of the largest |F|"
-    elif samples.rounding is not None:  # Fixed decimals, or a zero that stands for a tiny value.
-        bounds = list(map(arb.max, bounds, samples.rounding))
+    bounds, text = no_finer_than_rounding(samples, bounds, text)
     guess = (
         f"the values are {bits}-bit floats, whose accuracy is a guess; "
         f"state {flag('sample_digits')} for a certified result"
@@ -98,26 +110,26 @@ def from_scatter(samples: Samples, numbers: Numbers, default: bool = False) -> S
         raise InputError(
             f"noise cannot be estimated from fewer than {LEAST_ROWS} rows; state {flag('noise')}"
         )
-    noise = estimate_noise(samples.beta, samples.values)
+    noise, independent = estimate_noise(samples.beta, samples.values)
     reason = "the values scatter by more than their digits allow, so " if default else ""
     counts = _counts(samples.values)
-    if counts is not None and 0.6 < noise.dispersion < 1.5:
+    if counts is not None and independent and 0.6 < noise.dispersion < 1.5:
         guess = f"{reason}they are taken for counts; state error_model (--error-model poisson) if they are"
         return _as_counts(samples, counts, default, guess)
     sigmas = noise.sigmas(samples.values)
     if samples.rounding is not None:
         sigmas = tuple(map(arb.max, sigmas, samples.rounding))
-    low, high = upper_text(min(sigmas), 2), upper_text(max(sigmas), 2)
+    low, high = rough_text(fraction(min(sigmas)), 2), rough_text(fraction(max(sigmas)), 2)
     size = low if low == high else f"{low} to {high}"
     premise = Premise(
         "noise",
-        f"the values have independent Gaussian noise of standard deviation {size}, "
-        "estimated from their scatter",
+        f"the values have {'independent' if independent else 'correlated'} Gaussian noise of standard "
+        f"deviation {size}, estimated from their scatter",
         origin=f"which are {size}, estimated from the scatter",
         default=default,
         guess=f"{reason}the noise is estimated from the data; {_STATE_NOISE}",
     )
-    return with_noise(samples, sigmas, premise)
+    return with_noise(samples, sigmas, premise, independent)
 
 
 def _counts(values: Sequence[arb]) -> list[int] | None:
@@ -149,9 +161,7 @@ def from_column(samples: Samples, errors: Sequence[arb], title: str, kind: str |
     sizes = [error.abs_upper() for error in errors]
     if kind == "bounds":
         text = f"each value is within its entry in {title} of F"
-        if samples.rounding is not None and any(map(arb.__gt__, samples.rounding, sizes)):
-            sizes = list(map(arb.max, sizes, samples.rounding))
-            text += ", or within the rounding of its digits where that is more"
+        sizes, text = no_finer_than_rounding(samples, sizes, text)
         return with_bounds(samples, sizes, Premise("bounds", text))
     if kind == "sigmas":
         text = f"the values have independent Gaussian noise, with the standard deviations in {title}"

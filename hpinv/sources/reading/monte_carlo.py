@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from flint import arb
 
@@ -31,8 +32,12 @@ def is_tagged(table: Table) -> bool:
 
 def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
     """The mean of each column of numbers. β counts those columns from 0."""
-    tagged = 0 not in table.numeric_columns()
-    table, notes = _with_tag(table, tag, tagged)
+    times = [column[0] for column in table.columns]
+    if len(table) > 2 and (_counts_up(times) or _counts_up(times[1:])):
+        note = f"skipped {table.place_name} {table.places[0]}, which numbers the columns"
+        table = _subset(table, range(1, len(table)), note)
+    tagged = 0 not in table.numeric_columns() or _counts_up(table.columns[0])
+    table = _with_tag(table, tag, tagged)
     indices = range(tagged, len(table.columns))
     if len(table) < 2 or not indices:
         raise InputError(f"{table.where(0)}: a standard error needs at least two Monte Carlo samples")
@@ -65,7 +70,7 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
         values=tuple(means[row] for row in arranged.rows),
         rounding=tuple(roundings[row] for row in arranged.rows),
         period=grid.period,
-        notes=(summary, *table.notes, *notes, *arranged.notes),
+        notes=(summary, *table.notes, *arranged.notes),
     )
     premise = Premise(
         "noise",
@@ -77,7 +82,22 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
     return with_noise(samples, [errors[row] for row in arranged.rows], premise, independent=False)
 
 
-def _with_tag(table: Table, tag: str | None, tagged: bool) -> tuple[Table, list[str]]:
+def _counts_up(cells: Sequence[Any]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..., and so labels rather than measurements."""
+    texts = [brief(cell).strip("'").removesuffix(".0") for cell in cells]
+    return len(cells) > 3 and any(
+        all(text == str(k) for k, text in enumerate(texts, first)) for first in (0, 1)
+    )
+
+
+def _subset(table: Table, rows: Sequence[int], note: str) -> Table:
+    columns = [[column[row] for row in rows] for column in table.columns]
+    return replace(
+        table, columns=columns, places=[table.places[row] for row in rows], notes=(*table.notes, note)
+    )
+
+
+def _with_tag(table: Table, tag: str | None, tagged: bool) -> Table:
     tags = list(dict.fromkeys(map(str, table.columns[0]))) if tagged else []
     if tag is None and 1 < len(tags) < len(table):  # Tags that all differ only name the samples.
         row = list(map(str, table.columns[0])).index(tags[1])
@@ -85,15 +105,12 @@ def _with_tag(table: Table, tag: str | None, tagged: bool) -> tuple[Table, list[
             f"{table.where(row)}: there are several tags, {brief(tags)}; pick one with {flag('tag')}"
         )
     if tag is None:
-        return table, []
+        return table
     if tag not in tags:
         raise InputError(f"no row of {table.label} has the tag {brief(tag)}; its tags are {brief(tags)}")
     rows = [row for row, cell in enumerate(table.columns[0]) if str(cell) == tag]
-    columns = [[column[row] for row in rows] for column in table.columns]
     note = f"left out {len(table) - len(rows):,} row(s) whose tag is not {brief(tag)}"
-    return replace(table, columns=columns, places=[table.places[row] for row in rows]), [note] * (
-        len(tags) > 1
-    )
+    return _subset(table, rows, note) if len(tags) > 1 else table
 
 
 def _folded(count: int, period: Fraction | None) -> dict[Fraction, list[int]]:

@@ -15,8 +15,16 @@ _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split
 ERROR_ROLES = ("sigma", "bound", "error")
 
 
+def is_telling(name: str) -> bool:
+    """Whether a name is a word, which is surer of its role than a letter."""
+    return len(_words(name)[0]) > 2
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|±", re.split(r"[(\[/]", name.casefold())[0])
+
+
 def role(name: str) -> str | None:
     """One of "beta", "value", "index" and ``ERROR_ROLES``, if the name is a usual one. A unit is ignored."""
-    words = re.findall(r"[^\W\d_]+|±", re.split(r"[(\[/]", name.casefold())[0])
-    roles = [_ROLE_OF.get(word) for word in words]
+    roles = [_ROLE_OF.get(word) for word in _words(name)]
     return next((found for found in ERROR_ROLES if found in roles), roles[0] if roles else None)

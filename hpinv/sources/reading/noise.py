@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
+from statistics import median_low
 from typing import Any, NamedTuple
 
 from flint import arb
@@ -46,7 +47,25 @@ class Noise(NamedTuple):
         return tuple((floor + factor * v.abs_upper() ** self.power).sqrt().abs_upper() for v in values)
 
 
-def estimate_noise(beta: Sequence[Fraction], values: Sequence[arb]) -> Noise:
+def estimate_noise(beta: Sequence[Fraction], values: Sequence[arb]) -> tuple[Noise, bool]:
+    """(the noise, whether it is independent from row to row).
+
+    Noise that a filter has smoothed looks small between neighbours. It shows as a scatter that grows when
+    rows are skipped, and then stops growing, as the scatter due to a smooth function would not.
+    """
+    near, stride = _estimate(beta, values), min(8, len(beta) // 64)
+    if stride < 2:
+        return near, True
+    middle = [median_low(map(arb.abs_upper, values[:: len(values) // 100]))]
+    far = _estimate(beta[::stride], values[::stride])
+    if far.sigmas(middle)[0] > 1.7 * near.sigmas(middle)[0]:
+        farther = _estimate(beta[:: 2 * stride], values[:: 2 * stride])
+        if farther.sigmas(middle)[0] < 2 * far.sigmas(middle)[0]:
+            return max(far, farther, key=lambda noise: noise.sigmas(middle)[0]), False
+    return near, True
+
+
+def _estimate(beta: Sequence[Fraction], values: Sequence[arb]) -> Noise:
     """Noise that is constant, or grows as the value or as its root, by greatest likelihood.
 
     Differences remove the smooth part of the values. The lowest order that does so is taken, in β or in ln β,
@@ -121,19 +140,22 @@ def _fit(residuals: _Residuals) -> Noise:
     squares = residuals.squares
     dispersion = math.exp(min(50, log_mean(squares - np.maximum(residuals.sizes[1], 0))))
     constant = float(log_mean(squares))
-    best = Noise(constant, 0, 0, constant, dispersion)
-    penalty = 5 * math.sqrt(residuals.order) / len(squares)
+    fits = []
     for power, sizes in residuals.sizes.items():
         seen = sizes[sizes > -1e6]
-        if len(seen):
-            slopes = -np.linspace(seen.min() - 3, seen.max(), 24)
-            shapes = np.logaddexp(0, slopes[:, None] + sizes)
-            levels = log_mean(squares - shapes)
-            costs = levels + shapes.mean(axis=1) + penalty
-            k = costs.argmin()
-            if costs[k] < best.cost:
-                best = Noise(float(levels[k]), float(slopes[k]), power, float(costs[k]), dispersion)
-    return best
+        slopes = -np.linspace(seen.min() - 3, seen.max(), 24) if len(seen) else np.zeros(1)
+        shapes = np.logaddexp(0, slopes[:, None] + sizes)
+        levels = log_mean(squares - shapes)
+        costs = levels + shapes.mean(axis=1)
+        k = costs.argmin()
+        fits.append(Noise(float(levels[k]), float(slopes[k]), power, float(costs[k]), dispersion))
+    sloped = min(fits, key=lambda noise: noise.cost)
+    gain, penalty = constant - sloped.cost, 5 * math.sqrt(residuals.order) / len(squares)
+    if gain > penalty:
+        return sloped._replace(cost=sloped.cost + penalty)
+    if gain > penalty / 3:  # Either may be right, so cover both.
+        return sloped._replace(level=constant, slope=sloped.slope + sloped.level - constant, cost=constant)
+    return Noise(constant, 0, 0, constant, dispersion)
 
 
 def counting_sigmas(counts: Sequence[int]) -> tuple[arb, ...]:

@@ -10,16 +10,16 @@ from typing import Any, Literal, NamedTuple
 from flint import arb, fmpz
 
 from hpinv import limits
-from hpinv.balls.numbers import ball, brief, exact, fraction, from_binary
-from hpinv.balls.precision import bits_for, precision
+from hpinv.balls.numbers import ball, brief, exact, fraction, from_binary, widen
+from hpinv.balls.precision import precision
 from hpinv.errors import InputError, LimitError
 from hpinv.sources.reading.cells import MISSING, PLAIN, RATIO
 from hpinv.sources.reading.table import Table
 
-#: The digits that exact numbers may take together when they are written without exponents.
-_TOTAL_DIGITS = 200_000_000
-#: Fractions have no last digit, so their balls are made this fine, as far as memory allows.
-_EXACT_BITS, _EXACT_BITS_IN_ALL = bits_for(limits.DIGITS) + 64, 50_000_000
+#: β is held exactly, so all of its exponents together may stand for only so many zeros.
+_UNWRITTEN_ZEROS = 1_000_000
+#: The bits of a ball for a decimal, and for an exact number, unless its own digits take more.
+_BITS, _EXACT_BITS = 128, 1024
 
 
 class Printed(NamedTuple):
@@ -62,6 +62,8 @@ def _printed(text: str) -> Printed | None:
 
 
 def _parse(cell: Any) -> Printed | Fraction | arb:
+    if cell is None:
+        raise InputError("is missing")
     if type(cell) is not str:
         if isinstance(cell, arb) or (hasattr(cell, "_mpf_") and not hasattr(cell, "is_Float")):
             value = cell if isinstance(cell, arb) else from_binary(cell)
@@ -118,6 +120,8 @@ def parsed(table: Table, column: int) -> list[Printed | Fraction | arb]:
             f"{title} is empty" if isinstance(cell, str) and not cell else f"{brief(cell)} in {title} {error}"
         )
         remedy = "" if isinstance(error, LimitError) else "; mend or remove the row"
+        if not result and table.place_name == "line":
+            remedy += f", or skip it with skip_lines (--skip-lines {table.places[0]})"
         raise type(error)(f"{table.where(len(result))}: {fault}{remedy}") from None
     return result
 
@@ -125,11 +129,9 @@ def parsed(table: Table, column: int) -> list[Printed | Fraction | arb]:
 def fractions(table: Table, column: int) -> tuple[list[Fraction], dict[int, Fraction]]:
     """(exact midpoints, the radius of each row that is a ball)."""
     items = parsed(table, column)
-    sizes = [abs(item.last) for item in items if isinstance(item, Printed)]
-    if sum(size for size in sizes if size > 400) > _TOTAL_DIGITS // 100 + sum(
-        len(item.digits) for item in items if isinstance(item, Printed)
-    ):
-        raise LimitError(f"{table.label}: the exponents in {table.title(column)} are past the limit")
+    unwritten = sum(max(0, abs(x.last) - len(x.digits) - 400) for x in items if isinstance(x, Printed))
+    if unwritten > _UNWRITTEN_ZEROS:
+        raise LimitError(f"{table.label}: the exponents of β are past the limit; write β in another unit")
     radii = {row: fraction(x.rad()) for row, x in enumerate(items) if isinstance(x, arb) and not x.is_exact()}
     return list(map(_fraction, items)), radii
 
@@ -145,46 +147,49 @@ def _fraction(item: Printed | Fraction | arb) -> Fraction:
 
 def numbers(table: Table, column: int, fine: bool = False) -> Numbers:
     """A column as balls. With ``fine``, decimals are held as closely as fractions are."""
-    items = parsed(table, column)
+    items, cells = parsed(table, column), table.columns[column]
     decimals = [item for item in items if isinstance(item, Printed)]
-    others = [item for item in items if not isinstance(item, Printed)]
-    least = min(_EXACT_BITS, _EXACT_BITS_IN_ALL // len(items)) if fine or others else 0
-    balls = _balls(items, max(128, least))
-    if not others:
-        return Numbers(balls, "decimal", decimals, _float_bits(table.columns[column]))
-    binary = [item for item in others if isinstance(item, arb)]
-    if any(number.last < 0 and number.digits[number.last :].strip("0") for number in decimals):
-        # Some cells are rounded decimals, and the rest may be no better.
-        return _mixed(items, balls)
-    if not all(item.is_exact() for item in binary):
+    if len(decimals) == len(items):
+        return Numbers(_balls(items, _EXACT_BITS if fine else _BITS), "decimal", decimals, _float_bits(cells))
+    balls = _balls(items, _EXACT_BITS)
+    binary = [item for item in items if isinstance(item, arb)]
+    floats = any(hasattr(cell, "_mpf_") and not isinstance(cell, arb) for cell in cells)
+    blurred = not all(item.is_exact() for item in binary)
+    if (floats and blurred) or any(x.last < 0 and x.digits[x.last :].strip("0") for x in decimals):
+        return Numbers(list(map(_with_own_error, items, balls, cells)), "ball")
+    if blurred:
         return Numbers(balls, "ball")
-    if binary:
-        return Numbers(balls, "binary", bits=max(53, *(item.bits() for item in binary)))
+    bits = max((item.bits() for item in binary), default=0)
+    if floats or bits > 40:  # A long ball of radius 0 is a float or a midpoint, not an exact value.
+        return Numbers(balls, "binary", bits=max(53, bits))
     return Numbers(balls, "exact")
 
 
 def _balls(items: Sequence[Printed | Fraction | arb], least_bits: int) -> list[arb]:
+    """Balls far narrower than the last digit of any of the numbers."""
+
+    def convert(x: Printed | Fraction | arb) -> arb:
+        return arb(x.text()) if isinstance(x, Printed) else x if isinstance(x, arb) else ball(x)
+
     with precision(least_bits):
-        balls = [
-            arb(x.text()) if isinstance(x, Printed) else x if isinstance(x, arb) else ball(x) for x in items
-        ]
-    for row, item in enumerate(items):
-        if isinstance(item, Printed) and 4 * len(item.digits) + 56 > least_bits:
-            with precision(4 * len(item.digits) + 56):
-                balls[row] = arb(item.text())
+        balls = list(map(convert, items))
+    for row, x in enumerate(items):
+        if not isinstance(x, arb):
+            bits = 56 + (4 * len(x.digits) if isinstance(x, Printed) else 2 * x.denominator.bit_length())
+            if bits > least_bits:
+                with precision(bits):
+                    balls[row] = convert(x)
     return balls
 
 
-def _mixed(items: Sequence[Printed | Fraction | arb], balls: list[arb]) -> Numbers:
-    """Decimals among other numbers: each becomes a ball of half a unit of its last digit, or of a double's."""
-    widened = []
-    for item, value in zip(items, balls):
-        if isinstance(item, Printed):
-            value = arb(value, (arb(10) ** item.last / 2).max(abs(value) * 1e-14 * (len(item.digits) < 18)))
-        elif isinstance(item, arb) and item.is_exact():
-            value = arb(value, abs(value) * arb((64, -max(53, item.bits()))))
-        widened.append(value)
-    return Numbers(widened, "ball")
+def _with_own_error(item: Printed | Fraction | arb, value: arb, cell: Any) -> arb:
+    """A number among others of different kinds, as a ball: half a unit of its last digit, or of a float's."""
+    if isinstance(item, Printed):
+        as_double = abs(value) * 1e-13 if len(item.digits) < 18 else arb(0)
+        return widen(value, (arb(10) ** item.last / 2).max(as_double))
+    if isinstance(item, arb) and not isinstance(cell, arb):
+        return widen(value, value * arb((64, -max(53, item.bits()))))
+    return value
 
 
 def _float_bits(cells: Sequence[Any]) -> int | None:

@@ -16,7 +16,6 @@ from hpinv.balls.precision import precision
 BLOCK_ROWS = 48
 _BLOCKS = 16
 _HIGHEST_ORDER = 20
-_LEAST_ZIGZAGS = 4
 
 
 def blocks(count: int) -> list[range]:
@@ -62,15 +61,18 @@ def find_scatter(
 
 
 def _judge(axis: Sequence[arb], balls: Sequence[arb]) -> tuple[bool, int | None]:
-    first: tuple[bool, int | None] | None = None
-    highest = min(_HIGHEST_ORDER, len(balls) - _LEAST_ZIGZAGS - 2)
-    for order, row in enumerate(differences(axis, balls, highest), 1):
+    """The verdict on one block. A faulty row makes the order + 1 differences that hold it alternate."""
+    least = max(2, min(4, len(balls) // 4 - 1))
+    verdicts: list[tuple[bool, int | None]] = []
+    for order, row in enumerate(differences(axis, balls, min(_HIGHEST_ORDER, len(balls) - least - 2)), 1):
         found = _zigzags(row)
-        if len(found) < _LEAST_ZIGZAGS:
+        if len(found) < least:
             continue
-        if found[-1] - found[0] > order + 1:  # One faulty row reaches only order + 1 differences.
+        if found[-1] - found[0] > order + 1:
             return True, None
-        if first is None:
-            inside = found[0] > 0 and found[-1] < len(row) - 3
-            first = (False, (found[0] + found[-1] + 2 + order) // 2) if inside else (True, None)
-    return first or (False, None)
+        inside = found[0] > 0 and found[-1] < len(row) - 3
+        if 2 * len(found) > len(row) - 2 and not inside:
+            verdicts.append((True, None))
+        elif len(found) >= max(4, order - 1):
+            verdicts.append((False, (found[0] + found[-1] + 2 + order) // 2))
+    return verdicts[0] if verdicts else (False, None)

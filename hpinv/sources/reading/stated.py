@@ -46,6 +46,14 @@ def with_rounding(samples: Samples) -> Samples:
     return with_bounds(samples, samples.rounding, premise)
 
 
+def no_finer_than_rounding(samples: Samples, bounds: list[arb], text: str) -> tuple[list[arb], str]:
+    """Bounds and their statement, raised where the values were written with too few digits to meet them."""
+    if samples.rounding is None or all(map(arb.__le__, samples.rounding, bounds)):
+        return bounds, text
+    raised = [bound.max(unit).abs_upper() for bound, unit in zip(bounds, samples.rounding)]
+    return raised, f"{text}, or within the rounding of its digits where that is more"
+
+
 def relative_bounds(values: Sequence[arb], ratio: Fraction) -> list[arb]:
     """|v - F| ≤ r |F| with r < 1 gives |F| ≤ |v| / (1 - r), and so |v - F| ≤ |v| r / (1 - r)."""
     factor = ball(ratio / (1 - ratio))
@@ -58,6 +66,7 @@ def with_stated_bounds(samples: Samples, absolute: Fraction | None, relative: Fr
         return samples
     if relative is not None and relative >= 1:
         raise InputError(f"{flag('rel_error')} must be below 1: write 1% as 0.01")
+    samples = _without_defaults(samples, keep_digits=True)
     floor = ball((absolute or Fraction(0)) / (1 - (relative or 0)))
     bounds = [(floor + part).abs_upper() for part in relative_bounds(samples.values, relative or Fraction(0))]
     parts = [f"{kind}{exact_text(x)}" for kind, x in (("", absolute), ("a relative ", relative)) if x]
@@ -90,7 +99,9 @@ def restate(
     It replaces a model that was chosen by default, and joins one that was stated.
     """
     if not samples.premises:  # They were not made by ``read``.
-        known = [Premise("other", text, guess=samples.guess) for text in samples.assumptions]
+        known = [Premise("other", text) for text in samples.assumptions]
+        if samples.guess:
+            known.append(Premise("other", "the error model is a guess", guess=samples.guess))
         samples = replace(samples, premises=tuple(known))
     if sample_digits is not None or noise is not None:
         samples = _without_defaults(samples, keep_digits=sample_digits is None)
@@ -121,7 +132,5 @@ def _with_digits(samples: Samples, digits: int) -> Samples:
     """Trust each value to a relative 10^-digits and no further, nor beyond the digits that it has."""
     bounds = relative_bounds(samples.values, Fraction(1, 10**digits))
     text = f"each value is within a relative 1e-{digits} of F"
-    if samples.rounding is not None and any(map(arb.__gt__, samples.rounding, bounds)):
-        bounds = list(map(arb.max, samples.rounding, bounds))
-        text += ", or within the rounding of its digits where that is more"
+    bounds, text = no_finer_than_rounding(samples, bounds, text)
     return with_bounds(samples, bounds, Premise("digits", text))

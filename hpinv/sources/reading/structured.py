@@ -11,7 +11,8 @@ from hpinv.balls.numbers import brief
 from hpinv.errors import InputError, LimitError
 from hpinv.sources.reading.table import CELLS
 
-_JSON = re.compile(r'\s*+(\{\s*+["}]|\[\s*+[\[{\]"]|\[\s*+-?[0-9][-+.0-9eE]*+\s*+,)')
+#: Comments and fences are not JSON, but a file that starts with them is still told so.
+_JSON = re.compile(r'\s*+(?:(?://|```).*+\s*+)*+(\{\s*+["}]|\[\s*+[\[{\]"]|\[\s*+-?[0-9][-+.0-9eE]*+\s*+,)')
 _DECODER_OPTIONS: dict[str, Any] = {"parse_float": str, "parse_int": str, "parse_constant": str}
 
 

@@ -9,7 +9,7 @@ from hpinv.errors import InputError, LimitError
 from hpinv.sources.reading.cells import is_number
 
 #: The most cells that a table may have.
-CELLS = 20_000_000
+CELLS = 10_000_000
 
 
 @dataclass(frozen=True)

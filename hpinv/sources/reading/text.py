@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError
@@ -10,7 +11,6 @@ from hpinv.sources.reading.dialect import Line, number_positions, split
 from hpinv.sources.reading.names import role
 from hpinv.sources.reading.table import Table, check_shape, selected, selection_notes
 
-_MISTYPED = re.compile(r"[-+.,0-9OolI ]*[0-9][-+.,0-9eEOolI ]*[^\s]?")
 _NAME_WITH_UNIT = re.compile(r"\S++(?:\s++[(\[][^)\]]{0,40}[)\]])?")
 _LONGEST_HEADER = 200
 
@@ -22,10 +22,12 @@ def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | 
     if layout is None or not layout.numbers:
         first = lines[0].number if lines else skip_lines + 1
         raise InputError(f"{label}, line {first}: there are no rows of numbers from here to the end")
-    start, stop = layout.start(), layout.stop()
+    start, stop = layout.start, layout.stop
     above = sorted([*lines[:start][-3:], *(c for c in comments if c.number < lines[start].number)])[-3:]
     names = layout.names(above)
-    headers = {line.text for line in lines[:start][-3:]}
+    headers = {
+        line.text for line in lines[:start][-3:] if not number_positions(split(line.text, layout.delimiter))
+    }
     body = [line for line in lines[start:stop] if line.text not in headers]
     check_shape(len(body), layout.width, label)
     kept = selected(rows, len(body), label)
@@ -59,17 +61,24 @@ class _Layout:
     def damaged(self, index: int) -> bool:
         """Whether a line beside the table is a faulty row, which must be reported, rather than text."""
         row = self.cells(index)
-        filled = [cell for cell in row if cell]
+        filled = [cell for cell in row if cell.strip("-–—")]
         if all(cells.is_number(cell) or cells.MISSING.fullmatch(cell) for cell in filled):
-            return any(map(cells.is_number, filled)) or len(filled) == len(self.numbers)
-        if len(row) != self.width:  # It may be a row with another delimiter.
+            return any(map(cells.is_number, filled)) or len(filled) >= len(self.numbers)
+        if len(row) != self.width:  # It may be a row with another delimiter, or with a stray word.
             words = re.split(r"[\s,;|]+", self.lines[index].text.strip())
+            if len(words) == self.width + 1 and len(number_positions(words)) == self.width:
+                return not words[0].endswith((":", "=")) and self.width > 1
             return len(words) > 1 and all(map(cells.is_number, words))
         first = row[self.numbers[0]]
-        return bool(
-            cells.is_number(first) or cells.MISSING.fullmatch(first) or _MISTYPED.fullmatch(first[:99])
-        )
+        if cells.is_number(first):
+            return True
+        if not number_positions(row) or first.endswith((":", "=")):
+            return False
+        # A word and then numbers is a setting of the instrument only among other such lines.
+        among_settings = index > 0 and not self._names(self.lines[index - 1])
+        return not among_settings or bool(cells.MISSING.fullmatch(first) or re.search("[0-9]", first))
 
+    @cached_property
     def start(self) -> int:
         """The index of the first row."""
         start = next(index for index in range(len(self.lines)) if self.fits(index))
@@ -95,10 +104,11 @@ class _Layout:
     def _numeric_header(self, index: int) -> bool:
         """Whether a line of numbers is the count of the rows, or the default header of pandas."""
         row = self.cells(index)
-        if row == [str(self.stop() - index - 1)] and self.width > 1:
+        if row == [str(self.stop - index - 1)] and self.width > 1:
             return True
         return row == ["", *map(str, range(self.width - 1))]
 
+    @cached_property
     def stop(self) -> int:
         """The index after the last row."""
         last = next(index for index in reversed(range(len(self.lines))) if self.fits(index))

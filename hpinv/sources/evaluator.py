@@ -43,6 +43,10 @@ class Evaluator(ABC):
         """What is proved about the transform, with no assumption."""
         return Hypotheses()
 
+    def majorant(self) -> "Evaluator | None":
+        """For a measure that is not proved positive, the transform of a positive one that is at least |μ|."""
+        return None
+
     def work(self, count: int, digits: int) -> float:
         """The estimated units of work in so many samples."""
         return limits.work(60 * count, bits_for(digits))

@@ -20,6 +20,11 @@ def add_source_arguments(parser: argparse.ArgumentParser, *, lists: bool = False
     parser.add_argument(
         "source", metavar="SOURCE", help="a formula in one variable, a file, or - for standard input"
     )
+    parser.add_argument(
+        "--matrix",
+        action="store_true",
+        help="SOURCE is a file with a Hermitian matrix H; use Tr exp(-beta H)",
+    )
     group = parser.add_argument_group("accuracy of the samples")
     add = group.add_argument
     add(
@@ -52,7 +57,13 @@ def add_source_arguments(parser: argparse.ArgumentParser, *, lists: bool = False
 
 
 def transform_from(args: argparse.Namespace) -> Any:
-    """What SOURCE names: the samples in a file, or else a formula."""
+    """What SOURCE names: a matrix, the samples in a file, or else a formula."""
+    if args.matrix:
+        from hpinv.sources.matrix import partition_function
+
+        if flags := file_flags_given(args):
+            raise InputError(f"{', '.join(flags)} applies to a file of samples, not to --matrix")
+        return partition_function(args.source)
     if args.source == "-" or (os.path.exists(args.source) and not os.path.isdir(args.source)):
         return read_file(args)
     if _FILE_NAME.fullmatch(args.source) or file_flags_given(args):

@@ -182,3 +182,27 @@ def test_the_series_remainders_are_needed_and_suffice(s, bits):
 def test_bad_matrices_are_refused_by_name(matrix, message):
     with pytest.raises(hpinv.InputError, match=message):
         hpinv.partition_function(matrix)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 0.1\n0.1 1\n",
+        "# H\n1,0.1\n0.1,1\n",
+        "1;0,1\n0,1;1\n",
+        "[[1, 0.1], [0.1, 1]]",
+        "1 1/10\n1/10 1\n",
+        "1,0.06+0.08j\n0.06-0.08j,1\n",
+        " (1.0e+00+0.0e+00j)  (0.0e+00-1.0e-01j)\n (0.0e+00+1.0e-01j)  (1.0e+00+0.0e+00j)\n",
+        "1 sqrt(0.01)\nsqrt(0.01) 1\n",
+        np.array([[1, 0.1], [0.1, 1]]),
+        np.array([[1, 0.1j], [-0.1j, 1]]),
+    ],
+)
+def test_a_file_keeps_every_digit(content, tmp_path):
+    path = tmp_path / ("h.txt" if isinstance(content, str) else "h.npy")
+    path.write_text(content) if isinstance(content, str) else np.save(path, content)
+    (value,) = sample(hpinv.partition_function(path), [nodes.rational(Fraction(10))], 40).values
+    with precision(300):
+        assert value.contains(arb(-9).exp() + arb(-11).exp())
+    assert value.rel_accuracy_bits() > bits_for(40)

@@ -12,7 +12,7 @@ from flint import acb, arb
 
 from hpinv.balls.numbers import brief, exact, fraction
 from hpinv.errors import InputError, LimitError
-from hpinv.sources.matrices.files import load_matrix
+from hpinv.sources.reading.matrix import read_matrix
 from hpinv.symbolic.evaluate import constant
 from hpinv.symbolic.from_sympy import from_sympy, is_sympy
 from hpinv.symbolic.parse import parse
@@ -50,7 +50,7 @@ class Entries:
 def read_entries(matrix: Any) -> Entries:
     """The entries of an array, of nested sequences, of a library's matrix or of a file."""
     if isinstance(matrix, str | os.PathLike):
-        matrix = load_matrix(matrix)
+        matrix = read_matrix(matrix)
     size, found = _cells(matrix)
     cells = list(islice(found, _ENTRIES + 1))
     if len(cells) > _ENTRIES:

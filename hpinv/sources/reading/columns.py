@@ -111,11 +111,16 @@ def _floats(column: Sequence[Any]) -> list[float]:
     result = [0.0]
     for cell in column[:_LOOKED_AT]:
         try:
-            value = float(cell)
+            value = float(_real(cell))
         except (TypeError, ValueError, OverflowError):
             value = math.nan
         result.append(value if abs(value) < 1e300 else result[-1])
     return result[1:]
+
+
+def _real(cell: Any) -> Any:
+    """The cell, or NaN for one that NumPy would turn into a float with a warning."""
+    return math.nan if isinstance(cell, complex) or hasattr(cell, "mask") else cell
 
 
 def _is_index(column: list[float]) -> bool:

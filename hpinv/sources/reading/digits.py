@@ -80,15 +80,19 @@ def last_places(column: Sequence[Printed], starts_at_zero: bool) -> list[int]:
     return result
 
 
+def longest(numbers: Numbers) -> int:
+    """The most digits that a decimal in the column has."""
+    return max((len(number.digits) for number in numbers.printed or ()), default=0)
+
+
 def float_bits(numbers: Numbers) -> int | None:
     """The precision of the binary floats that the numbers are, if they show all of it."""
     if numbers.printed is None:
         return numbers.bits
-    longest = max(len(number.digits) for number in numbers.printed)
     if numbers.bits is not None:
-        return numbers.bits if longest >= int(numbers.bits * math.log10(2)) else None
+        return numbers.bits if longest(numbers) >= int(numbers.bits * math.log10(2)) else None
     looked_at = numbers.printed[:: len(numbers.printed) // 200 + 1]
-    return 53 if longest >= 16 and all(map(_is_double, looked_at)) else None
+    return 53 if longest(numbers) >= 16 and all(map(_is_double, looked_at)) else None
 
 
 def _is_double(number: Printed) -> bool:

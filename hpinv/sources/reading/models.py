@@ -1,22 +1,18 @@
-"""Error models that come from the data: their digits, their error column, or their scatter."""
+"""Error models that come from the data: their digits, an error column, their scatter, or counts."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 from flint import arb
 
-from hpinv.balls.numbers import fraction, log_size
+from hpinv.balls.numbers import fraction
 from hpinv.errors import InputError
 from hpinv.sources.reading import digits
 from hpinv.sources.reading.noise import LEAST_ROWS, counting_sigmas, estimate_noise
 from hpinv.sources.reading.numbers import Numbers
 from hpinv.sources.reading.options import flag
-from hpinv.sources.reading.scatter import find_scatter
 from hpinv.sources.reading.stated import (
     no_finer_than_rounding,
-    relative_bounds,
     resting_on,
     with_bounds,
     with_noise,
@@ -24,7 +20,7 @@ from hpinv.sources.reading.stated import (
 )
 from hpinv.sources.samples import Premise, Samples, rough_text
 
-_HALF_UNIT = "each value is within half a unit of its last printed digit"
+HALF_UNIT = "each value is within half a unit of its last printed digit"
 #: log2 of the smallest float, by the bits of its precision.
 _UNDERFLOW = {11: -24, 24: -149, 53: -1074}
 _STATE_NOISE = f"state {flag('noise')}, {flag('abs_error')} or an error column for a certified result"
@@ -40,29 +36,11 @@ def rounding(numbers: Numbers) -> tuple[arb, ...] | None:
     return digits.half_units(places) if places else None
 
 
-def by_default(samples: Samples, numbers: Numbers) -> Samples:
-    """The precision that the numbers show, unless they scatter by more than that."""
-    if numbers.form in ("ball", "exact"):
-        return as_given(samples, numbers)
-    bits = digits.float_bits(numbers)
-    rounded = _as_floats(samples, bits) if bits else _as_printed(samples, numbers)
-    assert rounded.bounds is not None
-    noisy, outlier = find_scatter(samples.beta, samples.values, rounded.bounds)
-    if noisy:
-        return from_scatter(samples, numbers, default=True)
-    if outlier is None:
-        return rounded
-    guess = (
-        f"the value near β = {rough_text(samples.beta[outlier])} stands out by more than its digits allow; "
-        f"check it, or state {flag('abs_error')}"
-    )
-    return resting_on(rounded, *rounded.premises[:-1], replace(rounded.premises[-1], guess=guess))
-
-
 def as_given(samples: Samples, numbers: Numbers) -> Samples:
     """No error beyond the radii of balls."""
-    text = "each value's ball holds F" if numbers.form == "ball" else "each value is exact"
-    premise = Premise("other", text, default=True)
+    text = "each value's ball holds F" if numbers.form in ("ball", "mixed") else "each value is exact"
+    guess = "the values are of mixed kinds, so their accuracy is a guess; give balls, or one kind of number"
+    premise = Premise("other", text, default=True, guess=guess if numbers.form == "mixed" else None)
     return resting_on(replace(samples, rounding=None), *samples.premises, premise)
 
 
@@ -73,35 +51,7 @@ def from_digits(samples: Samples, numbers: Numbers) -> Samples:
             f"{flag('error_model')} digits needs decimals; state {flag('sample_digits')} instead"
         )
     bounds = digits.half_units([number.last for number in numbers.printed])
-    return with_bounds(samples, bounds, Premise("bounds", _HALF_UNIT))
-
-
-def _as_printed(samples: Samples, numbers: Numbers) -> Samples:
-    assert numbers.printed is not None
-    places = digits.last_places(numbers.printed, samples.beta[0] == 0)
-    padded = sum(number.last > place for number, place in zip(numbers.printed, places))
-    text = _HALF_UNIT + (f", after dropped zeros are put back on {padded:,} of them" if padded else "")
-    if digits.format_places(numbers.printed) is None:
-        text += (
-            " (they differ in length: --error-model exact or --rel-error says that short ones are no worse)"
-        )
-    return with_bounds(samples, digits.half_units(places), Premise("bounds", text, default=True))
-
-
-def _as_floats(samples: Samples, bits: int) -> Samples:
-    """Floats carry the rounding of the arithmetic that made them: e^(-βE) loses about βE units of it."""
-    sizes = [size for size in map(log_size, samples.values) if math.isfinite(size)] or [0.0]
-    count = max(1, math.floor(bits * math.log10(2) - math.log10(16 + 2 * (max(sizes) - min(sizes)))))
-    bounds = relative_bounds(samples.values, Fraction(1, 10**count))
-    text = f"each value is within a relative 1e-{count} of F"
-    if any(value < 0 for value in samples.values) and any(value > 0 for value in samples.values):
-        bounds, text = [max(bounds)] * len(bounds), f"each value is within 1e-{count} of the largest |F|"
-    bounds, text = no_finer_than_rounding(samples, bounds, text)
-    guess = (
-        f"the values are {bits}-bit floats, whose accuracy is a guess; "
-        f"state {flag('sample_digits')} for a certified result"
-    )
-    return with_bounds(samples, bounds, Premise("bounds", text, default=True, guess=guess))
+    return with_bounds(samples, bounds, Premise("bounds", HALF_UNIT))
 
 
 def from_scatter(samples: Samples, numbers: Numbers, default: bool = False) -> Samples:

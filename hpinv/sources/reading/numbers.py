@@ -38,7 +38,7 @@ class Numbers:
     """A column of numbers, and the form they came in."""
 
     balls: list[arb]
-    form: Literal["decimal", "binary", "ball", "exact"]
+    form: Literal["decimal", "binary", "ball", "exact", "mixed"]
     #: Each cell as a decimal, if all are decimals.
     printed: list[Printed] | None = None
     #: The precision of binary floats, or of those that the decimals were printed from, if that is known.
@@ -126,14 +126,26 @@ def parsed(table: Table, column: int) -> list[Printed | Fraction | arb]:
     return result
 
 
-def fractions(table: Table, column: int) -> tuple[list[Fraction], dict[int, Fraction]]:
-    """(exact midpoints, the radius of each row that is a ball)."""
+class Axis(NamedTuple):
+    """A column as exact numbers."""
+
+    centres: list[Fraction]
+    #: The radius of each row that is a ball.
+    radii: dict[int, Fraction]
+    #: Each cell as a decimal, if all are decimals.
+    printed: list[Printed] | None = None
+
+
+def axis(table: Table, column: int | None) -> Axis:
+    """The numbers in a column, or 0, 1, 2, ... if there is none."""
+    if column is None:
+        return Axis(list(map(Fraction, range(len(table)))), {})
     items = parsed(table, column)
-    unwritten = sum(max(0, abs(x.last) - len(x.digits) - 400) for x in items if isinstance(x, Printed))
-    if unwritten > _UNWRITTEN_ZEROS:
+    decimals = [x for x in items if isinstance(x, Printed)]
+    if sum(max(0, abs(x.last) - len(x.digits) - 400) for x in decimals) > _UNWRITTEN_ZEROS:
         raise LimitError(f"{table.label}: the exponents of β are past the limit; write β in another unit")
     radii = {row: fraction(x.rad()) for row, x in enumerate(items) if isinstance(x, arb) and not x.is_exact()}
-    return list(map(_fraction, items)), radii
+    return Axis(list(map(_fraction, items)), radii, decimals if len(decimals) == len(items) else None)
 
 
 def _fraction(item: Printed | Fraction | arb) -> Fraction:
@@ -156,7 +168,7 @@ def numbers(table: Table, column: int, fine: bool = False) -> Numbers:
     floats = any(hasattr(cell, "_mpf_") and not isinstance(cell, arb) for cell in cells)
     blurred = not all(item.is_exact() for item in binary)
     if (floats and blurred) or any(x.last < 0 and x.digits[x.last :].strip("0") for x in decimals):
-        return Numbers(list(map(_with_own_error, items, balls, cells)), "ball")
+        return Numbers(list(map(_with_own_error, items, balls, cells)), "mixed")
     if blurred:
         return Numbers(balls, "ball")
     bits = max((item.bits() for item in binary), default=0)

@@ -1,27 +1,24 @@
 """``read``: a file or arrays as samples, with an error model."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, brief
+from hpinv.balls.numbers import Number
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
-from hpinv.sources.reading import models, options, stated, structured
+from hpinv.sources.reading import options, stated, structured
 from hpinv.sources.reading.arrays import array_table
-from hpinv.sources.reading.columns import Choice, choose
+from hpinv.sources.reading.columns import choose
+from hpinv.sources.reading.curve import curve
 from hpinv.sources.reading.decode import contents, decode, is_file
-from hpinv.sources.reading.grid import Arranged, arrange
 from hpinv.sources.reading.monte_carlo import is_tagged, monte_carlo
-from hpinv.sources.reading.names import role
-from hpinv.sources.reading.numbers import fractions, numbers
 from hpinv.sources.reading.options import Grid, flag, maybe_positive
 from hpinv.sources.reading.stated import restate
 from hpinv.sources.reading.table import Table
 from hpinv.sources.reading.text import text_table
-from hpinv.sources.samples import Premise, Samples, rough_text
+from hpinv.sources.samples import Premise, Samples
 
 __all__ = ["read", "restate"]
 
@@ -91,7 +88,7 @@ def read(
     if model == "monte-carlo" or (model is None and columns is None and is_tagged(table)):
         samples = monte_carlo(table, tag, grid)
     else:
-        samples = _curve(table, choose(table, columns), grid, model, unstated=not any(bounds))
+        samples = curve(table, choose(table, columns), grid, model, unstated=not any(bounds))
     samples = stated.with_stated_bounds(samples, *bounds)
     if box is not None:
         samples = stated.within_sigmas(samples, box)
@@ -113,72 +110,6 @@ def _table(data: Any, rows: slice, skip_lines: int, decimal: str | None, sample_
     if skip_lines or decimal:
         raise InputError(f"{flag('skip_lines')} and {flag('decimal')} apply only to delimited text")
     return array_table(data, label, rows, sample_a_row)
-
-
-def _curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated: bool) -> Samples:
-    """Samples from rows of β and a value. ``unstated`` says that no hard bound is going to be added."""
-    if choice.beta is None:
-        beta, radii = [Fraction(row) for row in range(len(table))], dict[int, Fraction]()
-    else:
-        beta, radii = fractions(table, choice.beta)
-    values = numbers(table, choice.value, fine=model == "exact")
-    errors = [] if choice.error is None else [_errors(table, choice.error)]
-    arranged = arrange(beta, radii, [values.balls, *errors], grid, table.where)
-    values = values.taken(arranged.rows)
-    samples = Samples(
-        label=table.label,
-        beta=tuple(arranged.beta),
-        values=tuple(values.balls),
-        rounding=models.rounding(values),
-        jitter=arranged.jitter,
-        period=grid.period,
-        notes=(_summary(table, choice, arranged), *table.notes, *arranged.notes),
-    )
-    if choice.error is not None:
-        kind = _kind_of_errors(table, choice.error, model)
-        sizes = [errors[0][row] for row in arranged.rows]
-        return models.from_column(samples, sizes, table.title(choice.error), kind)
-    if model in ("bounds", "sigmas"):
-        raise InputError(
-            f"{flag('error_model')} {model} needs an error column: columns (--columns X,Y,ERROR)"
-        )
-    if model is None:
-        return models.by_default(samples, values) if unstated else samples
-    return models.NAMED[model](samples, values)
-
-
-def _errors(table: Table, column: int) -> list[Any]:
-    errors = numbers(table, column).balls
-    for row, error in enumerate(errors):
-        if error < 0:
-            cell = brief(table.columns[column][row])
-            raise InputError(f"{table.where(row)}: the error {cell} in {table.title(column)} is negative")
-    return errors
-
-
-def _kind_of_errors(table: Table, column: int, model: str | None) -> str | None:
-    if model is None:
-        named = role(table.names[column]) if table.names else None
-        return f"{named}s" if named in ("sigma", "bound") else None
-    if model not in ("bounds", "sigmas"):
-        raise InputError(
-            f"{flag('error_model')} {model} has no use for the errors in {table.title(column)}; "
-            "name just two columns (--columns X,Y)"
-        )
-    return model
-
-
-def _summary(table: Table, choice: Choice, arranged: Arranged) -> str:
-    first, last = table.places[min(arranged.rows)], table.places[max(arranged.rows)]
-    roles = [
-        "β counts the rows" if choice.beta is None else f"β is {table.title(choice.beta)}",
-        f"F is {table.title(choice.value)}",
-        *([] if choice.error is None else [f"its error is {table.title(choice.error)}"]),
-    ]
-    span = f"β from {rough_text(arranged.beta[0])} to {rough_text(arranged.beta[-1])}"
-    return (
-        f"read {len(arranged.rows):,} rows, {table.place_name}s {first} to {last}: {', '.join(roles)}; {span}"
-    )
 
 
 def _about_beta(samples: Samples) -> Premise:

@@ -34,7 +34,10 @@ def load_npy(raw: Any, label: str) -> Any:
                 raise ValueError("it holds pickled objects, which are never loaded; save numbers or text")
             if not 0 < math.prod(shape) * dtype.itemsize <= len(raw) - stream.tell():
                 raise ValueError("it is empty or cut short")
-            return npy.read_array(io.BytesIO(raw), allow_pickle=False)
+            array = npy.read_array(io.BytesIO(raw), allow_pickle=False)
+            if dtype.kind in "UV":
+                array.tolist()  # Damaged text fails only when it is used.
+            return array
     except Exception as error:  # NumPy's parser of the header raises errors of many kinds.
         raise InputError(f"{label} is not a usable .npy file: {str(error)[:120]}") from None
 

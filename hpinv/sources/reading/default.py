@@ -1,0 +1,119 @@
+"""The error model when none is stated. It certifies only digits that the values bear out."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from statistics import median_low
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, log_size
+from hpinv.sources.reading import digits, smoothness
+from hpinv.sources.reading.models import HALF_UNIT, as_given, from_scatter
+from hpinv.sources.reading.noise import LEAST_ROWS
+from hpinv.sources.reading.numbers import Numbers
+from hpinv.sources.reading.options import flag
+from hpinv.sources.reading.scatter import find_scatter
+from hpinv.sources.reading.stated import no_finer_than_rounding, relative_bounds, resting_on, with_bounds
+from hpinv.sources.samples import Premise, Samples, rough_text
+
+#: Values of so many digits may have been computed in doubles, whose own error then counts.
+_DIGITS_OF_DOUBLES = range(14, 18)
+#: Rounding β that would move the values by more than so many times their bounds shows as scatter.
+_HIDDEN = 8
+
+
+def by_default(samples: Samples, numbers: Numbers, beta_errors: list[arb] | None) -> Samples:
+    """The precision that the numbers show, or else their noise. ``beta_errors`` are half units of β."""
+    if numbers.form in ("ball", "exact", "mixed"):
+        return as_given(samples, numbers)
+    bits = digits.float_bits(numbers)
+    rounded = _as_floats(samples, bits) if bits else _as_printed(samples, numbers, beta_errors)
+    assert rounded.bounds is not None
+    scatter = find_scatter(samples.beta, samples.values, rounded.bounds)
+    if scatter.outlier is not None and not scatter.noisy:
+        place = rough_text(samples.beta[scatter.outlier])
+        return _as_guess(
+            rounded,
+            f"the value near β = {place} stands out by more than its digits allow; "
+            f"check it, or state {flag('abs_error')}",
+        )
+    verdict = "noisy" if scatter.noisy else smoothness.judge(samples.beta, samples.values, rounded.bounds)
+    if verdict == "smooth":
+        return rounded
+    computed = not bits and digits.longest(numbers) >= _DIGITS_OF_DOUBLES.stop  # No instrument has so many.
+    if len(samples) >= LEAST_ROWS and (verdict == "noisy" or (scatter.wavers and not computed)):
+        return from_scatter(samples, numbers, default=True)
+    if bits or computed:
+        return rounded
+    return _as_guess(
+        rounded,
+        "the rows are too few or too far apart to show that the values are right to their last digit; "
+        f"for a certified result state error_model (--error-model digits), {flag('abs_error')} or "
+        f"{flag('noise')}",
+    )
+
+
+def _as_guess(samples: Samples, guess: str) -> Samples:
+    return resting_on(samples, *samples.premises[:-1], replace(samples.premises[-1], guess=guess))
+
+
+def _as_printed(samples: Samples, numbers: Numbers, beta_errors: list[arb] | None) -> Samples:
+    assert numbers.printed is not None
+    places = digits.last_places(numbers.printed, samples.beta[0] == 0)
+    padded = sum(number.last > place for number, place in zip(numbers.printed, places))
+    text = HALF_UNIT + (f", after dropped zeros are put back on {padded:,} of them" if padded else "")
+    bounds = list(digits.half_units(places))
+    if digits.longest(numbers) in _DIGITS_OF_DOUBLES:
+        bounds = _sums(bounds, relative_bounds(samples.values, Fraction(1, 10**15)))
+        text += ", plus a relative 1e-15 in case it was computed in doubles"
+    if beta_errors and (moves := _moves(samples, bounds, beta_errors)):
+        bounds = _sums(bounds, moves)
+        text += ", plus its slope times half a unit of β, which looks rounded"
+    if digits.format_places(numbers.printed) is None:
+        text += (
+            " (they differ in length: --error-model exact or --rel-error says that short ones are no worse)"
+        )
+    return with_bounds(samples, bounds, Premise("bounds", text, default=True))
+
+
+def _sums(first: list[arb], second: list[arb]) -> list[arb]:
+    return [(a + b).abs_upper() for a, b in zip(first, second)]
+
+
+def _moves(samples: Samples, bounds: list[arb], beta_errors: list[arb]) -> list[arb] | None:
+    """How far F moves within the rounding of β, if β is on no even grid and such moves could hide.
+
+    The slope of a convex function lies between those of the secants on either side. That of the first row
+    is extrapolated from the next two.
+    """
+    beta, values = samples.beta, samples.values
+    steps = [b - a for a, b in zip(beta, beta[1:])]
+    if len(steps) < 2 or _are_multiples(steps, min(steps)):
+        return None
+    rises = (abs(b - a) + e + f for a, b, e, f in zip(values, values[1:], bounds, bounds[1:]))
+    secants = [(rise / ball(step)).abs_upper() for rise, step in zip(rises, steps)]
+    before = [secants[0] * secants[0] / secants[1], *secants]
+    moves = [a.max(b) * error for a, b, error in zip(before, [*secants, secants[-1]], beta_errors)]
+    return moves if median_low([(m / b).abs_upper() for m, b in zip(moves, bounds)]) < _HIDDEN else None
+
+
+def _are_multiples(steps: list[Fraction], least: Fraction) -> bool:
+    """Whether the steps are those of an even grid with a few gaps."""
+    return 2 * steps.count(least) > len(steps) and not any(step % least for step in steps)
+
+
+def _as_floats(samples: Samples, bits: int) -> Samples:
+    """Floats carry the rounding of the arithmetic that made them: e^(-βE) loses about βE units of it."""
+    sizes = [size for size in map(log_size, samples.values) if math.isfinite(size)] or [0.0]
+    count = max(1, math.floor(bits * math.log10(2) - math.log10(16 + 2 * (max(sizes) - min(sizes)))))
+    bounds = relative_bounds(samples.values, Fraction(1, 10**count))
+    text = f"each value is within a relative 1e-{count} of F"
+    if any(value < 0 for value in samples.values) and any(value > 0 for value in samples.values):
+        bounds, text = [max(bounds)] * len(bounds), f"each value is within 1e-{count} of the largest |F|"
+    bounds, text = no_finer_than_rounding(samples, bounds, text)
+    guess = (
+        f"the values are {bits}-bit floats, whose accuracy is a guess; "
+        f"state {flag('sample_digits')} for a certified result"
+    )
+    return with_bounds(samples, bounds, Premise("bounds", text, default=True, guess=guess))

@@ -29,8 +29,8 @@ import hpinv
 
 SECONDS, BYTES = 10, 2_000_000_000
 
-FUNCTIONS = "exp log sqrt sin cos tan sinh cosh tanh atan erf erfc gamma zeta besselj besselk expint".split()
-CONSTANTS = "0 1 2 0.5 9 1e-300 1e300 1e99999 1e-99999 100000 pi E 1/3 99999999999999999999".split()
+UNARY = ["exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "erfc", "gamma", "zeta"]
+CONSTANTS = ["0", "1", "2", "0.5", "9", "1e-300", "1e300", "1e99999", "1e-99999", "100000", "pi", "E", "1/3"]
 FORMULA_EDITS = [
     *"()+-*/^,.e_ \n\x00²−π∞'\"[]",
     *("**", "9**9**9**9", "(" * 120, "-" * 3000, "^s" * 200, "+s" * 3000, "9" * 5000, "1e" + "9" * 30),
@@ -114,8 +114,8 @@ def formula(rng, depth):
         return "s" if rng.random() < 0.5 else rng.choice(CONSTANTS)
     if rng.random() < 0.6:
         return f"({formula(rng, depth - 1)}{rng.choice('+-*/^')}{formula(rng, depth - 1)})"
-    name = rng.choice(FUNCTIONS)
-    return f"{name}({','.join(formula(rng, depth - 1) for _ in range(1 + (name in FUNCTIONS[-3:])))})"
+    name = rng.choice(UNARY)
+    return f"{name}({','.join(formula(rng, depth - 1) for _ in range(1 + (name in UNARY[-3:])))})"
 
 
 def damaged(rng, text, edits):

@@ -6,10 +6,12 @@ from flint import arb
 
 from hpinv import limits
 from hpinv.balls.precision import bits_for
+from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.sources.evaluator import BallEvaluator
 from hpinv.symbolic.evaluate import evaluate
 from hpinv.symbolic.from_sympy import from_sympy
 from hpinv.symbolic.parse import parse
+from hpinv.symbolic.positivity import positive_facts
 
 _ELEMENTARY = ("exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
 
@@ -25,6 +27,9 @@ class Formula(BallEvaluator):
 
     def enclose(self, points: list[arb]) -> list[arb]:
         return evaluate(self.expr, points)
+
+    def facts(self) -> Hypotheses:
+        return positive_facts(self.expr)
 
     def work(self, count: int, digits: int) -> float:
         operations = [node.op for node in set(self.expr.walk()) if node.varies and node.args]

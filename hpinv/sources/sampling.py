@@ -9,7 +9,7 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, widen
 from hpinv.balls.precision import bits_for, precision
-from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.evaluator import BallEvaluator, Evaluator
 from hpinv.sources.execution import evaluate_all
 from hpinv.sources.nodes import Node
 from hpinv.sources.samples import gaussian_factor
@@ -36,6 +36,8 @@ def sample(source: Source, nodes: Sequence[Node], digits: int) -> Sampled:
     """Sample a source that can be called, aiming at ``digits`` digits but never past its stated accuracy."""
     evaluator, accuracy = source.origin, source.accuracy
     assert isinstance(evaluator, Evaluator)
+    if not (evaluator.exact or isinstance(evaluator, BallEvaluator)):
+        digits = source.sample_digits or digits  # Its stated accuracy holds only at that precision.
     digits = min(digits, source.sample_digits or digits) + 2
     values = evaluate_all(evaluator, nodes, digits, source.execution)
     with precision(bits_for(digits) + 32):

@@ -49,9 +49,13 @@ class Window:
             sinc = acb(-square / 4).hypgeom_0f1(1.5).real
         return y_max / arb.pi() * sinc / b.bessel_i(0)
 
+    def log_estimate(self, t: float) -> float:
+        """About ln W(t), for planning."""
+        return _log_i0(float(self.b) * math.sqrt(max(0.0, 1 - t * t))) - _log_i0(float(self.b))
+
     def estimate(self, t: float) -> float:
         """About W(t), for planning."""
-        return math.exp(_log_i0(float(self.b) * math.sqrt(max(0.0, 1 - t * t))) - _log_i0(float(self.b)))
+        return math.exp(self.log_estimate(t))
 
 
 def _log_i0(x: float) -> float:

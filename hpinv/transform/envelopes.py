@@ -1,0 +1,123 @@
+"""Profiles of the shifted transform from hypotheses and samples: proved from those, or else guessed."""
+
+import math
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, fraction, log_size
+from hpinv.balls.printing import exact_text
+from hpinv.bounds.hypotheses import Hypotheses
+from hpinv.bounds.profile import Head, Profile, Tail
+from hpinv.bounds.sector import Sector
+from hpinv.errors import InputError
+from hpinv.transform.scouting import Row, slope
+
+
+class DivergenceError(InputError):
+    """No exponent makes the x-integral converge, as far as can be seen."""
+
+
+def has_tail(known: Hypotheses, shift: Fraction) -> bool:
+    """Whether the hypotheses bound the shifted transform of a positive measure at infinity."""
+    power_law = known.near_infinity is not None and known.near_infinity.power >= 0 and shift <= 0
+    return power_law or (known.gap is not None and known.gap > shift)
+
+
+def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Profile:
+    """The profile of a positive measure with ``near_zero`` and ``has_tail``.
+
+    Either kind of tail keeps the support above the shift, by some rate ≥ 0. Then F e^(rate·β) does not rise,
+    so each sample bounds F from there on.
+    """
+    assert known.near_zero is not None
+    by_gap = known.gap is not None and known.gap > shift
+    rate = ball(known.gap - shift if by_gap and known.gap is not None else -shift).lower()
+    size, power, edge = known.near_zero
+    end = ball(edge).lower().min(rows[0].beta.lower())
+    head = Head(ball(size) * (ball(max(shift, Fraction(0))) * end).exp(), power, end)
+    edges, heights = [end], [head.at(end).upper()]
+    for beta, value in rows:
+        if beta.upper() > edges[-1]:
+            carried = heights[-1] * (-rate * (beta.upper() - edges[-1])).exp()
+            edges.append(beta.upper())
+            heights.append(carried.upper().min(value.abs_upper()).upper())
+    if by_gap:
+        tail = Tail(heights[-1] * (rate * edges[-1]).exp(), Fraction(0), rate, edges[-1])
+        return Profile(head, tuple(edges), tuple(heights[:-1]), tail)
+    assert known.near_infinity is not None
+    size, power, edge = known.near_infinity
+    start = ball(edge).upper().max(2 * edges[-1]).upper()
+    if power > 0 and not shift and heights[-1] > 0:  # The last sample is the better bound up to here.
+        start = start.max(((ball(size) / heights[-1]) ** ball(1 / power)).upper()).upper()
+    return Profile(head, (*edges, start), tuple(heights), Tail(ball(size), power, rate, start))
+
+
+def stated_sector(known: Hypotheses, shift: Fraction) -> Sector | None:
+    """The sector that the user has stated, if the envelopes cover it and the shift does not undo them."""
+    near, far = known.near_zero, known.near_infinity
+    if known.sector is None or near is None or far is None or near.edge < far.edge or shift > 0:
+        return None
+    angle = ball(min(known.sector, Fraction(157, 100))).lower()
+    # The two envelopes overlap or touch, but a dyadic edge may fall on either side of where they do.
+    inner, outer = ball(far.edge).lower(), ball(far.edge).upper()
+    head = Head(ball(near.size), near.power, inner)
+    between = inner.union(outer)
+    height = head.at(between).max(ball(far.size) * between ** -ball(far.power)).upper()
+
+    def profile(rate: arb) -> Profile:
+        return Profile(head, (inner, outer), (height,), Tail(ball(far.size), far.power, rate, outer))
+
+    return Sector(
+        angle, profile(ball(-shift).lower()), profile((ball(-shift) * angle.cos()).lower().max(arb(0)))
+    )
+
+
+def guessed_profile(rows: list[Row], shift: Fraction, margin: int) -> Profile:
+    """A profile that continues the samples' own trends, ``margin`` times as high. It proves nothing."""
+    clear = _spread([row for row in rows if row.clear])
+    if len(clear) < 3:
+        raise DivergenceError("the transform is zero, or lost in its errors, at nearly every beta")
+    power = Fraction(max(0, round(20 * slope(clear[0], clear[1]))), 20)
+    rows = [row for row in rows if not row.beta > clear[-1].beta]
+    edges = [row.beta.mid() for row in rows]
+    sizes = [margin * row.value.abs_upper() for row in rows]
+    for j in range(len(sizes) - 2, -1, -1):
+        sizes[j] = sizes[j].max(sizes[j + 1])
+    head = Head(2 * sizes[0] * edges[0] ** ball(power), power, edges[0])
+    far_power, rate = _guessed_fall(clear[-3:], shift)
+    size = 2 * sizes[-1] * edges[-1] ** ball(far_power) * (rate * edges[-1]).exp()
+    return Profile(head, tuple(edges), tuple(sizes[:-1]), Tail(size, far_power, rate, edges[-1]))
+
+
+def _spread(rows: list[Row]) -> list[Row]:
+    """Rows about half an octave apart or more, ending with the last."""
+    kept = rows[-1:]
+    for row in rows[-2::-1]:
+        if log_size(kept[-1].beta) - log_size(row.beta) > 0.3:
+            kept.append(row)
+    return kept[::-1]
+
+
+def _guessed_fall(last: list[Row], shift: Fraction) -> tuple[Fraction, arb]:
+    """(power, rate) at infinity. The slope of e^(-rate·β) grows in step with β, and a power's does not."""
+    before, after = slope(last[0], last[1]), slope(last[1], last[2])
+    if after < min(before - 0.1, -0.5):
+        lowest = shift + Fraction(after) / _middle(last[1], last[2])
+        raise past_lowest_level(shift, f", which seems to lie near {float(lowest):.4g}")
+    if after > 1 and after > 1.15 * before + 0.1:
+        rate = Fraction(min(after - max(before, 0.0), 1e300)) / (_middle(*last[1:]) - _middle(*last[:2]))
+        return Fraction(0), ball(rate * Fraction(7, 10)).lower()
+    return Fraction(math.floor(20 * min(after, 1000) + 0.5), 20), arb(0)
+
+
+def _middle(left: Row, right: Row) -> Fraction:
+    """The β at which an exponential has the slope that it shows between two rows."""
+    return fraction((right.beta - left.beta) / (right.beta / left.beta).log())
+
+
+def past_lowest_level(shift: Fraction, where: str = "") -> InputError:
+    return InputError(
+        f"the shifted transform grows with beta: the shift, {exact_text(shift)}, passes the lowest "
+        f"level{where}; choose a shift (--shift) below that level"
+    )

@@ -1,0 +1,72 @@
+"""The paper's Eq. 2.10, cut at y_max: from a prepared x-integral to balls at energies."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, total, widen
+from hpinv.balls.points import Points, spaced
+from hpinv.balls.precision import LOW, precision
+from hpinv.results.spectrum import Peak
+from hpinv.transform.cutoff import LN10, log_gamma
+from hpinv.transform.panels import waves
+from hpinv.transform.peaks import find_peaks
+from hpinv.transform.prepare import DEFAULT_DIGITS, Prepared, Request
+from hpinv.transform.synthesis import real_parts
+
+
+@dataclass(frozen=True)
+class Inverted:
+    values: tuple[arb, ...]
+    budget: dict[str, arb]
+    peaks: tuple[Peak, ...]
+
+
+def default_points(prepared: Prepared, shift: Fraction) -> Points:
+    """From below the lowest level to where evenly spaced levels would merge, with several points a peak."""
+    y_max, centre = float(prepared.y_max), prepared.integral.centre
+    lobe = min(1.5, math.hypot(math.pi, float(prepared.window.b)) / y_max)
+    low = short_decimal(fraction(arb(centre - max(1.0, 1.5 * lobe)).exp()), 1)
+    high = short_decimal(fraction(arb(centre).exp() * max(8.0, y_max / 4)), 2)
+    step = short_decimal((high - low) / round(min(4000, max(200, 8 * y_max))), 1)
+    count = math.ceil((high - low) / step) + 1
+    return Points(spaced(shift + low, shift + low + (count - 1) * step, count), {})
+
+
+def log_goal(prepared: Prepared, request: Request) -> float:
+    """ln of the error to allow each later step: a small share of what the x-integral has cost."""
+    integral = prepared.integral
+    enough = -DEFAULT_DIGITS * LN10 if request.log_tolerance is None else request.log_tolerance
+    share = min(max(prepared.log_share, enough), -LN10)
+    mass = log_size(integral.mass if integral.mass > 0 else integral.errors.at(arb(0)))
+    return share + mass - log_gamma(integral.alpha, 0) + math.log(0.01 * float(prepared.y_max))
+
+
+def invert_at(prepared: Prepared, at: Points, request: Request) -> Inverted:
+    """Balls that contain C_Y at each point, which must lie above the shift."""
+    integral, goal = prepared.integral, log_goal(prepared, request)
+    reach = _reach(at, request.shift)
+    found = waves(integral, prepared.y_max, prepared.window, reach, goal, request.max_work)
+    with precision(found.bits + max(0, math.ceil(math.log2(1 + abs(float(integral.origin)))))):
+        xis = [energy.log() for energy in at.balls(request.shift)]
+        sums = real_parts(found, xis, goal, request.max_work)
+        tilt, error, pi = ball(integral.alpha - 1), total(found.errors.values()).upper(), arb.pi()
+        scales = [(tilt * xi).exp() / pi for xi in xis]
+        values = tuple(scale * widen(value, error) for scale, value in zip(scales, sums))
+    with precision(LOW):
+        worst = max(range(len(values)), key=lambda i: values[i].rad())
+        budget = {name: (term * scales[worst]).abs_upper() for name, term in found.errors.items()}
+        with precision(found.bits):
+            budget["rounding"] = (scales[worst] * sums[worst]).rad()
+        limits = float(reach[0]), float(reach[1])
+        peaks = find_peaks(found, integral.alpha, prepared.window, request.shift, limits, integral.centre)
+    return Inverted(values, budget, peaks)
+
+
+def _reach(at: Points, shift: Fraction) -> tuple[arb, arb]:
+    """Exact bounds on ξ = ln(E - shift) over the points."""
+    ends = [min(at.decimals), max(at.decimals)]
+    ends += [at.decimals[i] + sign * slack for i, slack in at.slack.items() for sign in (-1, 1)]
+    return ball(min(ends) - shift).log().lower(), ball(max(ends) - shift).log().upper()

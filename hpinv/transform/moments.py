@@ -1,0 +1,85 @@
+"""M at real exponents: the moments ∫ E^-a dμ, from the same x-integral and division by Γ."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb
+
+from hpinv import limits
+from hpinv.balls.numbers import ball, log_size, total, widen
+from hpinv.balls.precision import precision
+from hpinv.errors import ContradictionError
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Source
+from hpinv.transform import checks, plan
+from hpinv.transform.cutoff import LN10, log_gamma
+from hpinv.transform.decay import Decay
+from hpinv.transform.grid import Grid, Ladder, Taper, adopt
+from hpinv.transform.premises import candidates
+from hpinv.transform.prepare import Request, afford, choose_grid, sample_digits
+from hpinv.transform.scouting import thinned
+from hpinv.transform.trapezoid import Trapezoid, trapezoid
+
+
+class RealMoments(NamedTuple):
+    values: list[arb]
+    assumptions: tuple[str, ...]
+    #: What was guessed, and what to state instead. Empty if the balls are certified.
+    guesses: tuple[str, ...]
+
+
+def exponent_range(source: Source, shift: Fraction = Fraction(0)) -> tuple[Fraction, Fraction | None]:
+    """The open range of exponents that ``real_moments`` takes; None for no upper end."""
+    fixed = adopt(source.origin, shift) if isinstance(source.origin, Samples) else None
+    decay = next(candidates(source, shift, sample_digits(source, Request()), 1.0, fixed)).decay
+    return decay.low, decay.high
+
+
+def real_moments(
+    source: Source,
+    exponents: Sequence[Fraction],
+    shift: Fraction = Fraction(0),
+    max_work: float = limits.MAX_WORK,
+) -> RealMoments:
+    """Balls for ∫ (E - shift)^-a dμ. Fixed samples must be logarithmic. With noise, all hold together."""
+    request = Request(shift=shift, max_work=max_work)
+    digits = sample_digits(source, request)
+    fixed = adopt(source.origin, shift) if isinstance(source.origin, Samples) else None
+    for premises in candidates(source, shift, digits, 1.0, fixed):
+        decay = premises.decay
+        for a in exponents:
+            plan.check_alpha(decay, a)
+        ladder = fixed or afford(source, _grid(source, decay, exponents, request, digits), digits, request)
+        checks.check_ladder(ladder, source.stated)
+        integrals = [_integral(ladder, decay, a, shift, len(exponents)) for a in exponents]
+        if premises.proved or checks.excess(integrals[0]) is None:
+            with precision(ladder.bits):
+                values = [
+                    widen(total(i.terms), i.errors.at(arb(0))) * ball(i.alpha).rgamma() for i in integrals
+                ]
+            guesses = tuple(text for text in (source.origin.guess, premises.guess) if text)
+            return RealMoments(values, (*source.value_assumptions, *source.stated.describe()), guesses)
+    raise ContradictionError(
+        f"the samples of {source.label} contradict their hypotheses, or are less accurate than stated"
+    )
+
+
+def _grid(source: Source, decay: Decay, exponents: Sequence[Fraction], request: Request, digits: int) -> Grid:
+    """One grid, with no taper, that serves the smallest and the largest exponent."""
+    noise, spans, per_octave = source.accuracy.noise, [], 1
+    for a in {min(exponents), max(exponents)}:
+        flat = log_size(decay.axis.integral(a)) - digits * LN10 - 2
+        if noise is not None:
+            flat = max(flat, plan.noise_floor(decay, a, request.shift, noise))
+        targets = plan.Targets(flat, flat - log_gamma(a, 0) - 1e4 * digits, 0.0)
+        grid, _ = choose_grid(decay, a, request, targets, noise is not None)
+        spans += [float(grid.step()) * j for j in (grid.first, grid.first + grid.count)]
+        per_octave = max(per_octave, grid.per_octave)
+    return plan.grid_between(min(spans), max(spans), per_octave, 1)
+
+
+def _integral(ladder: Ladder, decay: Decay, a: Fraction, shift: Fraction, moments: int) -> Trapezoid:
+    count = plan.best_cut(ladder, decay, a, shift)[0]
+    kept = ladder.head(count, plans=moments * len(thinned(len(ladder.beta))))
+    return trapezoid(kept, decay, a, shift, Taper())

@@ -1,0 +1,145 @@
+"""What the bounds on a transform rest on: a proof, the user's statements, or a guess."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache
+
+from flint import arb
+
+from hpinv.balls.numbers import log_size
+from hpinv.bounds.hypotheses import Hypotheses
+from hpinv.bounds.sector import Sector
+from hpinv.errors import InputError, ProofError
+from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.formula import Formula
+from hpinv.sources.source import Source
+from hpinv.transform import envelopes
+from hpinv.transform.decay import Decay
+from hpinv.transform.grid import LN2, Ladder
+from hpinv.transform.scouting import Row, rows_of, scout
+
+_NARROWER_ANGLES = (1.0, 0.5, 0.15)
+_GUESSED_ANGLES = (1.0, 0.5, 0.25, 0.12)
+#: A guessed envelope is so much higher than the samples, unless they look like a positive measure's.
+_MARGIN = 30
+
+
+@dataclass(frozen=True)
+class Premises:
+    """Bounds on the shifted transform, and how far they can be trusted."""
+
+    decay: Decay
+    #: Whether they rest on nothing that the samples could contradict.
+    proved: bool = False
+    #: If they are only guessed: what to state.
+    guess: str | None = None
+
+
+def candidates(
+    source: Source, shift: Fraction, digits: int, y_max: float, ladder: Ladder | None
+) -> Iterator[Premises]:
+    """The best premises to be had; after a guess, ever warier ones, for when the samples refute it."""
+    origin, stated, reason = source.origin, source.stated, ""
+    facts = origin.facts() if isinstance(origin, Evaluator) else Hypotheses()
+    known = facts.completed_by(stated)
+
+    @cache
+    def rows() -> list[Row]:
+        return rows_of(ladder, shift) if ladder else scout(source, shift, digits, _start(known, shift))
+
+    try:
+        proved = _proved(source, facts, shift, digits, y_max)
+    except ProofError as error:
+        proved, reason = None, f" ({error})"
+    decay = proved or _stated(known, shift, digits, rows) or _stated(stated, shift, digits, rows)
+    if decay is not None:
+        yield Premises(decay, proved=proved is not None and source.exact)
+        return
+    guess = f"the bounds on F are guessed from its samples{reason}; {_wanted(known, shift)}"
+    looks_positive = known.positive or _positive_and_falling(rows())
+    yield Premises(
+        Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)), guess=guess
+    )
+    if not known.positive:
+        profile = envelopes.guessed_profile(rows(), shift, _MARGIN)
+        yield Premises(Decay(envelopes.guessed_profile(rows(), shift, _MARGIN**3)), guess=guess)
+        for angle in _GUESSED_ANGLES:
+            yield Premises(Decay.of(Sector(arb(angle), profile, profile)), guess=guess)
+
+
+def _positive_and_falling(rows: list[Row]) -> bool:
+    return not any(later.value < 0 or later.value > earlier.value for earlier, later in zip(rows, rows[1:]))
+
+
+def _complete(known: Hypotheses, shift: Fraction) -> bool:
+    return known.positive and known.near_zero is not None and envelopes.has_tail(known, shift)
+
+
+def _start(known: Hypotheses, shift: Fraction) -> int:
+    """The octave at which the scout starts."""
+    if known.gap is not None and known.gap > max(shift, Fraction(0)) and known.near_zero is not None:
+        return min(round(log_size(known.near_zero.edge) / LN2), -round(log_size(known.gap - shift) / LN2))
+    return round(log_size(known.near_zero.edge) / LN2) if known.near_zero else 0
+
+
+def _proved(source: Source, facts: Hypotheses, shift: Fraction, digits: int, y_max: float) -> Decay | None:
+    """Bounds that need no hypothesis from the user."""
+    origin = source.origin
+    if not isinstance(origin, Evaluator):
+        return None
+    if _complete(facts, shift):
+        clean = replace(source, accuracy=type(source.accuracy)()) if origin.exact else source
+        return Decay(
+            envelopes.positive_profile(scout(clean, shift, digits, _start(facts, shift)), facts, shift)
+        )
+    if isinstance(origin, Formula):
+        return Decay.of(_widest_sector(origin, shift, y_max))
+    majorant = origin.majorant()
+    return None if majorant is None else _majorized(majorant, shift, digits)
+
+
+def _majorized(majorant: Evaluator, shift: Fraction, digits: int) -> Decay | None:
+    """A positive majorant needs bounds on the real axis only."""
+    decay = _proved(Source(majorant), majorant.facts(), shift, digits, 1.0)
+    return None if decay is None else Decay(decay.axis)
+
+
+def _widest_sector(formula: Formula, shift: Fraction, y_max: float) -> Sector:
+    """Each radian short of π/2 costs a factor e^y_max in the bounds, which more samples make up for."""
+    from hpinv.symbolic.proofs import prove_sector  # type: ignore
+
+    widest = math.pi / 2 - min(0.25, max(0.02, 16 / y_max))
+    for angle in (widest, *_NARROWER_ANGLES[:-1]):
+        try:
+            return prove_sector(formula.expr, shift, angle)
+        except ProofError:
+            continue
+    return prove_sector(formula.expr, shift, _NARROWER_ANGLES[-1])
+
+
+def _stated(known: Hypotheses, shift: Fraction, digits: int, rows: Callable[[], list[Row]]) -> Decay | None:
+    """Bounds that follow from the hypotheses."""
+    if _complete(known, shift):
+        return Decay(envelopes.positive_profile(rows(), known, shift))
+    if known.majorant is not None:
+        try:
+            return _majorized(Formula(known.majorant), shift, digits)
+        except ProofError as error:
+            raise InputError(f"the majorant {known.majorant} cannot be bounded: {error}") from error
+    sector = envelopes.stated_sector(known, shift)
+    return None if sector is None else Decay.of(sector)
+
+
+def _wanted(known: Hypotheses, shift: Fraction) -> str:
+    missing = []
+    if not known.positive:
+        missing.append("positive=True (--positive)")
+    if known.near_zero is None:
+        missing.append("near_zero=(A, p) (--near-zero A,P) for F <= A beta^-p")
+    if not envelopes.has_tail(known, shift):
+        other = "" if shift > 0 else " or near_infinity=(B, q) (--near-infinity B,Q)"
+        missing.append(f"a gap (--gap E) above the shift{other}")
+    otherwise = "" if known.positive else "; for a signed measure, state a majorant (--majorant FORMULA)"
+    return f"to certify the result, state {', and '.join(missing)}{otherwise}"

@@ -1,0 +1,117 @@
+"""The x-integral: the trapezoid sum for g(y) on a logarithmic grid, with all its errors."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from operator import mul
+
+from flint import acb, arb
+
+from hpinv.balls.numbers import ball, total
+from hpinv.balls.precision import LOW, precision
+from hpinv.transform import terms
+from hpinv.transform.decay import Decay
+from hpinv.transform.grid import Ladder, Taper
+from hpinv.transform.phases import sums_at, turn
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The bounds on |g(y) - the sum|, by cause."""
+
+    decay: Decay
+    alpha: Fraction
+    step: arb
+    taper: Taper
+    #: The terms that do not depend on y.
+    flat: dict[str, arb]
+
+    def between(self, least: arb, most: arb) -> dict[str, arb]:
+        """Each term's bound for least ≤ |y| ≤ most."""
+        decay, alpha, result = self.decay, self.alpha, dict(self.flat)
+        left, right = taper_orders(decay, alpha)
+        result["left tail"] += terms.taper(decay, alpha, left, self.taper.left, least)
+        result["right tail"] += terms.taper(decay, alpha, right, self.taper.right, least)
+        result["aliasing"] = terms.aliasing(decay, alpha, self.step, most)
+        return result
+
+    def at(self, y: arb) -> arb:
+        """The whole bound at one y."""
+        return total(self.between(y.abs_lower(), y.abs_upper()).values())
+
+
+def taper_orders(decay: Decay, alpha: Fraction) -> tuple[Fraction, Fraction]:
+    room = None if decay.high is None else decay.high - alpha
+    return -terms.taper_order(alpha - decay.low), terms.taper_order(room)
+
+
+@dataclass(frozen=True)
+class Trapezoid:
+    """g(y) is within ``errors`` of Σ_j terms[j] e^(iy(origin + j·step)). The terms are exact."""
+
+    alpha: Fraction
+    origin: arb
+    step: arb
+    terms: list[arb]
+    #: The precision that the sum's cancellation calls for.
+    bits: int
+    errors: Errors
+    #: About ∫|G| dx.
+    mass: arb
+    #: About ln of the energies that dominate M, measured from the shift.
+    centre: float
+
+    def sums(self, ys: list[arb]) -> list[acb]:
+        """The sum at each y, without the factor e^(iy·origin) and without the errors."""
+        with precision(self.bits):
+            return sums_at(self.terms, [y * self.step for y in ys])
+
+    def enclose(self, ys: list[arb]) -> list[acb]:
+        """A ball that holds g(y), for each y."""
+        errors = [arb(0, self.errors.at(y).upper()) for y in ys]
+        with precision(self.bits):
+            return [z * turn(y * self.origin) + acb(e, e) for z, y, e in zip(self.sums(ys), ys, errors)]
+
+
+def trapezoid(ladder: Ladder, decay: Decay, alpha: Fraction, shift: Fraction, taper: Taper) -> Trapezoid:
+    """Weigh the samples, and bound everything that does not depend on y."""
+    with precision(ladder.bits):
+        weights = _weights(ladder, alpha, shift, taper)
+        products = list(map(mul, weights, ladder.values))
+    with precision(LOW):
+        step, count = ladder.step, len(products)
+        before, after = (ladder.origin - step).exp(), (ladder.origin + count * step).exp()
+        flat = {"samples": total(map(arb.rad, products))}
+        if ladder.noise is not None:
+            deviations = list(map(mul, weights, ladder.noise.sigmas))
+            flat["noise"] = terms.noise(deviations, ladder.noise.failure, ladder.noise.plans)
+        if not ladder.jitter.is_zero():
+            flat["abscissas"] = terms.jitter(decay, alpha, step, ladder.jitter)
+        flat["left tail"] = terms.left_tail(decay.axis, alpha, step, before) * (-taper.left / before).exp()
+        flat["right tail"] = terms.right_tail(decay.axis, alpha, step, after) * (-taper.right * after).exp()
+        middles = list(map(arb.mid, products))
+        mass, rung = _mass_and_middle(middles)
+        centre = float(ball(alpha).digamma() - ladder.origin - rung * step)
+    errors = Errors(decay, alpha, step, taper, flat)
+    return Trapezoid(alpha, ladder.origin, step, middles, ladder.bits, errors, mass, centre)
+
+
+def _weights(ladder: Ladder, alpha: Fraction, shift: Fraction, taper: Taper) -> list[arb]:
+    """h β^α e^(shift·β), times the tapers."""
+    exponent, rate, step = ball(alpha), ball(shift) - taper.right, ladder.step
+    weights = [step * beta**exponent for beta in ladder.beta]
+    if not rate.is_zero():
+        weights = [w * (rate * beta).exp() for w, beta in zip(weights, ladder.beta)]
+    if not taper.left.is_zero():
+        strength = -taper.left
+        weights = [w * (strength / beta).exp() for w, beta in zip(weights, ladder.beta)]
+    return weights
+
+
+def _mass_and_middle(middles: list[arb]) -> tuple[arb, arb]:
+    """About Σ|terms|, and the mean index under those weights."""
+    stride = 1 + len(middles) // 400
+    sizes = [abs(term) for term in middles[::stride]]
+    mass = total(sizes)
+    if not mass > 0:
+        return arb(0), arb(len(middles) / 2)
+    return (mass * stride).mid(), stride * total(size * j for j, size in enumerate(sizes)) / mass

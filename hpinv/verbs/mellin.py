@@ -1,0 +1,78 @@
+"""``hpinv.mellin``: g(y) and M(y), and where their balls blow up."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Unpack
+
+from flint import acb
+
+from hpinv import limits
+from hpinv.balls.numbers import Number, ball, short_decimal
+from hpinv.balls.points import Points, points, spaced
+from hpinv.balls.precision import isolated, precision
+from hpinv.errors import InputError, LimitError
+from hpinv.results.mellin import Mellin
+from hpinv.sources.convert import SourceOptions, Transform, source
+from hpinv.sources.samples import Samples
+from hpinv.transform.grid import is_logarithmic
+from hpinv.transform.prepare import DEFAULT_SAMPLE_DIGITS, Prepared, prepare
+from hpinv.verbs.settings import provenance, request_from
+
+_DEFAULT_POINTS = 200
+_LARGEST_Y = 10**6
+
+
+@isolated
+def mellin(
+    transform: Transform,
+    at: Number | Iterable[Number] | None = None,
+    *,
+    alpha: Number | None = None,
+    window: str | None = "auto",
+    shift: Number = 0,
+    step: Number | None = None,
+    span: str | Sequence[Number] | None = None,
+    max_work: float = limits.MAX_WORK,
+    **options: Unpack[SourceOptions],
+) -> Mellin:
+    """Balls for g(y) = ∫ β^(α+iy-1) e^(shift·β) F(β) dβ and M(y) = g(y)/Γ(α+iy), and the y_max they allow.
+
+    ``at`` holds the values of y; by default they run from zero to past the blow-up. ``window`` only bears
+    on the choice of y_max. The other arguments are those of ``spectrum``.
+    """
+    given = source(transform, **options)
+    request = request_from(alpha, None, window, shift, step, span, max_work)
+    if isinstance(given.origin, Samples) and not is_logarithmic(given.origin):
+        raise InputError(
+            f"g(y) needs samples on a logarithmic grid, and those of {given.label} are not: "
+            "use spectrum, weight or eigenvalues, which take any grid"
+        )
+    where = None if at is None else points(at, given.sample_digits or DEFAULT_SAMPLE_DIGITS)
+    if where is not None and max(map(abs, where.decimals)) > _LARGEST_Y:
+        raise LimitError(f"y is past the limit of {_LARGEST_Y:,}")
+    prepared = prepare(given, replace(request, whole=True))
+    where, integral = where or _default_points(prepared), prepared.integral
+    cost = len(where.decimals) * (len(integral.terms) + 60 * len(integral.terms) ** 0.5 + 1000)
+    limits.check_work(limits.work(cost, integral.bits), max_work, "ask for fewer points or digits")
+    with precision(integral.bits):
+        ys = where.balls()
+    g = integral.enclose(ys)
+    with precision(integral.bits):
+        values = [z * acb(ball(integral.alpha), y).rgamma() for z, y in zip(g, ys)]
+    worst = max(ys, key=lambda y: abs(y.mid()))
+    gain = abs(acb(ball(integral.alpha), worst).rgamma())
+    errors = integral.errors.between(worst.abs_lower(), worst.abs_upper())
+    return Mellin(
+        **provenance(prepared, given.label, request.shift),
+        notes=prepared.notes,
+        budget={name: (error * gain).abs_upper() for name, error in errors.items()},
+        at=where.decimals,
+        g=tuple(g),
+        values=tuple(values),
+    )
+
+
+def _default_points(prepared: Prepared) -> Points:
+    step = short_decimal((Fraction(6, 5) * prepared.y_max + 5) / _DEFAULT_POINTS, 2)
+    return Points(spaced(Fraction(0), _DEFAULT_POINTS * step, _DEFAULT_POINTS + 1), {})

@@ -1,0 +1,82 @@
+"""The keywords that the band-limited verbs share, checked and made exact."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from hpinv import limits
+from hpinv.balls.numbers import Number, brief, exact, positive, short_decimal
+from hpinv.balls.printing import decimal_places
+from hpinv.errors import InputError, LimitError
+from hpinv.transform.prepare import Prepared, Request
+from hpinv.transform.windows import parse_window
+
+_ALPHA = (Fraction(1, 10**6), 1000)
+_Y_MAX = (Fraction(1, 10**6), 10**6)
+_STEP = (Fraction(1, 10**6), 100)
+
+
+def _within(value: Number | None, name: str, ends: tuple[Fraction, int]) -> Fraction | None:
+    if value is None:
+        return None
+    result = positive(value, name)
+    if not ends[0] <= result <= ends[1]:
+        raise LimitError(
+            f"{name} must lie between the limits {float(ends[0]):g} and {ends[1]:,}, not {brief(value)}"
+        )
+    return result if decimal_places(result) is not None else short_decimal(result, 17)
+
+
+def request_from(
+    alpha: Number | None,
+    y_max: Number | None,
+    window: str | None,
+    shift: Number,
+    step: Number | None,
+    span: str | Sequence[Number] | None,
+    max_work: float,
+) -> Request:
+    """A setting with no decimal form, such as 1/3, is rounded, so that it is exact as printed."""
+    limits.check_work(0, max_work, "")
+    if alpha is not None and exact(alpha, "alpha") <= 0:
+        raise InputError(f"the x-integral diverges for alpha = {brief(alpha)}: alpha must be positive")
+    return Request(
+        alpha=_within(alpha, "alpha", _ALPHA),
+        y_max=_within(y_max, "y_max", _Y_MAX),
+        window=parse_window(window),
+        shift=exact(shift, "shift"),
+        step=_within(step, "step", _STEP),
+        span=_span(span),
+        max_work=max_work,
+    )
+
+
+def _span(span: str | Sequence[Number] | None) -> tuple[Fraction, Fraction] | None:
+    if span is None:
+        return None
+    ends = span.split(":") if isinstance(span, str) else span
+    if not isinstance(ends, Sequence) or len(ends) != 2:
+        raise InputError(f"span must be (low, high) or LOW:HIGH, not {brief(span)}")
+    low, high = (positive(end, "each end of span") for end in ends)
+    if low >= high:
+        raise InputError(f"span must rise from its first beta to its last, not {brief(span)}")
+    return low, high
+
+
+def provenance(prepared: Prepared, label: str, shift: Fraction) -> dict[str, Any]:
+    """The fields that every result of an x-integral has, apart from its notes."""
+    integral = prepared.integral
+    return {
+        "claim": "band-limited",
+        "status": "estimated" if prepared.guesses else "certified",
+        "assumptions": prepared.assumptions,
+        "source": label,
+        "parameters": {
+            "alpha": integral.alpha,
+            "y_max": prepared.y_max,
+            "window": str(prepared.window),
+            "shift": shift,
+            "samples": len(integral.terms),
+            "step": f"{float(integral.step):.4g}",
+        },
+    }

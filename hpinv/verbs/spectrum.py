@@ -1,0 +1,168 @@
+"""``hpinv.spectrum``: the band-limited inverse."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Unpack
+
+from flint import arb
+
+from hpinv import limits
+from hpinv.balls.numbers import Number, exact, log_size
+from hpinv.balls.points import Points, points
+from hpinv.balls.precision import isolated
+from hpinv.balls.printing import exact_text
+from hpinv.errors import GoalError, InputError
+from hpinv.results.spectrum import Spectrum
+from hpinv.sources.convert import SourceOptions, Transform, source
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Source
+from hpinv.transform.cutoff import LN10
+from hpinv.transform.envelopes import DivergenceError
+from hpinv.transform.grid import is_logarithmic
+from hpinv.transform.inversion import default_points, invert_at
+from hpinv.transform.prepare import DEFAULT_DIGITS, Prepared, Request, prepare
+from hpinv.verbs.settings import provenance, request_from
+
+_ATTEMPTS = 4
+#: Fixed samples that leave even g(0) so uncertain are better served by positivity alone.
+_USELESS_SHARE = math.log(0.03)
+
+
+@isolated
+def spectrum(
+    transform: Transform,
+    at: Number | Iterable[Number] | None = None,
+    *,
+    alpha: Number | None = None,
+    y_max: Number | None = None,
+    window: str | None = "auto",
+    shift: Number = 0,
+    digits: int | None = None,
+    step: Number | None = None,
+    span: str | Sequence[Number] | None = None,
+    max_work: float = limits.MAX_WORK,
+    **options: Unpack[SourceOptions],
+) -> Spectrum:
+    """Balls that contain the band-limited inverse C_Y(E): the measure, smeared with a known kernel.
+
+    Args:
+        transform: A formula, a function, samples, or a source.
+        at: The energies: numbers, or "START:STOP:COUNT". By default, the range that can be resolved.
+        alpha: The exponent of β in the x-integral. By default, one above the least that converges.
+        y_max: Where the y-integral is cut. By default, where the balls blow up.
+        window: "auto", "none" for the paper's sharp cut, or "kaiser:B".
+        shift: Invert e^(shift·β) F(β), which sharpens the levels just above the shift. Energies stay
+            those of the unshifted problem.
+        digits: A goal: each radius is at most 10^-digits · max(1, |value|).
+        step: The grid's step in ln β. It is rounded down to a multiple or a whole fraction of ln 2.
+        span: The grid's first and last β.
+        max_work: The budget of work, in units of about a second.
+        options: The accuracy and the hypotheses; see ``hpinv.source``.
+    """
+    given = source(transform, **options)
+    fixed = isinstance(given.origin, Samples)
+    flat = fixed and alpha is not None and exact(alpha, "alpha") == 0  # Only positivity can do without α.
+    request = request_from(None if flat else alpha, y_max, window, shift, step, span, max_work)
+    goal = None if digits is None else limits.check_digits(digits, "digits")
+    where = None if at is None else _energies(at, goal, request.shift)
+    if isinstance(given.origin, Samples) and (flat or not is_logarithmic(given.origin)):
+        return _judged(
+            _measured(given, where, replace(request, alpha=Fraction(0)) if flat else request), goal
+        )
+    if goal is None:
+        return _once(given, where, request)
+    log_tolerance, best = -(goal + 1) * LN10, None
+    for _ in range(_ATTEMPTS):
+        try:
+            result = _once(given, where, replace(request, log_tolerance=log_tolerance))
+        except GoalError:
+            break
+        if best is not None and _shortfall(result, goal) > _shortfall(best, goal) - 0.5:
+            break
+        best = result
+        if _shortfall(best, goal) <= 0 or not math.isfinite(_shortfall(best, goal)):
+            break
+        log_tolerance -= _shortfall(best, goal) + 2
+    return _judged(best or _once(given, where, request), goal)
+
+
+def _energies(at: Number | Iterable[Number], goal: int | None, shift: Fraction) -> Points:
+    where = points(at, max(goal or 0, DEFAULT_DIGITS))
+    lowest = min([min(where.decimals), *(where.decimals[i] - slack for i, slack in where.slack.items())])
+    if lowest <= shift:
+        floor = f"the shift, {exact_text(shift)}" if shift else "zero"
+        raise InputError(
+            f"every energy must be above {floor}, but at holds E = {exact_text(min(where.decimals))}: "
+            "the method works in ln(E - shift), so start higher or lower the shift (--shift)"
+        )
+    return where
+
+
+def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
+    may_fall_back = isinstance(given.origin, Samples) and not (given.stated.majorant or given.stated.sector)
+    try:
+        prepared = prepare(given, request)
+    except DivergenceError:
+        if not may_fall_back:
+            raise
+        return _measured(given, where, request)
+    if may_fall_back and prepared.log_floor > _USELESS_SHARE:
+        return _measured(given, where, request)
+    if not prepared.y_max:
+        raise GoalError(
+            f"the errors of {given.label} are too large for any y_max to meet the tolerance: give more "
+            "digits, a wider span or a finer step, or set y_max to see the balls all the same"
+        )
+    where = where or default_points(prepared, request.shift)
+    inverted = invert_at(prepared, where, request)
+    return Spectrum(
+        **provenance(prepared, given.label, request.shift),
+        notes=(*prepared.notes, *_warnings(prepared)),
+        budget=inverted.budget,
+        at=where.decimals,
+        values=inverted.values,
+        peaks=inverted.peaks,
+    )
+
+
+def _warnings(prepared: Prepared) -> list[str]:
+    if prepared.log_floor > _USELESS_SHARE:
+        return ["the errors are large even at y = 0: the budget shows which to lower"]
+    if prepared.log_share < 0:
+        return []
+    return ["y_max is past the point where the balls blow up: lower it, or leave it to be chosen"]
+
+
+def _measured(given: Source, where: Points | None, request: Request) -> Spectrum:
+    from hpinv.verbs.measured import measured_spectrum  # type: ignore
+
+    if request.step is not None or request.span is not None:
+        raise InputError("step and span choose where to sample, so they do not apply to fixed samples")
+    return measured_spectrum(
+        given,
+        where,
+        alpha=request.alpha,
+        y_max=request.y_max,
+        window=request.window,
+        shift=request.shift,
+        max_work=request.max_work,
+    )
+
+
+def _shortfall(result: Spectrum, goal: int) -> float:
+    """ln of the largest ratio of a radius to what the goal allows it; 0 if the goal is met."""
+    unit = arb(10) ** -goal
+    ratios = [value.rad() / (unit * value.abs_lower().max(arb(1))) for value in result.values]
+    return 0.0 if all(ratio <= 1 for ratio in ratios) else max(1e-3, *map(log_size, ratios))
+
+
+def _judged(result: Spectrum, goal: int | None) -> Spectrum:
+    if goal is not None and (missing := _shortfall(result, goal)) > 0:
+        raise GoalError(
+            f"the goal of {goal} digits is missed by {missing / LN10:.1f}: give more sample_digits, or "
+            "ask for a lower y_max or fewer digits",
+            best=result,
+        )
+    return result

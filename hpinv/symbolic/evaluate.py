@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import arb
 
 from hpinv.balls.numbers import ball
-from hpinv.symbolic.functions import CONSTANTS, FUNCTIONS
+from hpinv.symbolic.functions import CONSTANTS, OPERATIONS
 from hpinv.symbolic.tree import Expr
 
 #: Arb's time and memory grow with a function's order or parameter, so larger ones give NaN.
@@ -41,7 +41,7 @@ def evaluate(expr: Expr, points: Sequence[arb]) -> list[arb]:
             for arg in node.args[1:]:
                 values = list(map(arb.__add__ if node.op == "add" else arb.__mul__, values, column(arg)))
             return values
-        function = FUNCTIONS[node.op][1]
+        function = OPERATIONS[node.op][1]
         if len(node.args) == 1:
             return list(map(function, values))
         rows = zip(*map(column, node.args))

@@ -1,5 +1,6 @@
 """The functions and constants that a formula may name. Names and argument order are SymPy's."""
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -69,6 +70,26 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "hyp1f1": (3, lambda a, b, z: z.hypgeom_1f1(a, b)),
     "hyperu": (3, lambda a, b, z: z.hypgeom_u(a, b)),
     "hyp2f1": (4, lambda a, b, c, z: z.hypgeom_2f1(a, b, c)),
+}
+
+
+def _binet(order: arb, z: Any) -> Any:
+    """A derivative of log Γ(z) - (z - ½) log z + z - ½ log 2π, on a real or a complex ball."""
+    k = int(order.unique_fmpz())
+    if k == 0:
+        return z.lgamma() - (z - 0.5) * z.log() + z - (2 * arb.pi()).log() / 2
+    if k == 1:
+        return z.digamma() - z.log() + 0.5 / z
+    psi = acb(z).polygamma(k - 1)
+    main = (-1) ** k * math.factorial(k - 2) * (z + (k - 1) / 2) / z**k
+    return (psi if isinstance(z, acb) else psi.real) - main
+
+
+#: The functions above, and those that only a formula's normal form holds.
+OPERATIONS: dict[str, tuple[int, Callable[..., Any]]] = {
+    **FUNCTIONS,
+    "scaled_erfc": (1, lambda z: (z * z).exp() * z.erfc()),
+    "binet": (2, _binet),
 }
 
 

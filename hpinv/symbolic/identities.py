@@ -1,0 +1,112 @@
+"""Each function in terms of the few that the proofs know, with its exponential growth written out."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from hpinv.symbolic.constants import Symbolic, from_expr, rough
+from hpinv.symbolic.tree import Expr, add, div, mul, neg, num, power
+
+_ONE, _TWO, _HALF, _PI = num(1), num(2), num(Fraction(1, 2)), Expr("pi")
+
+
+def _f(name: str, *args: Expr) -> Expr:
+    return Expr(name, args)
+
+
+def _sub(a: Expr, b: Expr) -> Expr:
+    return add(a, neg(b))
+
+
+def _root(x: Expr) -> Expr:
+    return power(x, _HALF)
+
+
+def _decay(x: Expr) -> Expr:
+    return _f("exp", neg(x))
+
+
+def _bessel_k(order: Expr, z: Expr) -> Expr:
+    order = neg(order) if rough(from_expr(order)) < 0 else order
+    a, w = add(order, _HALF), mul(_TWO, z)
+    return mul(_root(_PI), power(w, order), _decay(z), _f("hyperu", a, mul(_TWO, a), w))
+
+
+def _bessel_i(order: Expr, z: Expr) -> Expr | None:
+    nu = from_expr(order)
+    if not isinstance(nu, Symbolic) and nu.denominator == 1:
+        order = num(abs(nu.numerator))
+    elif rough(nu) <= -0.5:  # I(-ν) = I(ν) + (2/π) sin(νπ) K(ν)
+        weight = div(mul(num(-2), _f("sin", mul(_PI, order))), _PI)
+        return add(_f("besseli", neg(order), z), mul(weight, _f("besselk", order, z)))
+    a = add(order, _HALF)
+    return mul(_first_term(order, z), _f("exp", z), _f("hyp1f1", a, mul(_TWO, a), mul(num(-2), z)))
+
+
+def _first_term(order: Expr, z: Expr) -> Expr:
+    return div(power(mul(_HALF, z), order), _f("gamma", add(order, _ONE)))
+
+
+def _bessel_j(order: Expr, z: Expr) -> Expr:
+    nu = from_expr(order)
+    if not isinstance(nu, Symbolic) and nu.denominator == 1 and nu < 0:
+        return mul(num((-1) ** int(-nu)), _f("besselj", num(-nu), z))
+    return mul(_first_term(order, z), _f("hyp0f1", add(order, _ONE), div(power(z, _TWO), num(-4))))
+
+
+def _log_gamma(z: Expr) -> Expr:
+    rest = add(mul(_HALF, _f("log", mul(_TWO, _PI))), _f("binet", num(0), z))
+    return add(mul(_sub(z, _HALF), _f("log", z)), neg(z), rest)
+
+
+def _polygamma(order: Expr, z: Expr) -> Expr | None:
+    n = from_expr(order)
+    if isinstance(n, Symbolic) or n.denominator != 1 or not 0 <= n <= 100:
+        return None
+    n = int(n)
+    main = mul(num(-((-1) ** n) * math.factorial(n - 1)), power(z, num(-n))) if n else _f("log", z)
+    second = mul(num(Fraction(-((-1) ** n) * math.factorial(n), 2)), power(z, num(-n - 1)))
+    return add(main, second, _f("binet", num(n + 1), z))
+
+
+#: name -> the function, wherever its argument is real and the right side has a real value.
+IDENTITIES: dict[str, Callable[..., Expr | None]] = {
+    "expm1": lambda z: _sub(_f("exp", z), _ONE),
+    "log1p": lambda z: _f("log", add(_ONE, z)),
+    "sinh": lambda z: mul(_HALF, _sub(_f("exp", z), _decay(z))),
+    "cosh": lambda z: mul(_HALF, add(_f("exp", z), _decay(z))),
+    "tanh": lambda z: div(_f("sinh", z), _f("cosh", z)),
+    "coth": lambda z: div(_f("cosh", z), _f("sinh", z)),
+    "sech": lambda z: div(_ONE, _f("cosh", z)),
+    "csch": lambda z: div(_ONE, _f("sinh", z)),
+    "tan": lambda z: div(_f("sin", z), _f("cos", z)),
+    "cot": lambda z: div(_f("cos", z), _f("sin", z)),
+    "sec": lambda z: div(_ONE, _f("cos", z)),
+    "csc": lambda z: div(_ONE, _f("sin", z)),
+    "asin": lambda z: _f("atan", div(z, _root(_sub(_ONE, power(z, _TWO))))),
+    "acos": lambda z: _sub(mul(_HALF, _PI), _f("asin", z)),
+    "asinh": lambda z: _f("log", add(z, _root(add(_ONE, power(z, _TWO))))),
+    "acosh": lambda z: _f("log", add(z, mul(_root(_sub(z, _ONE)), _root(add(z, _ONE))))),
+    "atanh": lambda z: mul(_HALF, _f("log", div(add(_ONE, z), _sub(_ONE, z)))),
+    "erf": lambda z: _sub(_ONE, _f("erfc", z)),
+    "erfc": lambda z: mul(_decay(power(z, _TWO)), _f("scaled_erfc", z)),
+    "expint": lambda n, z: mul(_decay(z), _f("hyperu", _ONE, _sub(_TWO, n), z)),
+    "uppergamma": lambda a, z: mul(power(z, a), _f("expint", _sub(_ONE, a), z)),
+    "lowergamma": lambda a, z: div(mul(power(z, a), _f("hyp1f1", a, add(a, _ONE), neg(z))), a),
+    "besselk": _bessel_k,
+    "besseli": _bessel_i,
+    "besselj": _bessel_j,
+    "loggamma": _log_gamma,
+    "gamma": lambda z: _f("exp", _log_gamma(z)),
+    "digamma": lambda z: _polygamma(num(0), z),
+    "polygamma": _polygamma,
+}
+
+#: name -> the function in terms of the opposite of its argument, which is used where that is positive.
+REFLECTIONS: dict[str, Callable[[Expr], Expr]] = {
+    "erfc": lambda w: _sub(_TWO, _f("erfc", w)),
+    "asinh": lambda w: neg(_f("asinh", w)),
+    "atan": lambda w: neg(_f("atan", w)),
+    "Ei": lambda w: neg(_f("expint", _ONE, w)),
+    "abs": lambda w: _f("abs", w),
+}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sized
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from flint import arb
 
@@ -23,6 +24,14 @@ class Points:
 
     decimals: tuple[Fraction, ...]
     slack: dict[int, Fraction]
+
+    @cached_property
+    def ends(self) -> tuple[Fraction, Fraction]:
+        """Bounds on all the points, slack included."""
+        reached = [self.decimals[i] + sign * slack for i, slack in self.slack.items() for sign in (-1, 1)]
+        return min(*self.decimals, *reached, self.decimals[0]), max(
+            *self.decimals, *reached, self.decimals[0]
+        )
 
     def balls(self, origin: Fraction = Fraction(0)) -> list[arb]:
         """Each point less ``origin``, at the working precision."""

@@ -33,12 +33,16 @@ def logarithmic(first: int, count: int, per_octave: int) -> list[Node]:
 def abscissas(nodes: Sequence[Node]) -> list[arb]:
     """A ball for each β, at the working precision. A node's ball does not depend on its neighbours."""
     roots: dict[tuple[int, int], arb] = {}
+    scales: dict[tuple[int, int], arb] = {}
     result = []
     for numerator, denominator, rung, per_octave in nodes:
         octave, rest = divmod(rung, per_octave)
         root = roots.get((rest, per_octave))
         if root is None:
             root = roots[rest, per_octave] = (arb.const_log2() * rest / per_octave).exp()
-        beta = root * arb((numerator, octave))
+        scale = scales.get((numerator, octave))
+        if scale is None:
+            scale = scales[numerator, octave] = arb((numerator, octave))
+        beta = root * scale
         result.append(beta if denominator == 1 else beta / denominator)
     return result

@@ -79,11 +79,11 @@ class Criterion:
     def y_max(self, log_error: Callable[[float], float]) -> float:
         """The largest y_max, that meets the tolerance; 0 if none meets a stated one.
 
-        If the errors are past the default tolerance from the start, it is where they have grown fourfold.
+        If the errors are past the default tolerance from the start, it is where they have doubled.
         """
         best = min(log_error(y) for y in (0.0, max(0.0, self.log_mass - log_error(0.0)) / 2))
         floor = (
-            self.log_share(log_error, SMALLEST_Y) + math.log(4) if self.log_tolerance is None else -math.inf
+            self.log_share(log_error, SMALLEST_Y) + math.log(2) if self.log_tolerance is None else -math.inf
         )
 
         def meets(y_max: float) -> bool:
@@ -91,7 +91,7 @@ class Criterion:
 
         if not math.isfinite(best) or not floor < math.inf or not meets(SMALLEST_Y):
             return 0.0
-        low, high = SMALLEST_Y, max(4.0, 0.8 * (self.log_mass - best))
+        low, high = SMALLEST_Y, max(4.0, 0.7 * (self.log_mass - best))
         while meets(high) and high < 1e6:
             low, high = high, 2 * high
         while high - low > min(0.1, 0.01 * low):

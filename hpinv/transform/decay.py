@@ -7,6 +7,7 @@ Here F is the shifted transform, and g_a(y) = ∫ β^(a+iy-1) F(β) dβ. Turning
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
 from flint import arb
 
@@ -28,7 +29,7 @@ class Decay:
 
     axis: Profile
     sector: Sector | None = None
-    _integrals: dict[Fraction, arb] = field(default_factory=dict, compare=False)
+    _integrals: dict[tuple[int, int], arb] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, sector: Sector) -> "Decay":
@@ -38,12 +39,12 @@ class Decay:
     def _profiles(self) -> tuple[Profile, ...]:
         return (self.axis, self.sector.ray) if self.sector else (self.axis,)
 
-    @property
+    @cached_property
     def low(self) -> Fraction:
         """The exponent must be above this."""
         return max(Fraction(0), *(profile.head.power for profile in self._profiles))
 
-    @property
+    @cached_property
     def high(self) -> Fraction | None:
         """The exponent must be below this, unless F falls exponentially."""
         return min((p.tail.power for p in self._profiles if not p.tail.rate > 0), default=None)
@@ -53,15 +54,16 @@ class Decay:
 
     def size(self, a: Fraction) -> arb:
         """S(a, ·) on the sector's edge, or on the axis for a positive majorant. It is log-convex in a."""
-        if a not in self._integrals:
-            self._integrals[a] = self._profiles[-1].integral(a)
-        return self._integrals[a]
+        key = a.numerator, a.denominator
+        if key not in self._integrals:
+            self._integrals[key] = self._profiles[-1].integral(a)
+        return self._integrals[key]
 
     def ray(self, a: Fraction, y: float) -> tuple[arb, arb]:
         """(S(a, θ), θ), for an angle that makes S e^(-θy) small."""
         if self.sector:
             return self.size(a), self.sector.angle
-        angle = arb(min(math.atan2(max(y, 1.0), a), 1.5707))
+        angle = arb(min(math.atan2(max(y, 1.0), a.numerator / a.denominator), 1.5707))
         return self.size(a) / angle.cos() ** ball(a), angle
 
     def bound(self, a: Fraction, y: arb) -> arb:

@@ -22,14 +22,16 @@ class Inverted:
     values: tuple[arb, ...]
     budget: dict[str, arb]
     peaks: tuple[Peak, ...]
+    #: How many values of y the quadrature took.
+    nodes: int
 
 
 def default_points(prepared: Prepared, shift: Fraction) -> Points:
     """From below the lowest level to where evenly spaced levels would merge, with several points a peak."""
-    y_max, centre = float(prepared.y_max), prepared.integral.centre
+    y_max, centre, lowest = float(prepared.y_max), prepared.integral.centre, prepared.integral.lowest
     lobe = min(1.5, math.hypot(math.pi, float(prepared.window.b)) / y_max)
-    low = short_decimal(fraction(arb(centre - max(1.0, 1.5 * lobe)).exp()), 1)
-    high = short_decimal(fraction(arb(centre).exp() * max(8.0, y_max / 4)), 2)
+    low = short_decimal(fraction(arb(lowest - max(1.0, 1.5 * lobe)).exp()), 1)
+    high = short_decimal(fraction((arb(lowest).exp() * max(8.0, y_max / 3.5)).max(3 * arb(centre).exp())), 2)
     step = short_decimal((high - low) / round(min(4000, max(200, 8 * y_max))), 1)
     count = math.ceil((high - low) / step) + 1
     return Points(spaced(shift + low, shift + low + (count - 1) * step, count), {})
@@ -47,7 +49,7 @@ def log_goal(prepared: Prepared, request: Request) -> float:
 def invert_at(prepared: Prepared, at: Points, request: Request) -> Inverted:
     """Balls that contain C_Y at each point, which must lie above the shift."""
     integral, goal = prepared.integral, log_goal(prepared, request)
-    reach = _reach(at, request.shift)
+    reach = ball(at.ends[0] - request.shift).log().lower(), ball(at.ends[1] - request.shift).log().upper()
     found = waves(integral, prepared.y_max, prepared.window, reach, goal, request.max_work)
     with precision(found.bits + max(0, math.ceil(math.log2(1 + abs(float(integral.origin)))))):
         xis = [energy.log() for energy in at.balls(request.shift)]
@@ -61,12 +63,5 @@ def invert_at(prepared: Prepared, at: Points, request: Request) -> Inverted:
         with precision(found.bits):
             budget["rounding"] = (scales[worst] * sums[worst]).rad()
         limits = float(reach[0]), float(reach[1])
-        peaks = find_peaks(found, integral.alpha, prepared.window, request.shift, limits, integral.centre)
-    return Inverted(values, budget, peaks)
-
-
-def _reach(at: Points, shift: Fraction) -> tuple[arb, arb]:
-    """Exact bounds on ξ = ln(E - shift) over the points."""
-    ends = [min(at.decimals), max(at.decimals)]
-    ends += [at.decimals[i] + sign * slack for i, slack in at.slack.items() for sign in (-1, 1)]
-    return ball(min(ends) - shift).log().lower(), ball(max(ends) - shift).log().upper()
+        peaks = find_peaks(found, integral.alpha, prepared.window, request.shift, limits, integral.lowest)
+    return Inverted(values, budget, peaks, sum(map(len, found.full)) + len(found.rest))

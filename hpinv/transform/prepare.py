@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 
 from flint import arb
 
@@ -193,7 +194,17 @@ def _from_samples(ladder: Ladder, decay: Decay, request: Request) -> Trapezoid:
 
 
 def log_error_of(integral: Trapezoid) -> Callable[[float], float]:
-    return lambda y: log_size(integral.errors.at(arb(y)))
+    """About ln of the bound on g's error, interpolated between whole y."""
+
+    @cache
+    def at(y: int) -> float:
+        return log_size(integral.errors.at(arb(y)))
+
+    def between(y: float) -> float:
+        below, above = at(math.floor(y)), at(math.ceil(y))
+        return below + (above - below) * (y % 1) if math.isfinite(above - below) else max(below, above)
+
+    return between
 
 
 def _finish(source: Source, premises: Premises, integral: Trapezoid, request: Request) -> Prepared:

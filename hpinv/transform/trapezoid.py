@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from operator import mul
 
 from flint import acb, arb
@@ -25,10 +26,14 @@ class Errors:
     #: The terms that do not depend on y.
     flat: dict[str, arb]
 
+    @cached_property
+    def _orders(self) -> tuple[Fraction, Fraction]:
+        return taper_orders(self.decay, self.alpha)
+
     def between(self, least: arb, most: arb) -> dict[str, arb]:
         """Each term's bound for least ≤ |y| ≤ most."""
         decay, alpha, result = self.decay, self.alpha, dict(self.flat)
-        left, right = taper_orders(decay, alpha)
+        left, right = self._orders
         result["left tail"] += terms.taper(decay, alpha, left, self.taper.left, least)
         result["right tail"] += terms.taper(decay, alpha, right, self.taper.right, least)
         result["aliasing"] = terms.aliasing(decay, alpha, self.step, most)
@@ -59,6 +64,8 @@ class Trapezoid:
     mass: arb
     #: About ln of the energies that dominate M, measured from the shift.
     centre: float
+    #: The same for the lowest energies that matter.
+    lowest: float
 
     def sums(self, ys: list[arb]) -> list[acb]:
         """The sum at each y, without the factor e^(iy·origin) and without the errors."""
@@ -89,10 +96,12 @@ def trapezoid(ladder: Ladder, decay: Decay, alpha: Fraction, shift: Fraction, ta
         flat["left tail"] = terms.left_tail(decay.axis, alpha, step, before) * (-taper.left / before).exp()
         flat["right tail"] = terms.right_tail(decay.axis, alpha, step, after) * (-taper.right * after).exp()
         middles = list(map(arb.mid, products))
-        mass, rung = _mass_and_middle(middles)
-        centre = float(ball(alpha).digamma() - ladder.origin - rung * step)
+        mass, centre = _mass_and_energy(middles, ladder, alpha, 0)
+        lowest = _mass_and_energy(middles, ladder, alpha, 3)[1] if decay.high is None else centre - 1
     errors = Errors(decay, alpha, step, taper, flat)
-    return Trapezoid(alpha, ladder.origin, step, middles, ladder.bits, errors, mass, centre)
+    return Trapezoid(
+        alpha, ladder.origin, step, middles, ladder.bits, errors, mass, centre, min(centre, lowest)
+    )
 
 
 def _weights(ladder: Ladder, alpha: Fraction, shift: Fraction, taper: Taper) -> list[arb]:
@@ -107,11 +116,10 @@ def _weights(ladder: Ladder, alpha: Fraction, shift: Fraction, taper: Taper) -> 
     return weights
 
 
-def _mass_and_middle(middles: list[arb]) -> tuple[arb, arb]:
-    """About Σ|terms|, and the mean index under those weights."""
+def _mass_and_energy(middles: list[arb], ladder: Ladder, alpha: Fraction, tilt: int) -> tuple[arb, float]:
+    """About Σ|term|·β^tilt, and the ln E of the one level that would give the same mean of x."""
     stride = 1 + len(middles) // 400
-    sizes = [abs(term) for term in middles[::stride]]
+    sizes = [abs(term) * beta**tilt for term, beta in zip(middles[::stride], ladder.beta[::stride])]
     mass = total(sizes)
-    if not mass > 0:
-        return arb(0), arb(len(middles) / 2)
-    return (mass * stride).mid(), stride * total(size * j for j, size in enumerate(sizes)) / mass
+    rung = stride * total(size * j for j, size in enumerate(sizes)) / mass if mass > 0 else len(middles) / 2
+    return (mass * stride).mid(), float(ball(alpha + tilt).digamma() - ladder.origin - rung * ladder.step)

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
-from flint import acb, arb
+from flint import acb, arb, arb_poly, ctx
 
 from hpinv.balls.numbers import ball, brief, exact
 from hpinv.balls.printing import decimal_places, exact_text
@@ -23,12 +24,12 @@ class Window:
         return f"kaiser:{exact_text(self.b)}" if self.b else "none"
 
     def values(self, ts: list[arb]) -> list[arb]:
-        """W at each t. I₀(√z) = ₀F₁(; 1; z/4) is entire in z, so a ball may straddle t = 1."""
+        """W at each t. It is a power series in z = 1 - t², so a ball may straddle t = 1."""
         if not self.b:
             return [arb(1)] * len(ts)
-        quarter, one = ball(self.b**2 / 4), arb(1)
-        scale = 1 / quarter.hypgeom_0f1(one)
-        return [(quarter * (1 - t * t)).hypgeom_0f1(one) * scale for t in ts]
+        series, rest = _series(self.b, ctx.prec)
+        one = arb(1)
+        return [series(z) + rest if abs(z) < 1.25 else arb.nan() for z in (one - t * t for t in ts)]
 
     def bound(self, least: arb, most: arb, height: arb) -> arb:
         """A bound on |W(t)| for least ≤ |Re t| ≤ most and |Im t| ≤ height.
@@ -56,6 +57,22 @@ class Window:
     def estimate(self, t: float) -> float:
         """About W(t), for planning."""
         return math.exp(self.log_estimate(t))
+
+
+@lru_cache(maxsize=8)
+def _series(b: Fraction, bits: int) -> tuple[arb_poly, arb]:
+    """Σ (b²z/4)^k / (k!)² / I₀(b), and a ball for its remainder where |z| ≤ 5/4.
+
+    The sum stops where each term is at most half the one before, so the rest is below the last term.
+    """
+    quarter = ball(b**2 / 4)
+    terms = [1 / quarter.hypgeom_0f1(1)]
+    small, last, k = terms[0] * arb((1, -bits)), terms[0], 0
+    while not (last < small and 2.5 * quarter < (k + 1) ** 2):
+        k += 1
+        terms.append(terms[-1] * quarter / k**2)
+        last = terms[-1] * arb(1.25) ** k
+    return arb_poly(terms), arb(0, last.upper())
 
 
 def _log_i0(x: float) -> float:

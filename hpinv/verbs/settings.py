@@ -63,7 +63,7 @@ def _span(span: str | Sequence[Number] | None) -> tuple[Fraction, Fraction] | No
     return low, high
 
 
-def provenance(prepared: Prepared, label: str, shift: Fraction) -> dict[str, Any]:
+def provenance(prepared: Prepared, label: str, shift: Fraction, **more: Any) -> dict[str, Any]:
     """The fields that every result of an x-integral has, apart from its notes."""
     integral = prepared.integral
     return {
@@ -78,5 +78,6 @@ def provenance(prepared: Prepared, label: str, shift: Fraction) -> dict[str, Any
             "shift": shift,
             "samples": len(integral.terms),
             "step": f"{float(integral.step):.4g}",
+            **more,
         },
     }

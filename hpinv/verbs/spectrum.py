@@ -90,8 +90,7 @@ def spectrum(
 
 def _energies(at: Number | Iterable[Number], goal: int | None, shift: Fraction) -> Points:
     where = points(at, max(goal or 0, DEFAULT_DIGITS))
-    lowest = min([min(where.decimals), *(where.decimals[i] - slack for i, slack in where.slack.items())])
-    if lowest <= shift:
+    if where.ends[0] <= shift:
         floor = f"the shift, {exact_text(shift)}" if shift else "zero"
         raise InputError(
             f"every energy must be above {floor}, but at holds E = {exact_text(min(where.decimals))}: "
@@ -118,7 +117,7 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
     where = where or default_points(prepared, request.shift)
     inverted = invert_at(prepared, where, request)
     return Spectrum(
-        **provenance(prepared, given.label, request.shift),
+        **provenance(prepared, given.label, request.shift, nodes=inverted.nodes),
         notes=(*prepared.notes, *_warnings(prepared)),
         budget=inverted.budget,
         at=where.decimals,

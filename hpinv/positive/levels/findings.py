@@ -1,0 +1,95 @@
+"""Levels as they are proved, and what is known beforehand about their weights."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb
+
+from hpinv.balls.numbers import ball
+from hpinv.balls.printing import exact_text, lower_text, upper_text
+from hpinv.errors import ContradictionError
+from hpinv.results.levels import Level
+
+
+class Findings(NamedTuple):
+    """Disjoint, rising levels. All spectrum below ``complete_below``, if it is given, lies in them."""
+
+    levels: list[Level]
+    complete_below: arb | None = None
+
+    def complete(self) -> list[Level]:
+        """The levels below which none is missed."""
+        limit = self.complete_below
+        return [] if limit is None else [level for level in self.levels if level.upper < limit]
+
+    def lowest(self, count: int) -> "Findings":
+        """The first ``count`` levels alone."""
+        limit = self.complete_below
+        if limit is not None and count < len(self.levels) and self.levels[count].lower < limit:
+            limit = self.levels[count].lower
+        return Findings(self.levels[:count], limit)
+
+
+def guarded(lower: arb, upper: arb) -> tuple[arb, arb]:
+    """A slightly larger interval. Upper bounds on weight are proved for it, so they survive printing."""
+    margin = (upper - lower) / 16
+    return (lower - margin).lower(), (upper + margin).upper()
+
+
+@dataclass(frozen=True)
+class Weights:
+    """What is known about the weights beyond positivity."""
+
+    integer: bool = False
+    min_weight: Fraction | None = None
+    #: Whether only E > 0 is the user's measure. The periodic kernel puts its image, times e^(-TE), at -E.
+    mirrored: bool = False
+
+    @property
+    def floor(self) -> Fraction | None:
+        """The least weight of a level, if the measure is known to consist of levels."""
+        return Fraction(math.ceil(self.min_weight or 1)) if self.integer else self.min_weight
+
+    def settled(self, level: Level) -> Level:
+        """The level with its bounds rounded to weights that can occur."""
+        if self.floor is None:
+            return level
+        least, most = self._rounded(level.weight_lower, level.weight_upper)
+        if least > most:
+            raise self._contradiction(level)
+        multiplicity = int(least.unique_fmpz()) if self.integer and least == most else None
+        below = self._rounded(arb(0), level.weight_below)[1]
+        return replace(
+            level, weight_lower=least, weight_upper=most, weight_below=below, multiplicity=multiplicity
+        )
+
+    def _rounded(self, least: arb, most: arb) -> tuple[arb, arb]:
+        floor = ball(self.floor or 0)
+        if self.integer:
+            least, most = least.ceil().lower(), most.floor().upper() if most.is_finite() else most
+        return (least.max(floor.lower()) if least > 0 else least), (arb(0) if 0 <= most < floor else most)
+
+    def single(self, level: Level) -> bool:
+        """Whether the interval has no room for a second atom."""
+        return self.floor is not None and bool(level.weight_upper < 2 * ball(self.floor))
+
+    def indexed(self, levels: Sequence[Level]) -> list[Level]:
+        """Number the states from 0, for levels below which none is missed, while multiplicities are known."""
+        result, index = [], 0 if self.integer else None
+        for level in levels:
+            result.append(replace(level, index=index))
+            index = None if index is None or level.multiplicity is None else index + level.multiplicity
+        return result
+
+    def _contradiction(self, level: Level) -> ContradictionError:
+        kinds = ["integer weights"] * self.integer
+        kinds += [f"weights of at least {exact_text(self.min_weight)}"] if self.min_weight else []
+        return ContradictionError(
+            f"no levels with {' and '.join(kinds)} fit the samples within their errors: the weight between "
+            f"E = {lower_text(level.lower, 6)} and {upper_text(level.upper, 6)} would lie between "
+            f"{lower_text(level.weight_lower, 6)} and {upper_text(level.weight_upper, 6)}. "
+            'Use weights="positive" without min_weight, or check the normalisation'
+        )

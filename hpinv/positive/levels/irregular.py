@@ -1,0 +1,121 @@
+"""Gauss nodes on any grid, by Newton's method, one degree at a time. They are choices, and prove nothing."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from flint import arb, arb_mat
+
+from hpinv.balls.numbers import ball
+from hpinv.positive.levels.kernels import Rows, hermite_conditions
+from hpinv.positive.levels.nodes import Ladder, energies, orthogonal_polynomials
+
+_ROUNDS = 12
+#: Nodes have settled when none moves by more than this share of its room.
+_SETTLED = 0.05
+_LONGEST_MOVE = 0.3
+
+
+class _Interpolant(NamedTuple):
+    """The sum Σ (a_i - β b_i) e^(-βE_i) through 2n rows. To first order, node i should move by b_i / a_i."""
+
+    a: list[arb]
+    b: list[arb]
+    #: The most that the rows' errors change each b_i.
+    noise: list[arb]
+
+
+class _Settled(NamedTuple):
+    nodes: list[arb]
+    #: Whether the rows' errors blur a node over all its room, so that no higher degree is of use.
+    blurred: bool
+
+
+def _interpolant(rows: Rows, nodes: Sequence[arb]) -> _Interpolant:
+    """With energies measured from the first node, and F scaled to 1 at the first row's β."""
+    beta = [ball(b) for b in rows.beta]
+    values = [value * (b * nodes[0]).exp() for b, value in zip(beta, rows.values)]
+    sides = arb_mat([[value.mid(), (-1) ** j * value.rad()] for j, value in enumerate(values)])
+    matrix = arb_mat(hermite_conditions(beta, [node - nodes[0] for node in nodes])).transpose()
+    solution = matrix.solve(sides, nonstop=True, algorithm="approx").entries()
+    return _Interpolant(solution[::4], solution[2::4], solution[3::4])
+
+
+def _rooms(rows: Rows, nodes: Sequence[arb]) -> list[arb]:
+    gaps = [b - a for a, b in zip(nodes, nodes[1:])] or [1 / ball(rows.step)]
+    return [left.min(right).mid() for left, right in zip([gaps[0], *gaps], [*gaps, gaps[-1]])]
+
+
+def _by_moments(rows: Rows, nodes: Sequence[arb], fit: _Interpolant) -> list[arb]:
+    """The Gauss nodes of the interpolant on a uniform grid. If the rows are uniform, that is the answer."""
+    start, step, moments = ball(rows.beta[0]), ball(rows.step), [arb(0)] * len(rows.beta)
+    for node, a, b in zip(nodes, fit.a, fit.b):
+        ratio, power = (step * (nodes[0] - node)).exp(), arb(1)
+        for k in range(len(moments)):
+            moments[k] += (a - (start + k * step) * b) * power
+            power *= ratio
+    polynomials, _ = orthogonal_polynomials([moment.mid() for moment in moments])
+    found = energies(polynomials[-1], step) if len(polynomials) == len(nodes) else []
+    return [(nodes[0] + node).mid() for node in found]
+
+
+def _settle(rows: Rows, nodes: list[arb], by_moments: bool, tolerance: arb) -> _Settled | None:
+    """Iterate from a guess to the nodes of the positive sum through the first 2n rows."""
+    rows = rows.first(2 * len(nodes))
+    for _ in range(_ROUNDS):
+        fit, rooms = _interpolant(rows, nodes), _rooms(rows, nodes)
+        moves = [(b / (a * room)).mid() for a, b, room in zip(fit.a, fit.b, rooms)]
+        if not all(move.is_finite() for move in moves):
+            return None
+        done = all(a > 0 and abs(move) < tolerance for a, move in zip(fit.a, moves))
+        capped = [move.min(arb(_LONGEST_MOVE)).max(arb(-_LONGEST_MOVE)) for move in moves]
+        jump = _by_moments(rows, nodes, fit) if by_moments and not done else []
+        nodes = jump or [(node + move * room).mid() for node, move, room in zip(nodes, capped, rooms)]
+        if done:
+            return _Settled(nodes, any(abs(e) > a * room for e, a, room in zip(fit.noise, fit.a, rooms)))
+    return None
+
+
+def _extrapolated(history: list[list[arb]]) -> list[arb]:
+    """The next degree's nodes interlace the last's, about as those interlace the ones before."""
+    earlier, before, last = history[-3:]
+    shares = [(before[i] - last[i]) / (before[i] - before[i - 1]) for i in range(1, len(before))]
+    shares = [shares[0] * shares[0], *((a + b) / 2 for a, b in zip(shares, shares[1:])), shares[-1]]
+    inner = [right - share * (right - left) for share, left, right in zip(shares, last, last[1:])]
+    drift = before[0] - last[0]
+    lowest = (
+        last[0] - drift * (drift / (earlier[0] - before[0])).min(arb(1))
+        if earlier[0] > before[0]
+        else last[0]
+    )
+    return [node.mid() for node in (lowest, *inner, 2 * last[-1] - before[-1])]
+
+
+def _guesses(rows: Rows, history: list[list[arb]]) -> Iterator[tuple[list[arb], bool]]:
+    """Guesses at the next degree, each with whether to improve it by moments."""
+    last = history[-1]
+    if len(history) > 2:
+        yield _extrapolated(history), False
+    reach = 1 / ball(rows.beta[2 * len(last) + 1] - rows.beta[0])
+    gap = (last[-1] - last[-2]).max(reach) if len(last) > 1 else 2 * reach
+    for factor, by_moments in ((1, True), (1, False), (4, True)):
+        yield [*last, (last[-1] + factor * gap).mid()], by_moments
+
+
+def irregular_ladder(rows: Rows, degrees: int, digits: int) -> Ladder:
+    """Nodes for up to ``degrees`` degrees n, each with 2n + 1 rows to its name."""
+    if not (rows.values[0] > 0 and rows.values[1] > 0):
+        return Ladder([], False)
+    history = [[((rows.values[0] / rows.values[1]).log() / ball(rows.beta[1] - rows.beta[0])).mid()]]
+    most, blurred = (len(rows.beta) - 1) // 2, False
+    while len(history) < most and not blurred:
+        attempts = (_settle(rows, *guess, arb(_SETTLED)) for guess in _guesses(rows, history))
+        settled = next(filter(None, attempts), None)
+        if settled is None:
+            break
+        history.append(settled.nodes)
+        blurred = settled.blurred
+    tolerance = arb(10) ** -(digits // 8 + 2)
+    polished = (
+        _settle(rows, nodes, False, tolerance) or _Settled(nodes, True) for nodes in history[::-1][:degrees]
+    )
+    return Ladder([settled.nodes for settled in polished], len(history) == most)

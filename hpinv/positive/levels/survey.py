@@ -1,0 +1,105 @@
+"""All that positivity proves from one supply of rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from hpinv import limits
+from hpinv.balls.numbers import short_decimal
+from hpinv.balls.precision import bits_for
+from hpinv.errors import ContradictionError
+from hpinv.positive.levels.consistency import check_convex, check_levels
+from hpinv.positive.levels.findings import Findings, Weights
+from hpinv.positive.levels.look import MOST_IRREGULAR_ROWS, Look
+from hpinv.positive.levels.refine import refined
+from hpinv.positive.levels.search import Search
+from hpinv.positive.levels.supply import Supply
+from hpinv.positive.levels.tables import table_of
+from hpinv.report.progress import progress
+from hpinv.sources.samples import Samples, rough_text
+
+TOO_FEW_ROWS = "a level needs three samples that are provably above zero"
+_USUAL_LOOKS = 12
+_MOST_DROPPED = 8
+_OTHERWISE = "weight bounds any interval, and terms (--terms) fits a sum of known length"
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Findings, the settings that led to them, and why there are no more."""
+
+    findings: Findings
+    parameters: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    #: What it rests on, beyond the samples' errors and the kind of measure.
+    assumptions: tuple[str, ...] = ()
+
+
+def rows_used(count: int, first: Fraction, last: Fraction) -> dict[str, Any]:
+    """The parameters that say, to six digits, which samples a proof rests on."""
+    return {"samples_used": count, "beta_min": short_decimal(first, 6), "beta_max": short_decimal(last, 6)}
+
+
+def rows_needed(digits: int) -> int:
+    """About how many samples a survey takes."""
+    return 5 * digits + 80
+
+
+def survey_work(digits: int, uniform: bool, rows: int | None = None) -> float:
+    """The units of work in a survey, without its samples."""
+    degree = min(digits / 2 + 2, (rows or 2 * digits) / 2)
+    if uniform:
+        return limits.work(1500 * degree**2, 2 * bits_for(digits))
+    return limits.work(800 * min(degree, MOST_IRREGULAR_ROWS / 2) ** 3, 3 * bits_for(digits))
+
+
+def survey(supply: Supply, weights: Weights, too_wide: Callable[[Findings], bool]) -> Survey:
+    """Find the best grid, certify on it, and look again at the lowest levels."""
+    with progress(_USUAL_LOOKS, "grids") as advance:
+        search = Search(supply, weights, advance)
+        best = search.best()
+        if best is None:
+            return Survey(Findings([]), {}, (TOO_FEW_ROWS,))
+        findings, looks = refined(search, best, too_wide)
+    beta, _, block, unit = best.certificate.kernels.rows
+    parameters = {
+        **rows_used(len(beta) * block, beta[0], beta[-1] + (block - 1) * unit),
+        "refinements": looks,
+    }
+    return Survey(findings, parameters, (_why_no_more(best),))
+
+
+def table_survey(samples: Samples, weights: Weights, too_wide: Callable[[Findings], bool]) -> Survey:
+    """The survey of fixed rows, all of which must agree with it.
+
+    The first rows of a lattice correlator hold contact terms. So under the periodic kernel a few early rows
+    are left out if they refute positivity, and the survey says so.
+    """
+    most = 0 if samples.period is None else min(_MOST_DROPPED, len(samples) // 4)
+    for first in range(most + 1):
+        table = table_of(samples, first)
+        try:
+            check_convex(table)
+            found = survey(table, weights, too_wide)
+            check_levels(table, found.findings)
+            break
+        except ContradictionError:
+            if first == most:
+                raise
+    if not first:
+        return found
+    start = rough_text(samples.beta[first])
+    note = f"left out the {first} value(s) before beta = {start}, with which no such measure fits"
+    return replace(found, notes=(note, *found.notes), assumptions=(f"all this holds from beta = {start} on",))
+
+
+def _why_no_more(look: Look) -> str:
+    remedy = "more samples, or more accurate ones" if look.starved else "more accurate samples"
+    if not look.findings.levels:
+        return (
+            f"no level stands out: the spectrum is a continuum, or resolving it takes {remedy}; {_OTHERWISE}"
+        )
+    if look.exhausted:
+        return "these levels account for the samples within their errors"
+    return f"the rest of the spectrum is a continuum, or resolving it takes {remedy}"

@@ -1,0 +1,168 @@
+"""Certified levels: the result of ``eigenvalues``."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from flint import arb
+
+from hpinv.balls.precision import isolated, precision
+from hpinv.balls.printing import ball_text, bounds_float, lower_text, upper_text, useful_digits
+from hpinv.report import plots
+from hpinv.report.table import Table
+from hpinv.results.base import Result, mpmath_numbers
+from hpinv.results.spectrum import Spectrum
+
+_COLUMNS = ("lower", "upper", "weight_lower", "weight_upper", "multiplicity", "index", "weight_below")
+
+
+def _between(lower: arb, upper: arb) -> arb:
+    with precision(max(lower.bits(), upper.bits()) + 64):
+        return lower.union(upper)
+
+
+def _ends_text(lower: arb, upper: arb) -> tuple[str, str]:
+    digits = max(useful_digits(_between(lower, upper)) + 1, 4)
+    return lower_text(lower, digits), upper_text(upper, digits)
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """An interval that holds spectrum. All bounds are exact ``arb`` numbers."""
+
+    lower: arb
+    upper: arb
+    #: Bounds on the whole weight in the interval. With ``terms``, on the amplitude.
+    weight_lower: arb
+    weight_upper: arb
+    #: The most weight that lies between the previous level, or -∞, and this one.
+    weight_below: arb
+    #: The number of states in the interval, if it is proved.
+    multiplicity: int | None = None
+    #: The number of states below the interval, if it is proved.
+    index: int | None = None
+
+    @property
+    @isolated
+    def energy(self) -> arb:
+        """A ball that holds the interval."""
+        return _between(self.lower, self.upper)
+
+    @property
+    @isolated
+    def weight(self) -> arb:
+        """A ball that holds the weight."""
+        return _between(self.weight_lower, self.weight_upper)
+
+    def _fields(self) -> tuple[Any, ...]:
+        bounds = (*_ends_text(self.lower, self.upper), *_ends_text(self.weight_lower, self.weight_upper))
+        return (*bounds, self.multiplicity, self.index, upper_text(self.weight_below, 3))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Levels(Result):
+    """Disjoint intervals that each hold spectrum, in rising order."""
+
+    levels: tuple[Level, ...]
+    #: All spectrum below this exact number lies in the intervals. None where that is not proved.
+    complete_below: arb | None = None
+    #: Gives the curve that ``plot`` draws the levels over, if one can be had.
+    _backdrop: Callable[[], Spectrum | None] | None = None
+
+    def __len__(self) -> int:
+        return len(self.levels)
+
+    def __getitem__(self, index: int) -> Level:
+        return self.levels[index]
+
+    def __iter__(self) -> Iterator[Level]:
+        return iter(self.levels)
+
+    @isolated
+    def to_numpy(self) -> Any:
+        """Doubles, rounded outward, with one row (lower, upper, weight_lower, weight_upper) a level."""
+        import numpy
+
+        ends = [(level.lower, level.upper, level.weight_lower, level.weight_upper) for level in self]
+        rows = [[bounds_float(end)[k % 2] for k, end in enumerate(row)] for row in ends]
+        return numpy.array(rows, dtype=float).reshape(-1, 4)
+
+    @isolated
+    def to_mpmath(self, midpoints: bool = False) -> list[Any]:
+        """An mpmath interval for each energy, or with ``midpoints`` an ``mpf``, which bounds nothing."""
+        return mpmath_numbers([level.energy for level in self], midpoints)
+
+    def _complete_text(self) -> str | None:
+        """The limit with few digits, but enough to stay above the levels that are below it."""
+        limit = self.complete_below
+        if limit is None:
+            return None
+        below = [level.upper for level in self if level.upper < limit]
+        return lower_text(limit, 3 + (max(useful_digits(_between(below[-1], limit)), 4) if below else 9))
+
+    def _table(self) -> Table:
+        def row(level: Level) -> dict[str, str]:
+            weight = "[{}, {}]".format(*_ends_text(level.weight_lower, level.weight_upper))
+            if level.weight.rel_accuracy_bits() > 10:
+                weight = " ± ".join(ball_text(level.weight)).removesuffix(" ± 0")
+            return {
+                "index": "" if level.index is None else str(level.index),
+                **dict(zip(("energy", "±"), ball_text(level.energy))),
+                "multiplicity": "" if level.multiplicity is None else str(level.multiplicity),
+                "weight": weight if level.multiplicity is None else "",
+                "weight below": ""
+                if level.weight_below.is_zero()
+                else "<= " + upper_text(level.weight_below, 2),
+            }
+
+        rows = [row(level) for level in self]
+        columns = [name for name in (rows[0] if rows else ()) if any(cells[name] for cells in rows)]
+        return Table.of(columns, [[cells[name] for name in columns] for cells in rows])
+
+    def _columns(self) -> Table:
+        rows = [["" if cell is None else str(cell) for cell in level._fields()] for level in self]
+        return Table.of(_COLUMNS, rows)
+
+    def _payload(self) -> dict[str, Any]:
+        levels = [dict(zip(_COLUMNS, level._fields())) for level in self]
+        return {"levels": levels, "complete_below": self._complete_text()}
+
+    def _summary(self) -> list[str]:
+        lines = [] if self.levels else ["no levels"]
+        if self.complete_below is not None:
+            lines.append(f"no level is missed below E = {self._complete_text()}")
+        return lines
+
+    def _draw(self, figure: Any) -> None:
+        curve = self._backdrop() if self._backdrop else None
+        panels = figure.subplots(1 + (curve is not None), sharex=True, squeeze=False)[:, 0]
+        ends = [[plots.drawable(x) for x in row] for row in self.to_numpy()]
+        if curve is not None:
+            curve._draw_curve(panels[0])
+            panels[0].set(xlabel=None)
+        for axes in panels:
+            for lower, upper, _, _ in ends:
+                axes.axvspan(lower, upper, facecolor=plots.GREEN, edgecolor=plots.GREEN, alpha=0.35, zorder=0)
+        self._draw_weights(panels[-1], ends)
+
+    def _draw_weights(self, axes: Any, ends: list[list[float]]) -> None:
+        axes.set(xlabel="$E$", ylabel="weight")
+        if not ends:
+            axes.text(0.5, 0.5, "no level is proved", ha="center", transform=axes.transAxes, color=plots.GREY)
+            return
+        lower, upper, least, most = zip(*ends)
+        (x, dx), (y, dy) = (
+            zip(*(((a + b) / 2, (b - a) / 2) for a, b in zip(*pair)))
+            for pair in ((lower, upper), (least, most))
+        )
+        axes.errorbar(x, y, dy, dx, "o", markersize=4, capsize=3, color=plots.GREEN, label="certified levels")
+        if 0 < 100 * min(least) < max(most):
+            axes.set_yscale("log")
+        else:
+            axes.axhline(0, color=plots.GREY, linewidth=0.6)
+        if self.complete_below is not None:
+            left, right = axes.get_xlim()
+            limit = min(plots.drawable(self.complete_below), right)
+            axes.axvspan(left, limit, color=plots.GREY, alpha=0.1, linewidth=0, label="no level is missed")
+            axes.set_xlim(left, right)
+        axes.legend()

@@ -1,0 +1,182 @@
+"""``hpinv.eigenvalues``: certified levels."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, Unpack
+
+from hpinv import limits
+from hpinv.balls import numbers as exactly
+from hpinv.balls.numbers import Number, ball, brief
+from hpinv.balls.precision import isolated
+from hpinv.balls.printing import exact_text, upper_text
+from hpinv.bounds.hypotheses import Hypotheses
+from hpinv.errors import ContradictionError, GoalError, InputError
+from hpinv.positive.levels.findings import Findings, Weights
+from hpinv.positive.levels.goal import Goal, pursue
+from hpinv.positive.levels.kernels import Rows
+from hpinv.positive.levels.supply import Calls, Table
+from hpinv.positive.levels.survey import Survey, rows_needed, survey, survey_work, table_survey
+from hpinv.positive.terms.survey import called_terms, table_terms, terms_work
+from hpinv.results.levels import Levels
+from hpinv.sources.convert import SourceOptions, Transform, source
+from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.formula import Formula
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Source
+
+_DEFAULT_SAMPLE_DIGITS = 50
+_MOST_LEVELS = 1000
+_MOST_TERMS = 100
+
+
+@isolated
+def eigenvalues(
+    transform: Transform,
+    *,
+    weights: Literal["positive", "integer"] = "positive",
+    min_weight: Number | None = None,
+    terms: int | None = None,
+    count: int | None = None,
+    digits: int | None = None,
+    max_work: float = limits.MAX_WORK,
+    **options: Unpack[SourceOptions],
+) -> Levels:
+    """Intervals that provably hold the levels E_j of F(β) = Σ w_j e^(-βE_j), with bounds on the weights.
+
+    Args:
+        transform: A formula, a function, samples on any grid, or a source such as ``partition_function(H)``.
+        weights: "positive" states only that the measure is positive. "integer" states that F is a partition
+            function, and also gives multiplicities, indices and an energy below which no level is missed.
+        min_weight: States that the measure consists of levels of at least this weight, which also gives
+            an energy below which no level is missed.
+        terms: States instead that F is a sum of exactly so many real exponentials, of any signs.
+        count: A goal: so many of the lowest levels.
+        digits: A goal: a radius of at most 10^-digits · max(1, |E|) for each of them.
+        max_work: The budget of work, roughly in seconds.
+        options: The keywords of ``hpinv.source``, such as ``sample_digits``.
+
+    Raises:
+        ContradictionError: No measure of the stated kind fits the samples.
+        GoalError: The goal was missed. Its ``best`` holds what was proved.
+    """
+    if weights not in ("positive", "integer"):
+        raise InputError(f'weights must be "positive" or "integer", not {brief(weights)}')
+    floor = None if min_weight is None else exactly.positive(min_weight, "min_weight")
+    terms = None if terms is None else limits.whole(terms, "terms", 1, _MOST_TERMS)
+    count = None if count is None else limits.whole(count, "count", 1, _MOST_LEVELS)
+    digits = None if digits is None else limits.check_digits(digits, "digits")
+    if terms is not None and (weights == "integer" or floor is not None):
+        raise InputError(
+            "terms (--terms) allows any amplitudes, so it goes with neither weights nor min_weight"
+        )
+    if terms is not None and (count or 0) > terms:
+        raise InputError(f"count (--count) cannot be {count} for a sum of {terms} terms")
+    given = source(transform, **options)
+    origin = given.origin
+    facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Hypotheses()
+    # A formula is counted in states only on request, whether or not that could be proved.
+    integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
+    known = Weights(integer, floor, mirrored=isinstance(origin, Samples) and origin.period is not None)
+    goal = Goal(
+        count or (terms if digits else None),
+        digits,
+        known.floor is not None,
+        known.integer,
+        sharp=bool(terms or known.floor),
+    )
+    return _Job(given, facts, known, terms, goal, max_work).run()
+
+
+@dataclass(frozen=True)
+class _Job:
+    source: Source
+    facts: Hypotheses
+    known: Weights
+    terms: int | None
+    goal: Goal
+    max_work: float
+
+    def run(self) -> Levels:
+        given, goal = self.source, self.goal
+        if goal and isinstance(given.origin, Evaluator) and not (given.sample_digits or given.accuracy.noise):
+            found, obstacle = pursue(goal, self._attempt)
+        else:
+            found = self._attempt(given.sample_digits or _DEFAULT_SAMPLE_DIGITS)
+            obstacle = (
+                "it needs more accurate samples (sample_digits, --sample-digits), if there are such levels"
+            )
+        if goal.unmet(found.findings):
+            message = f"asked for {goal}, but only {goal.reached(found.findings)} could be proved: {obstacle}"
+            raise GoalError(message, self._result(found, found.findings))
+        return self._result(found, goal.wanted(found.findings))
+
+    def _attempt(self, sample_digits: int) -> Survey:
+        origin = self.source.origin
+        return (
+            self._on_table(origin) if isinstance(origin, Samples) else self._on_calls(origin, sample_digits)
+        )
+
+    def _on_table(self, samples: Samples) -> Survey:
+        table, remedy = (
+            Table(Rows(samples.beta, samples.enclosures())),
+            "state fewer sample_digits (--sample-digits)",
+        )
+        if self.terms is not None:
+            rows = len(samples) if samples.sigmas else 0
+            limits.check_work(terms_work(self.terms, table.digits, rows), self.max_work, remedy)
+            return table_terms(samples, self.terms)
+        limits.check_work(survey_work(table.digits, table.uniform, len(samples)), self.max_work, remedy)
+        return table_survey(samples, self.known, self.goal.too_wide)
+
+    def _on_calls(self, evaluator: Evaluator, digits: int) -> Survey:
+        work = survey_work(digits, True) if self.terms is None else terms_work(self.terms, digits, 0)
+        work += evaluator.work(rows_needed(digits), digits)
+        limits.check_work(work, self.max_work, "ask for fewer digits or levels")
+        calls = Calls(self.source, digits)
+        if self.terms is not None:
+            found = called_terms(calls, self.terms)
+        else:  # Where more digits can be had, they narrow the levels faster than further looks.
+            found = survey(
+                calls, self.known, self.goal.too_wide if self.source.sample_digits else lambda _: False
+            )
+        if calls.refusal is not None and not calls.answered:
+            raise calls.refusal
+        return replace(found, parameters={"sample_digits": digits, **found.parameters})
+
+    def _assumptions(self) -> tuple[str, ...]:
+        known, facts = self.known, self.facts
+        if self.terms is not None:
+            lines: tuple[str, ...] = (f"F is a sum of exactly {self.terms} real exponential(s)",)
+        else:
+            lines = Hypotheses(
+                positive=not facts.positive, integer=known.integer and not facts.integer
+            ).describe()
+        if known.min_weight is not None and not (facts.integer and known.min_weight <= 1):
+            lines += (f"the measure consists of levels of weight at least {exact_text(known.min_weight)}",)
+        return lines + ("no energy is negative",) * known.mirrored
+
+    def _unused(self, findings: Findings) -> tuple[str, ...]:
+        """Check a stated gap, and name the hypotheses that the proofs had no use for."""
+        stated = self.source.stated
+        if stated.gap is not None and findings.levels and findings.levels[0].upper < ball(stated.gap):
+            raise ContradictionError(
+                f"there is spectrum below E = {upper_text(findings.levels[0].upper, 6)}, "
+                f"so gap (--gap) cannot be {exact_text(stated.gap)}"
+            )
+        names = [f.name for f in fields(stated) if getattr(stated, f.name) is not f.default]
+        names = [name for name in names if name != "positive" or self.terms is not None]
+        return (f"not needed, and so not assumed: {', '.join(names)}",) if names else ()
+
+    def _result(self, found: Survey, findings: Findings) -> Levels:
+        given = self.source
+        settings: dict[str, Any] = {"weights": "integer" if self.known.integer else "positive"}
+        settings = {"terms": self.terms} if self.terms else settings | {"min_weight": self.known.min_weight}
+        return Levels(
+            claim="levels",
+            status="estimated" if given.origin.guess else "certified",
+            assumptions=(*given.value_assumptions, *self._assumptions(), *found.assumptions),
+            source=given.label,
+            parameters=settings | found.parameters,
+            notes=(*given.value_notes, *found.notes, *self._unused(findings)),
+            levels=tuple(findings.levels),
+            complete_below=findings.complete_below,
+        )

@@ -32,6 +32,8 @@ class Hypotheses:
     integer: bool = False
     #: μ has no support below this energy.
     gap: Fraction | None = None
+    #: μ has no support above this energy.
+    ceiling: Fraction | None = None
     #: Holds for β ≤ edge.
     near_zero: Envelope | None = None
     #: Holds for β ≥ edge.
@@ -61,6 +63,8 @@ class Hypotheses:
             )
         if self.gap is not None:
             lines.append(f"the measure has no support below E = {exact_text(self.gap)}")
+        if self.ceiling is not None:
+            lines.append(f"the measure has no support above E = {exact_text(self.ceiling)}")
         if self.near_zero is not None:
             lines.append(self.near_zero.describe("F", "<="))
         if self.near_infinity is not None:

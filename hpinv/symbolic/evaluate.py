@@ -1,6 +1,6 @@
 """A formula's value on real balls."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import arb
 
@@ -18,9 +18,12 @@ def constant(expr: Expr) -> arb:
     return evaluate(expr, [arb.nan()])[0]
 
 
-def evaluate(expr: Expr, points: Sequence[arb]) -> list[arb]:
-    """Balls, at the working precision, for the formula at each point. NaN marks a value not proved real."""
-    known: dict[Expr, list[arb]] = {}
+def evaluate(expr: Expr, points: Sequence[arb], given: Mapping[Expr, list[arb]] | None = None) -> list[arb]:
+    """Balls, at the working precision, for the formula at each point. NaN marks a value not proved real.
+
+    ``given`` holds the values of some nodes at each point, such as those of further variables.
+    """
+    known = dict(given or {})
 
     def column(node: Expr) -> list[arb]:
         if node not in known:

@@ -1,5 +1,6 @@
 """A SymPy expression as a formula tree. It is read node by node, so SymPy need not be imported here."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from hpinv import limits
@@ -17,8 +18,11 @@ def is_sympy(value: object) -> bool:
     return any(kind.__module__ == "sympy.core.basic" for kind in type(value).__mro__)
 
 
-def from_sympy(expression: Any) -> Expr:
-    """The tree of a SymPy expression in any one symbol. A Float counts as the decimal it prints as."""
+def from_sympy(expression: Any, variables: Sequence[str] | None = None) -> Expr:
+    """The tree of a SymPy expression in any one symbol, or else in those with the given names.
+
+    A Float counts as the decimal it prints as.
+    """
     symbols, nodes = set(), 0
 
     def convert(node: Any, depth: int) -> Expr:
@@ -29,6 +33,10 @@ def from_sympy(expression: Any) -> Expr:
         if depth > 2 * limits.NESTING:  # One pair of parentheses is a sum within a product.
             raise too_deep()
         name, args = type(node).__name__, node.args
+        if node.is_Symbol and variables is not None:
+            if node.name not in variables:
+                raise InputError(f"the formula holds {brief(node.name)}, which is not among its variables")
+            return tree.variable(variables.index(node.name))
         if node.is_Symbol:
             symbols.add(node)
             return tree.VAR

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from hpinv import limits
@@ -33,8 +33,20 @@ class _Token:
     column: int
 
 
-def parse(text: str) -> Expr:
-    """The tree of a formula in any one variable."""
+def parse(text: str, variables: Sequence[str] | None = None) -> Expr:
+    """The tree of a formula in any one variable, or else in the given ones."""
+    try:
+        return checked(_Parser(_tokens(text), variables).formula())
+    except RecursionError:
+        raise too_deep() from None
+
+
+def free_names(text: str) -> list[str]:
+    """The names in a formula that are neither functions nor constants."""
+    return _Parser(_tokens(text), None).variables
+
+
+def _tokens(text: str) -> list[_Token]:
     if len(text) > limits.FORMULA_LENGTH:
         raise LimitError(
             f"the formula's length, {len(text):,} characters, is past the limit of {limits.FORMULA_LENGTH:,}"
@@ -45,10 +57,7 @@ def parse(text: str) -> Expr:
     ]
     if not tokens:
         raise InputError("the formula is empty")
-    try:
-        return checked(_Parser([*tokens, _Token("end", "", len(text) + 1)]).formula())
-    except RecursionError:
-        raise too_deep() from None
+    return [*tokens, _Token("end", "", len(text) + 1)]
 
 
 def too_deep() -> LimitError:
@@ -85,7 +94,7 @@ def _check_constant(node: Expr) -> None:
 class _Parser:
     """sum := product (± product)*;  product := signed (*/ signed)*;  signed := ±* atom (^ signed)?"""
 
-    def __init__(self, tokens: list[_Token]) -> None:
+    def __init__(self, tokens: list[_Token], variables: Sequence[str] | None) -> None:
         self.tokens, self.position, self.depth = tokens, 0, 0
         self.names = list(
             dict.fromkeys(
@@ -95,12 +104,17 @@ class _Parser:
         free = [name for name in self.names if name not in _CONSTANTS]
         # E is Euler's number, unless the formula has no other variable.
         self.variables = free or [name for name in self.names if name == "E"]
+        self.several = variables is not None
+        if variables is not None:
+            self.variables = list(variables)
+            if unknown := [name for name in free if name not in variables]:
+                raise InputError(f"the formula holds {brief(unknown[0])}, which is not among its variables")
 
     def formula(self) -> Expr:
         expr = self.sum()
         if self.peek().kind != "end":
             raise self.unexpected("an operator")
-        if len(self.variables) > 1:
+        if len(self.variables) > 1 and not self.several:
             hint = "; the transform must be real, so I is not known" if "I" in self.variables else ""
             raise InputError(
                 "the formula has more than one variable, or an unknown name: "
@@ -170,7 +184,9 @@ class _Parser:
             return self.call(token)
         if token.text.lower() in _NOT_NUMBERS:
             raise InputError(f"the formula holds {token.text}, which is not a finite number")
-        return tree.VAR if token.text in self.variables else Expr(_CONSTANTS[token.text])
+        if token.text in self.variables:
+            return tree.variable(self.variables.index(token.text))
+        return Expr(_CONSTANTS[token.text])
 
     def close(self) -> None:
         if not self.take(")"):

@@ -41,7 +41,7 @@ class Expr:
             return "(" + {"add": " + ", "mul": "*", "pow": "^"}[self.op].join(map(repr, self.args)) + ")"
         if self.args:
             return f"{self.op}({', '.join(map(repr, self.args))})"
-        return "s" if self.op == "var" else self.op
+        return f"s{self.value or ''}" if self.op == "var" else self.op
 
     def walk(self) -> Iterator["Expr"]:
         """This node and all below it."""
@@ -55,6 +55,11 @@ class Expr:
 VAR = Expr("var")
 #: A rational power is worked out exactly while it stays below this many bits.
 _FOLDED_BITS = 20_000
+
+
+def variable(index: int) -> Expr:
+    """One of several variables. The first is ``VAR``."""
+    return Expr("var", value=Fraction(index))
 
 
 def num(value: Fraction | int) -> Expr:

@@ -59,7 +59,7 @@ def _check_axis(expr: Expr, points: list[arb]) -> None:
         if not result.is_finite():
             raise InputError(
                 f"the formula has no finite real value at beta = {point_text(acb(beta))}: "
-                "there is a pole, a branch cut or a NaN on the positive axis"
+                "there is a pole, a branch cut or a NaN on the positive axis, or too near it to tell apart"
             )
 
 
@@ -74,9 +74,9 @@ def _prove(expr: Expr, shift: Fraction, angle: float) -> Sector:
         where = "at infinity"
         scale = -log_size(zero.region.radius)
         infinity = prove_end(expr, far, scale, least=scale)
-        tails = [_envelope(infinity, side, True) for side in (arb(0), arb(angle))]
+        tails = [envelope(infinity, side, True) for side in (arb(0), arb(angle))]
         where = "near zero"
-        heads = [_envelope(zero, side, False) for side in (arb(0), arb(angle))]
+        heads = [envelope(zero, side, False) for side in (arb(0), arb(angle))]
     except Unproved as error:
         raise Unproved(f"{where}, {error}") from None
     inner, outer = (0.99 / zero.region.radius).mid(), (1.01 * infinity.region.radius).mid()
@@ -114,7 +114,7 @@ def _check_growth(lead: tuple[Monomial, Exact] | None, shift: Fraction) -> None:
     )
 
 
-def _envelope(end: End, angle: arb, with_rate: bool) -> Tail:
+def envelope(end: End, angle: arb, with_rate: bool) -> Tail:
     """A bound size · X^-power · e^(-rate·X) on a germ, from a radius at which it is fairly sharp."""
     top, rate = end.germ.top(), arb(0)
     linear = with_rate and top.exponential and top.rates[0][0] == 1

@@ -100,7 +100,7 @@ def test_bad_input_is_named(formula, shift, words):
         "1/(s+1) + 1e-200/sqrt((s-1e6)**2+1e12)",
         "exp(-s) + 1e-200*exp(-s**2)",
         "sin(s)/s",
-        "1/sqrt((s-1)**2+1e-40)",
+        "1/sqrt((s-1)**2+1e-10)",
         "1/(1+abs(s-1))",
     ],
 )

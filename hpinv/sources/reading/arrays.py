@@ -80,6 +80,9 @@ def _columns(data: Any, label: str, sample_a_row: bool) -> _Columns:
     items = _listed(data, label)
     if not any(map(is_sequence, items[:2])):
         return [items], None
+    if len(items) == 3 and is_sequence(items[1]) and not is_sequence(items[2]) and isinstance(data, tuple):
+        values = _listed(items[1], label)
+        items = [items[0], values, [items[2]] * len(values)]  # One error for all values.
     if all(isinstance(item, Mapping) for item in items):
         return _from_records(items, label)
     for place, item in enumerate(items, 1):

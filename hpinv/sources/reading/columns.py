@@ -38,11 +38,17 @@ def choose(table: Table, columns: str | int | Sequence[str | int] | None) -> Cho
     if choice is None:
         listing = ", ".join(map(table.title, numeric[:6])) + (", ..." if len(numeric) > 6 else "")
         hint = "; if each row is a Monte Carlo sample, say --error-model monte-carlo" * (len(numeric) > 3)
+        if table.place_name == "line" and len(numeric) <= 4 and _are_split_decimals(table):
+            hint = "; if commas are decimal marks too, save the file with semicolons between its columns"
         raise InputError(
             f"{table.label}: it is not clear which of {listing} are β and the value; "
             f"name them with columns (--columns X,Y[,ERROR]){hint}"
         )
     return choice
+
+
+def _are_split_decimals(table: Table) -> bool:
+    return all(cell.lstrip("-").isdigit() for column in table.columns for cell in column[:10])
 
 
 def _named(table: Table, columns: Any) -> Choice:
@@ -96,7 +102,7 @@ def _by_contents(table: Table, numeric: list[int]) -> Choice | None:
         return None
     first, second, *others = (_floats(table.columns[index]) for index in numeric)
     if not others:
-        swapped = len(first) > 4 and _is_even(second) and not _is_even(first) and _falls(second, first)
+        swapped = len(first) > 4 and _regularity(second) > _regularity(first) and _falls(second, first)
         return None if swapped and second[0] < second[-1] and first[0] > first[1] else Choice(*numeric)
     if _is_index(first) and _is_axis(second, others[0]):
         return _by_contents(table, numeric[1:])
@@ -136,6 +142,11 @@ def _is_even(column: list[float]) -> bool:
     return usual > 0 and sum(abs(step - usual) < usual / 100 for step in steps) > 0.8 * len(steps)
 
 
+def _regularity(column: list[float]) -> int:
+    """2 for an even grid, 1 for a logarithmic one, else 0."""
+    return 2 if _is_even(column) else int(min(column) > 0 and _is_even(list(map(math.log, column))))
+
+
 def _rises(column: list[float]) -> bool:
     return sum(a < b for a, b in zip(column, column[1:])) >= 0.9 * (len(column) - 1)
 
@@ -154,4 +165,4 @@ def _is_axis(column: list[float], values: list[float]) -> bool:
 
 
 def _are_errors(errors: list[float], values: list[float]) -> bool:
-    return median(errors) >= 0 and 0 < max(errors) <= max(map(abs, values)) / 4
+    return sum(x < 0 for x in errors) <= len(errors) / 10 and 0 < max(errors) <= max(map(abs, values)) / 4

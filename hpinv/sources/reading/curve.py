@@ -1,6 +1,7 @@
 """Rows of β, a value and perhaps its error, as samples."""
 
 from fractions import Fraction
+from functools import partial
 
 from flint import arb
 
@@ -8,7 +9,7 @@ from hpinv.balls.numbers import ball, brief
 from hpinv.errors import InputError
 from hpinv.sources.reading import digits, models
 from hpinv.sources.reading.columns import Choice
-from hpinv.sources.reading.default import by_default
+from hpinv.sources.reading.default import by_default, with_errors_checked
 from hpinv.sources.reading.grid import Arranged, arrange
 from hpinv.sources.reading.names import role
 from hpinv.sources.reading.numbers import Axis, Numbers, axis, numbers
@@ -33,18 +34,21 @@ def curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated:
         rounding=models.rounding(values),
         jitter=arranged.jitter,
         period=grid.period,
-        notes=(_summary(table, choice, arranged), *table.notes, *arranged.notes),
+        notes=(_summary(table, choice, arranged), *_unused(table, choice), *table.notes, *arranged.notes),
     )
     if choice.error is not None:
         kind = _kind_of_errors(table, choice.error, model)
         sizes = [errors[0][row] for row in arranged.rows]
-        return models.from_column(samples, sizes, table.title(choice.error), kind)
+        samples = models.from_column(samples, sizes, table.title(choice.error), kind)
+        return samples if model or not unstated else with_errors_checked(samples, table.title(choice.error))
     if model in ("bounds", "sigmas"):
         raise InputError(
             f"{flag('error_model')} {model} needs an error column: columns (--columns X,Y,ERROR)"
         )
     if model is None:
-        return by_default(samples, values, _half_units(beta, arranged, grid)) if unstated else samples
+        return (
+            by_default(samples, values, partial(_half_units, beta, arranged, grid)) if unstated else samples
+        )
     return models.NAMED[model](samples, values)
 
 
@@ -88,6 +92,11 @@ def _kind_of_errors(table: Table, column: int, model: str | None) -> str | None:
             "name just two columns (--columns X,Y)"
         )
     return model
+
+
+def _unused(table: Table, choice: Choice) -> list[str]:
+    titles = [table.title(column) for column in range(len(table.columns)) if column not in choice]
+    return [f"did not use {', '.join(titles[:6])}{', ...' * (len(titles) > 6)}"] if titles else []
 
 
 def _summary(table: Table, choice: Choice, arranged: Arranged) -> str:

@@ -1,9 +1,11 @@
 """The error model when none is stated. It certifies only digits that the values bear out."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from statistics import median_low
+from typing import TypeAlias
 
 from flint import arb
 
@@ -17,14 +19,16 @@ from hpinv.sources.reading.scatter import find_scatter
 from hpinv.sources.reading.stated import no_finer_than_rounding, relative_bounds, resting_on, with_bounds
 from hpinv.sources.samples import Premise, Samples, rough_text
 
+#: Gives half a unit of the last digit of each β, if they are decimals of one format.
+HalfUnits: TypeAlias = Callable[[], list[arb] | None]
 #: Values of so many digits may have been computed in doubles, whose own error then counts.
 _DIGITS_OF_DOUBLES = range(14, 18)
 #: Rounding β that would move the values by more than so many times their bounds shows as scatter.
 _HIDDEN = 8
 
 
-def by_default(samples: Samples, numbers: Numbers, beta_errors: list[arb] | None) -> Samples:
-    """The precision that the numbers show, or else their noise. ``beta_errors`` are half units of β."""
+def by_default(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> Samples:
+    """The precision that the numbers show, or else their noise."""
     if numbers.form in ("ball", "exact", "mixed"):
         return as_given(samples, numbers)
     bits = digits.float_bits(numbers)
@@ -54,11 +58,23 @@ def by_default(samples: Samples, numbers: Numbers, beta_errors: list[arb] | None
     )
 
 
+def with_errors_checked(samples: Samples, title: str) -> Samples:
+    """Samples with an error column that nobody has vouched for: a guess if they scatter by far more."""
+    bounds = [value.rad() for value in samples.enclosures()]
+    if not find_scatter(samples.beta, samples.values, bounds).noisy:
+        return samples
+    return _as_guess(
+        samples,
+        f"the values scatter by more than {title} allows; check {flag('columns')}, or say what the "
+        f"column holds with {flag('error_model')}",
+    )
+
+
 def _as_guess(samples: Samples, guess: str) -> Samples:
     return resting_on(samples, *samples.premises[:-1], replace(samples.premises[-1], guess=guess))
 
 
-def _as_printed(samples: Samples, numbers: Numbers, beta_errors: list[arb] | None) -> Samples:
+def _as_printed(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> Samples:
     assert numbers.printed is not None
     places = digits.last_places(numbers.printed, samples.beta[0] == 0)
     padded = sum(number.last > place for number, place in zip(numbers.printed, places))
@@ -67,7 +83,7 @@ def _as_printed(samples: Samples, numbers: Numbers, beta_errors: list[arb] | Non
     if digits.longest(numbers) in _DIGITS_OF_DOUBLES:
         bounds = _sums(bounds, relative_bounds(samples.values, Fraction(1, 10**15)))
         text += ", plus a relative 1e-15 in case it was computed in doubles"
-    if beta_errors and (moves := _moves(samples, bounds, beta_errors)):
+    if moves := _moves(samples, bounds, beta_errors):
         bounds = _sums(bounds, moves)
         text += ", plus its slope times half a unit of β, which looks rounded"
     if digits.format_places(numbers.printed) is None:
@@ -81,25 +97,27 @@ def _sums(first: list[arb], second: list[arb]) -> list[arb]:
     return [(a + b).abs_upper() for a, b in zip(first, second)]
 
 
-def _moves(samples: Samples, bounds: list[arb], beta_errors: list[arb]) -> list[arb] | None:
+def _moves(samples: Samples, bounds: list[arb], beta_errors: HalfUnits) -> list[arb] | None:
     """How far F moves within the rounding of β, if β is on no even grid and such moves could hide.
 
     The slope of a convex function lies between those of the secants on either side. That of the first row
     is extrapolated from the next two.
     """
     beta, values = samples.beta, samples.values
-    steps = [b - a for a, b in zip(beta, beta[1:])]
-    if len(steps) < 2 or _are_multiples(steps, min(steps)):
+    if len(beta) < 3 or _is_even(beta) or not (errors := beta_errors()):
         return None
+    steps = (b - a for a, b in zip(beta, beta[1:]))
     rises = (abs(b - a) + e + f for a, b, e, f in zip(values, values[1:], bounds, bounds[1:]))
     secants = [(rise / ball(step)).abs_upper() for rise, step in zip(rises, steps)]
     before = [secants[0] * secants[0] / secants[1], *secants]
-    moves = [a.max(b) * error for a, b, error in zip(before, [*secants, secants[-1]], beta_errors)]
+    moves = [a.max(b) * error for a, b, error in zip(before, [*secants, secants[-1]], errors)]
     return moves if median_low([(m / b).abs_upper() for m, b in zip(moves, bounds)]) < _HIDDEN else None
 
 
-def _are_multiples(steps: list[Fraction], least: Fraction) -> bool:
-    """Whether the steps are those of an even grid with a few gaps."""
+def _is_even(beta: tuple[Fraction, ...]) -> bool:
+    """Whether the first rows lie on an even grid, perhaps with a few gaps."""
+    steps = [b - a for a, b in zip(beta[:1000], beta[1:])]
+    least = min(steps)
     return 2 * steps.count(least) > len(steps) and not any(step % least for step in steps)
 
 

@@ -14,7 +14,7 @@ from hpinv.sources.reading import cells
 #: In order of preference. A space stands for any run of white space.
 DELIMITERS = ("\t", ";", ",", "|", " ")
 LINE_LENGTH = 1_000_000
-_COMMENT = re.compile(r"\"?(#|%|!|//|@)")
+_COMMENT = re.compile(r"\"?(#|%|!|//|@|```)")
 _TRAILING_COMMENT = re.compile(r"\s(#(?![A-Z/0]{3})|!|//|% ).*")
 _BLANK = re.compile(r"[\s,;|\"]*+")
 _WORD = re.compile(r'"([^"]*+)"|(\S++)')
@@ -31,7 +31,7 @@ def content_lines(text: str, label: str, skip: int = 0) -> tuple[list[Line], lis
     if text.count("\n") > 3 * limits.POINTS:
         raise LimitError(f"{label} has more rows than the limit of {limits.POINTS:,}")
     content, comments = [], []
-    has_comments = any(sign in text for sign in ("#", "%", "!", "//", "@"))
+    has_comments = any(sign in text for sign in ("#", "%", "!", "//", "@", "```"))
     for number, line in enumerate(text.split("\n")[skip:], skip + 1):
         if len(line) > LINE_LENGTH:
             raise LimitError(f"{label}, line {number}: it is past the limit of {LINE_LENGTH:,} characters")

@@ -10,6 +10,7 @@ from hpinv.sources.reading.decode import contents, decode
 from hpinv.sources.reading.table import check_shape
 
 _STARTS_A_NUMBER = re.compile(r"\(?[-+−]?(\.?[0-9]|nan\b|inf\b)", re.IGNORECASE)
+_BRACKETED = re.compile(r"\([0-9.,]+\)")
 
 
 def read_matrix(file: Any) -> list[list[Any]]:
@@ -49,6 +50,12 @@ def _text_rows(text: str, label: str) -> list[list[Any]]:
     if not any(row[-1] for row in rows):  # Each line ends with the delimiter.
         rows = [row[:-1] for row in rows]
     _check_widths(rows, [f"{label}, line {place}" for place in places])
+    for row, place in zip(rows, places):
+        if bracketed := next(filter(_BRACKETED.fullmatch, row), None):
+            raise InputError(
+                f"{label}, line {place}: spreadsheets write {brief(bracketed)} for a negative number; "
+                "write it with a minus sign, or without the brackets"
+            )
     return list(map(list, zip(*dialect.plain_columns(rows, places, label, delimiter, None))))
 
 

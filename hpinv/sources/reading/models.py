@@ -39,7 +39,7 @@ def rounding(numbers: Numbers) -> tuple[arb, ...] | None:
 def as_given(samples: Samples, numbers: Numbers) -> Samples:
     """No error beyond the radii of balls."""
     text = "each value's ball holds F" if numbers.form in ("ball", "mixed") else "each value is exact"
-    guess = "the values are of mixed kinds, so their accuracy is a guess; give balls, or one kind of number"
+    guess = f"the values are of mixed kinds, so their accuracy is a guess; state {flag('sample_digits')}"
     premise = Premise("other", text, default=True, guess=guess if numbers.form == "mixed" else None)
     return resting_on(replace(samples, rounding=None), *samples.premises, premise)
 

@@ -1,5 +1,6 @@
 """Monte Carlo samples, one a row, as means with standard errors."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -7,7 +8,7 @@ from typing import Any
 
 from flint import arb
 
-from hpinv.balls.numbers import brief, total
+from hpinv.balls.numbers import ball, brief, total
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
@@ -72,14 +73,32 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
         period=grid.period,
         notes=(summary, *table.notes, *arranged.notes),
     )
-    premise = Premise(
-        "noise",
-        f"the {len(table):,} Monte Carlo samples are independent, their means are Gaussian and may be "
-        "correlated across β, and their standard errors are taken as true",
-        origin=f"which are the standard errors of {len(table):,} Monte Carlo samples",
-    )
-    samples = with_rounding(resting_on(samples, *premises))
-    return with_noise(samples, [errors[row] for row in arranged.rows], premise, independent=False)
+    sigmas, premise = _noise([errors[row] for row in arranged.rows], columns)
+    return with_noise(with_rounding(resting_on(samples, *premises)), sigmas, premise, independent=False)
+
+
+def _noise(errors: Sequence[arb], columns: Sequence[Numbers]) -> tuple[list[arb], Premise]:
+    """Standard errors are estimates, so they are enlarged until four of them cover as Student's t says."""
+    from scipy.special import stdtrit
+
+    count = len(columns[0].balls)
+    factor = Fraction(math.ceil(-100 * stdtrit(count - 1, math.erfc(8**0.5) / 2) / 4), 100)
+    origin = f"{exact_text(factor)} times the standard errors of {count:,} Monte Carlo samples"
+    text = f"the means are Gaussian and may be correlated across β; their standard deviations are {origin}"
+    guess = None
+    if any(_autocorrelation(column.balls) > 4.5 / math.sqrt(count) for column in columns):
+        guess = (
+            "successive samples are correlated, so the standard errors are too small; average them in bins"
+        )
+    premise = Premise("noise", f"{text}, which are independent", origin=f"which are {origin}", guess=guess)
+    return [(ball(factor) * error).abs_upper() for error in errors], premise
+
+
+def _autocorrelation(draws: Sequence[arb]) -> float:
+    """That of each sample with the next, or NaN if all are equal."""
+    mean = total(draws) / len(draws)
+    offsets = [x - mean for x in draws]
+    return float(total(map(arb.__mul__, offsets, offsets[1:])) / total(x * x for x in offsets))
 
 
 def _counts_up(cells: Sequence[Any]) -> bool:

@@ -8,7 +8,7 @@ _ROLES = {
     "correlator mean response",
     "sigma": "sigma sigmas σ std stdev stddev sd sdev stderr se sem noise standard",
     "bound": "bound bounds radius rad tol tolerance",
-    "error": "error errors err dy df yerr uncertainty unc ±",
+    "error": "error errors err dy df dz dc dg yerr uncertainty unc deviation fehler ±",
     "index": "index idx id no nr row unnamed",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}

@@ -122,6 +122,8 @@ def parsed(table: Table, column: int) -> list[Printed | Fraction | arb]:
         remedy = "" if isinstance(error, LimitError) else "; mend or remove the row"
         if not result and table.place_name == "line":
             remedy += f", or skip it with skip_lines (--skip-lines {table.places[0]})"
+        elif 0 < len(result) == len(table) - 1:
+            remedy += ", or leave it out with rows (--rows FIRST:LAST)"
         raise type(error)(f"{table.where(len(result))}: {fault}{remedy}") from None
     return result
 
@@ -171,8 +173,9 @@ def numbers(table: Table, column: int, fine: bool = False) -> Numbers:
         return Numbers(list(map(_with_own_error, items, balls, cells)), "mixed")
     if blurred:
         return Numbers(balls, "ball")
-    bits = max((item.bits() for item in binary), default=0)
-    if floats or bits > 40:  # A long ball of radius 0 is a float or a midpoint, not an exact value.
+    dyadic = all(value.is_exact() for value in balls) and any(not value.is_integer() for value in balls)
+    bits = max(value.bits() for value in balls) if dyadic else max((x.bits() for x in binary), default=0)
+    if floats or bits > 40:  # A long binary fraction is a float or a midpoint, not an exact value.
         return Numbers(balls, "binary", bits=max(53, bits))
     return Numbers(balls, "exact")
 

@@ -8,6 +8,7 @@ noise change sign at most rows.
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
+from statistics import median_low
 from typing import NamedTuple
 
 from flint import arb
@@ -72,7 +73,7 @@ def find_scatter(beta: Sequence[Fraction], values: Sequence[arb], bounds: Sequen
 def _judge(signs: Sequence[Sequence[int]], count: int) -> tuple[bool, int | None]:
     """(noisy, outlier) of one block. A faulty row makes the order + 1 differences that hold it alternate."""
     least = max(2, min(4, count // 4 - 1))
-    verdicts: list[tuple[bool, int | None]] = []
+    centres: list[int] = []
     for order, row in enumerate(signs, 1):
         found = [j for j, (a, b, c) in enumerate(zip(row, row[1:], row[2:])) if a and a == -b == c]
         if len(found) < least:
@@ -80,11 +81,11 @@ def _judge(signs: Sequence[Sequence[int]], count: int) -> tuple[bool, int | None
         if found[-1] - found[0] > order + 1:
             return True, None
         inside = found[0] > 0 and found[-1] < len(row) - 3
-        if 2 * len(found) > len(row) - 2 and not inside:
-            verdicts.append((True, None))
-        elif len(found) >= max(4, order - 1):
-            verdicts.append((False, (found[0] + found[-1] + 2 + order) // 2))
-    return verdicts[0] if verdicts else (False, None)
+        if 2 * len(found) > len(row) - 2 and not inside and not centres:
+            return True, None
+        if len(found) >= max(4, order - 1):
+            centres.append((found[0] + found[-1] + 2 + order) // 2)
+    return False, median_low(centres) if centres else None
 
 
 def _blocks_to_examine(

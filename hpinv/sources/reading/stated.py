@@ -109,6 +109,9 @@ def restate(
         samples = _with_digits(samples, sample_digits)
     if noise is not None:
         text = f"the values have independent Gaussian noise of standard deviation {exact_text(noise)}"
+        replaced = [old.origin for old in samples.premises if old.about == "noise" and old.origin]
+        notes = (f"the stated noise replaces the standard deviations {origin}" for origin in replaced)
+        samples = replace(samples, notes=(*samples.notes, *notes))
         samples = with_noise(with_rounding(samples), (ball(noise),) * len(samples), Premise("noise", text))
     if confidence is None:
         return samples

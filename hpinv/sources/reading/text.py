@@ -41,6 +41,9 @@ def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | 
     if inner := [c.number for c in comments if places[0] < c.number < places[-1]]:
         notes.append(f"skipped {len(inner)} comment line(s) among the rows, the first on line {inner[0]}")
     columns = dialect.plain_columns(grid, places, label, layout.delimiter, mark)
+    while len(columns) > 2 and not any(columns[-1]) and not (names and names[len(columns) - 1]):
+        columns.pop()  # Each line ends with the delimiter.
+    names = names and names[: len(columns)]
     return Table(label, columns, places, "line", names, (*notes, *selection_notes(kept, len(body))))
 
 
@@ -128,7 +131,7 @@ class _Layout:
         text = line.text.lstrip("#%!/@")
         for names in self._splits(text):
             usable = self.width <= len(names) and not any(names[self.width :])
-            if usable and not number_positions(names):
+            if usable and 2 * len(list(filter(None, names))) >= self.width and not number_positions(names):
                 return names[: self.width]
         return None
 

@@ -265,5 +265,5 @@ def test_tags_pick_monte_carlo_samples():
     assert numbers_in(read(text(first + second), tag="b")) == numbers_in(read(text(second)))
     with pytest.raises(hpinv.InputError, match=r"line 11: there are several tags.*--tag"):
         read(text(first + second))
-    with pytest.raises(hpinv.InputError, match="no row .* has the tag 'c'"):
+    with pytest.raises(hpinv.InputError, match=r"no row .* has the tag 'c'"):
         read(text(first), tag="c")

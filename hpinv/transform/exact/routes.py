@@ -1,0 +1,78 @@
+"""Choose how a source is inverted: by proofs from its formula, from stated hypotheses, or by estimate."""
+
+from fractions import Fraction
+
+from hpinv.balls.numbers import brief
+from hpinv.errors import ProofError
+from hpinv.sources.source import Source
+from hpinv.symbolic.constants import Exact, Unproved, sign, to_expr, value
+from hpinv.symbolic.delays import split_delays
+from hpinv.symbolic.monomials import ONE
+from hpinv.symbolic.tree import Expr
+from hpinv.symbolic.wide import GrowthError
+from hpinv.transform.exact.jobs import Budget
+from hpinv.transform.exact.original import Part
+from hpinv.transform.exact.proved import Proved
+
+DELTAS = "For a train of deltas, use spectrum or eigenvalues"
+_WORK_AN_OPERATION = 4e-6
+#: Expanding the delays may take this share of the budget, so that a refusal comes soon.
+_SHARE = 0.01
+
+
+def formula_parts(
+    expr: Expr, source: Source, horizon: Fraction, damping: Fraction, budget: Budget
+) -> list[Part]:
+    """The delayed pieces of a formula, each with the proof that it is the transform of a function."""
+
+    def spend(operations: int) -> None:
+        early.spend(
+            min(operations, 10**30) * _WORK_AN_OPERATION / _SHARE, "ask for earlier times, with fewer delays"
+        )
+
+    early, routes, parts = Budget(budget.max_work), dict[Expr, Proved](), []
+    for delay, weight, piece in split_delays(expr, horizon, spend):
+        if sign(delay) < 0:
+            raise ProofError(
+                f"{source.label} grows like exp({_text(-delay)}*s), so its original starts before t = 0. "
+                f"Multiply it by exp({_text(delay)}*s), and add {_text(-delay)} to the times"
+            )
+        if piece not in routes:
+            try:
+                routes[piece] = Proved(piece, source, damping)
+            except GrowthError as error:
+                raise _not_a_function(source.label, delay, weight, error) from None
+        parts.append(Part(delay, weight, routes[piece]))
+    return parts
+
+
+def _text(x: Exact) -> str:
+    text = repr(to_expr(x))
+    return text.removeprefix("(").removesuffix(")") if len(text) < 40 else value(x).str(12, radius=False)
+
+
+def _not_a_function(label: str, delay: Exact, weight: Exact, growth: GrowthError) -> ProofError:
+    if growth.monomial == ONE:
+        size = _text(weight * growth.coefficient)
+        term = f"{size}*exp(-({_text(delay)})*s)" if delay else size
+        return ProofError(
+            f"the original of {label} holds a delta of weight {size} at t = {_text(delay)}, so it is not a "
+            f"function. Subtract {term} to get the rest, or divide by s to get its integral. {DELTAS}"
+        )
+    if growth.monomial.exponential:
+        return ProofError(
+            f"{label} outgrows every power of s, so it is not a Laplace transform: check its signs"
+        )
+    return ProofError(
+        f"{label} does not tend to zero for large s, so its original is not a function but a distribution, "
+        f"singular at t = {_text(delay)}. Divide it by a power of s to get an integral of the original"
+    )
+
+
+def unproved(label: str, error: Unproved | RecursionError) -> ProofError:
+    reason = error if isinstance(error, Unproved) else "it is nested too deeply"
+    return ProofError(
+        f"{brief(label, 200)} is not proved analytic and decaying beyond a right half-plane: {reason}. State "
+        "sector, near_zero and near_infinity (--sector, --near-zero, --near-infinity), pass a Python "
+        "function to get an estimate, or use spectrum for a smeared original"
+    )

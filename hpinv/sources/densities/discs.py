@@ -1,0 +1,96 @@
+"""Bounds on a density in complex discs, which are finite only where it is analytic."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, ctx
+
+from hpinv.balls.numbers import ball, brief
+from hpinv.balls.precision import precision
+from hpinv.errors import HpinvError, InputError
+from hpinv.symbolic import tree
+from hpinv.symbolic.algebra import distinct_nodes, substitute
+from hpinv.symbolic.constants import Unproved
+from hpinv.symbolic.discs import DiscEvaluator
+from hpinv.symbolic.evaluate import evaluate
+from hpinv.symbolic.identities import IDENTITIES
+from hpinv.symbolic.normal import normal_form
+from hpinv.symbolic.tree import VAR, Expr
+
+
+def _spelled_out(node: Expr) -> Expr:
+    """The formula in the functions that discs know, with nothing else rearranged."""
+    if not node.varies or node == VAR:
+        return node
+    if node.op == "pow" and node.args[1].varies:
+        return _spelled_out(Expr("exp", (tree.mul(node.args[1], Expr("log", node.args[:1])),)))
+    if node.op in IDENTITIES and (rewritten := IDENTITIES[node.op](*node.args)) is not None:
+        return _spelled_out(rewritten)
+    return Expr(node.op, tuple(map(_spelled_out, node.args)))
+
+
+class FormulaDiscs:
+    """A formula in t = E - start. Each abs(x) in it counts as x or -x, by the sign of x across the disc.
+
+    The normal form suits large t, and the formula as typed may suit the rest, so the better bound is taken.
+    """
+
+    def __init__(self, density: Expr, start: Fraction) -> None:
+        self.expr = substitute(density, tree.add(tree.num(start), VAR))
+        self._kinks = [node for node in distinct_nodes(self.expr) if node.op == "abs" and node.varies]
+        self._compiled: dict[tuple[tuple[bool, ...], int], list[DiscEvaluator]] = {}
+        self._evaluators((True,) * len(self._kinks))  # A function without proofs is refused at once.
+
+    def _evaluators(self, signs: tuple[bool, ...]) -> list[DiscEvaluator]:
+        def smooth(node: Expr) -> Expr:
+            if node in self._kinks:
+                return tree.mul(tree.num(1 if signs[self._kinks.index(node)] else -1), smooth(node.args[0]))
+            return Expr(node.op, tuple(map(smooth, node.args))) if node.varies else node
+
+        key = signs, 1 << ctx.prec.bit_length()
+        if key not in self._compiled:
+            with precision(key[1]):
+                expr = smooth(self.expr)
+                forms = dict.fromkeys((normal_form(expr), _spelled_out(expr)))
+                self._compiled[key] = list(map(DiscEvaluator, forms))
+        return self._compiled[key]
+
+    def __call__(self, centre: arb, radius: arb) -> arb:
+        inner = [evaluate(node.args[0], [centre + arb(0, radius)])[0] for node in self._kinks]
+        if any(x.contains(0) for x in inner):
+            return arb.pos_inf()
+        try:
+            found = [form(acb(centre), radius) for form in self._evaluators(tuple(x > 0 for x in inner))]
+        except Unproved:
+            return arb.pos_inf()
+        return min((pair[1] for pair in found if pair), default=arb.pos_inf())
+
+
+class FunctionValues:
+    """A function f(z, analytic) on complex balls, as ``acb.integral`` takes it."""
+
+    def __init__(self, function: Callable[[acb, bool], Any], start: Fraction) -> None:
+        self.function, self.start = function, start
+
+    def _call(self, z: acb, analytic: bool) -> acb:
+        try:
+            value = self.function(z, analytic)
+        except HpinvError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"the density raised {type(error).__name__} at E = {z.real.mid().str(8, radius=False)}: "
+                f"{error}. It must be a function f(z, analytic) on acb, as for acb.integral"
+            ) from error
+        if not isinstance(value, arb | acb | int):
+            raise InputError(f"the density returned {brief(value)}, not a ball")
+        return acb(value)
+
+    def on_axis(self, points: Sequence[arb]) -> list[arb]:
+        values = (self._call(acb(x), False) for x in points)
+        return [z.real if z.imag.contains(0) else arb.nan() for z in values]
+
+    def on_disc(self, centre: arb, radius: arb) -> arb:
+        value = self._call(acb(ball(self.start) + centre + arb(0, radius), arb(0, radius)), True)
+        return value.abs_upper() if value.is_finite() else arb.pos_inf()

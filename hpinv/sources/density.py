@@ -1,0 +1,177 @@
+"""A density as a source: F(β) = ∫ e^(-βE) f(E) dE, in balls."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import arb
+
+from hpinv import limits
+from hpinv.balls.numbers import Number, ball, brief, exact, log_size
+from hpinv.balls.precision import LOW, bits_for, isolated, precision
+from hpinv.balls.printing import exact_text, upper_text
+from hpinv.bounds.hypotheses import Envelope, Hypotheses, envelope
+from hpinv.errors import InputError
+from hpinv.sources.densities.definition import Definition, read_range
+from hpinv.sources.densities.ends import never_negative
+from hpinv.sources.densities.integrand import Integrand
+from hpinv.sources.densities.octaves import Octaves
+from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.formula import Formula
+from hpinv.sources.nodes import Node, abscissas
+from hpinv.sources.source import Source
+from hpinv.symbolic.from_sympy import is_sympy
+from hpinv.symbolic.tree import Expr
+
+#: Bounds and majorants need no more.
+_ROUGH_BITS = 32
+
+
+@isolated
+def laplace_transform(
+    density: Any,
+    between: str | Iterable[Number] = (0, "inf"),
+    *,
+    end_bound: str | Sequence[Number] | None = None,
+    tail_bound: str | Sequence[Number] | None = None,
+) -> Source:
+    """F(β) = ∫ e^(-βE) f(E) dE of a real density f, as a source for any verb.
+
+    From a formula everything is proved, so results assume nothing.
+
+    Args:
+        density: A formula (text or SymPy), or a function ``f(z, analytic)`` on ``acb`` as ``acb.integral``
+            takes it: if ``analytic`` is true, its value must not be finite where f is not analytic.
+        between: (low, high), where high may be "inf". Points in between mark where f is unbounded.
+        end_bound: (C, p) or (C, p, edge) states |f| ≤ C r^-p, with p < 1, at a distance r ≤ edge from each
+            point of ``between``. The edge is 1 by default. A function needs this if it is unbounded.
+        tail_bound: (C, q) or (C, q, edge) states |f(low + r)| ≤ C r^-q for r ≥ edge. A function needs this
+            on an infinite range.
+    """
+    points, infinite = read_range(between)
+    if isinstance(density, str) or is_sympy(density):
+        formula = Formula(density)
+        density, name = formula.expr, formula.label
+    elif callable(density):
+        name = f"the function {getattr(density, '__name__', type(density).__name__)}"
+    else:
+        raise InputError(f"a density is a formula or a function on acb, not {brief(density)}")
+    if tail_bound is not None and not infinite:
+        raise InputError("tail_bound has no meaning on a finite range")
+    bounds = envelope(end_bound, "end_bound"), envelope(tail_bound, "tail_bound")
+    span = f"{exact_text(points[0])} to {'infinity' if infinite else exact_text(points[-1])}"
+    transform = Density(
+        Definition(density, points, infinite, *bounds), f"the transform of {name} from {span}"
+    )
+    transform.facts()  # A density that cannot be integrated is refused now.
+    return Source(transform)
+
+
+class Density(Evaluator):
+    """The transform of f, or with ``absolute`` that of |f|, to few digits."""
+
+    exact = True
+
+    def __init__(self, definition: Definition, label: str, absolute: bool = False) -> None:
+        self.definition, self.label, self.absolute = definition, label, absolute
+        self.assumptions = definition.assumptions()
+        self._octaves: dict[int, Octaves] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Density, (self.definition, self.label, self.absolute)
+
+    @cached_property
+    def _integrand(self) -> Integrand:
+        with precision(2 * LOW):
+            return replace(self.definition.integrand(), absolute=self.absolute)
+
+    def _at_bits(self, bits: int) -> Octaves:
+        if bits not in self._octaves:
+            with precision(LOW):
+                self._octaves = dict([*self._octaves.items(), (bits, Octaves(self._integrand, bits))][-4:])
+        return self._octaves[bits]
+
+    def _bits(self, digits: int) -> int:
+        return _ROUGH_BITS if self.absolute else 16 * math.ceil(max(bits_for(digits) + 10, _ROUGH_BITS) / 16)
+
+    def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
+        """The digits are relative to the transform of |f|. Where f oscillates without end, they are fewer."""
+        bits, start = self._bits(digits), self.definition.points[0]
+        octaves, result = self._at_bits(bits), []
+        for node in nodes:
+            with precision(bits + 32):
+                (beta,) = abscissas([node])
+                value = octaves.transform(beta)
+            with precision(bits + 32 + math.ceil(1.5 * max(0, log_size(beta) + log_size(start)))):
+                result.append(value * (-abscissas([node])[0] * ball(start)).exp())
+        return result
+
+    def work(self, count: int, digits: int) -> float:
+        bits, density = self._bits(digits), self.definition.density
+        cost = 20 * len(set(density.walk())) if isinstance(density, Expr) else 400
+        nodes = bits / 2
+        return limits.work(nodes * (3 * bits * (cost + bits) + 250 * count), bits)
+
+    def majorant(self) -> Evaluator | None:
+        return None if self.facts().positive else self._majorant
+
+    @cached_property
+    def _majorant(self) -> "Density":
+        return Density(self.definition, f"the majorant of {self.label}", absolute=True)
+
+    def facts(self) -> Hypotheses:
+        return self._facts
+
+    @cached_property
+    def _facts(self) -> Hypotheses:
+        density, points = self.definition.density, self.definition.points
+        octaves = self._at_bits(_ROUGH_BITS)
+        with precision(_ROUGH_BITS + 32):
+            positive = self.absolute or (
+                isinstance(density, Expr) and never_negative(density, points, self.definition.infinite)
+            )
+            return Hypotheses(
+                positive=positive,
+                gap=points[0],
+                ceiling=None if self.definition.infinite else points[-1],
+                near_zero=near_zero(octaves),
+                near_infinity=near_infinity(octaves) if points[0] >= 0 else None,
+            )
+
+
+def _rounded(size: arb, power: Fraction, edge: Fraction) -> Envelope:
+    return Envelope(exact(upper_text(size, 3), "the density's weight") or Fraction(1), power, edge)
+
+
+def near_zero(octaves: Octaves) -> Envelope:
+    """An envelope of F for small β.
+
+    With a finite weight W it is at most W e^(-β·start). Otherwise |f| ≤ C t^(p-1) in the tail, for some
+    p > 0, and that adds at most C Γ(p) β^-p.
+    """
+    start, tail = octaves.integrand.start, octaves.integrand.tail
+    edge = Fraction(1, 2) ** octaves.last
+    if start < 0:
+        edge = min(edge, Fraction(1, 10) ** math.ceil(log_size(start) / math.log(10)))
+    growth, weight = (-ball(edge * min(start, Fraction(0)))).exp(), octaves.beyond(None, arb(0))
+    if weight.is_finite() or tail is None:
+        return _rounded(weight * growth, Fraction(0), edge)
+    power = max(1 - tail.power, Fraction(1, 32))
+    size = tail.size * tail.start ** ball(1 - tail.power - power) * ball(power).gamma()
+    return _rounded((size + octaves.inner_mass * ball(edge) ** ball(power)) * growth, power, edge)
+
+
+def near_infinity(octaves: Octaves) -> Envelope:
+    """An envelope of F for large β, if the range starts at E ≥ 0.
+
+    The head |f| ≤ C t^(q-1) gives C Γ(q) β^-q. What lies past t = τ falls at least like e^(-βτ/2), so beyond
+    β = 2q/τ it also falls faster than β^-q.
+    """
+    head = octaves.integrand.head
+    power = 1 - head.power
+    edge = math.ceil(2 * power) * Fraction(1, 2) ** octaves.first
+    rest = octaves.beyond(octaves.first, ball(edge)) * ball(edge) ** ball(power)
+    return _rounded(head.size * ball(power).gamma() + rest, power, edge)

@@ -19,7 +19,7 @@ Numbers: TypeAlias = Literal["arb", "mpmath", "float"]
 _FLOAT_DIGITS = 16
 _GUESSED_FLOAT_DIGITS = 13
 _GUARD_BITS = 80
-_PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125)
+_PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125, 2.0**-40 * 1.3125, 2.0**-120 * 1.3125)
 
 
 def _label(function: Callable[[Any], Any]) -> str:

@@ -70,18 +70,19 @@ class Criterion:
         return _log_integral(ys, radii) - _log_integral(ys, shapes) - self.log_mass + log_gamma(self.alpha, 0)
 
     def log_allowed(self, log_error: float, y_max: float) -> float:
-        """By default 10^-4 up to the levels that merge; less is asked of data with under twelve digits."""
+        """By default 10^-4 up to the levels that merge; less is asked of data with under eleven digits."""
         if self.log_tolerance is not None:
             return self.log_tolerance
         accuracy = max(0.0, self.log_mass - log_error)
-        return -min(4 * LN10, accuracy / 3) - min(_log_amplification(self.alpha, y_max), accuracy / 5)
+        return -min(4 * LN10, 1 + accuracy / 3) - min(_log_amplification(self.alpha, y_max), accuracy / 5)
 
-    def y_max(self, log_error: Callable[[float], float]) -> float:
+    def y_max(self, log_error: Callable[[float], float], log_flat: float | None = None) -> float:
         """The largest y_max, that meets the tolerance; 0 if none meets a stated one.
 
         If the errors are past the default tolerance from the start, it is where they have doubled.
+        ``log_flat`` is the part of the error that does not fall with y, if some does.
         """
-        best = min(log_error(y) for y in (0.0, max(0.0, self.log_mass - log_error(0.0)) / 2))
+        best = log_error(0.0) if log_flat is None else log_flat
         floor = (
             self.log_share(log_error, SMALLEST_Y) + math.log(2) if self.log_tolerance is None else -math.inf
         )

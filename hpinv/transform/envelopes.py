@@ -28,7 +28,7 @@ def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Pro
     """The profile of a positive measure with ``near_zero`` and ``has_tail``.
 
     Either kind of tail keeps the support above the shift, by some rate ≥ 0. Then F e^(rate·β) does not rise,
-    so each sample bounds F from there on.
+    so each sample bounds F from there on. Between samples, ln F is convex.
     """
     assert known.near_zero is not None
     by_gap = known.gap is not None and known.gap > shift
@@ -40,8 +40,11 @@ def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Pro
     for beta, value in rows:
         if beta.upper() > edges[-1]:
             carried = heights[-1] * (-rate * (beta.upper() - edges[-1])).exp()
-            edges.append(beta.upper())
-            heights.append(carried.upper().min(value.abs_upper()).upper())
+            for place, height in _chord(
+                edges[-1], heights[-1], beta.upper(), carried.min(value.abs_upper()).upper()
+            ):
+                edges.append(place)
+                heights.append(height)
     if by_gap:
         tail = Tail(heights[-1] * (rate * edges[-1]).exp(), Fraction(0), rate, edges[-1])
         return Profile(head, tuple(edges), tuple(heights[:-1]), tail)
@@ -51,6 +54,17 @@ def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Pro
     if power > 0 and not shift and heights[-1] > 0:  # The last sample is the better bound up to here.
         start = start.max(((ball(size) / heights[-1]) ** ball(1 / power)).upper()).upper()
     return Profile(head, (*edges, start), tuple(heights), Tail(ball(size), power, rate, start))
+
+
+def _chord(left: arb, high: arb, right: arb, low: arb) -> list[tuple[arb, arb]]:
+    """Exact (β, bound) along the chord of ln F, ending at ``right``. A steep fall gets several."""
+    inner = []
+    if low > 0 and 20 * low < high:
+        for share in (0.125, 0.25, 0.375, 0.5, 0.75):
+            place = (left + share * (right - left)).mid()
+            if left < place < right:
+                inner.append((place, (high * (low / high) ** ((place - left) / (right - left))).upper()))
+    return [*inner, (right, low)]
 
 
 def stated_sector(known: Hypotheses, shift: Fraction) -> Sector | None:

@@ -24,6 +24,8 @@ class Inverted:
     peaks: tuple[Peak, ...]
     #: How many values of y the quadrature took.
     nodes: int
+    #: Whether M grows with y, far past its size at zero.
+    grows: bool
 
 
 def default_points(prepared: Prepared, shift: Fraction) -> Points:
@@ -63,5 +65,11 @@ def invert_at(prepared: Prepared, at: Points, request: Request) -> Inverted:
         with precision(found.bits):
             budget["rounding"] = (scales[worst] * sums[worst]).rad()
         limits = float(reach[0]), float(reach[1])
-        peaks = find_peaks(found, integral.alpha, prepared.window, request.shift, limits, integral.lowest)
-    return Inverted(values, budget, peaks, sum(map(len, found.full)) + len(found.rest))
+        usual = integral.mass * ball(integral.alpha).rgamma() * found.y_max + error
+        grows = bool(found.size > usual * (1 + found.y_max) ** 4)
+        peaks = (
+            ()
+            if grows
+            else find_peaks(found, integral.alpha, prepared.window, request.shift, limits, integral.lowest)
+        )
+    return Inverted(values, budget, peaks, sum(map(len, found.full)) + len(found.rest), grows)

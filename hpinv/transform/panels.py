@@ -37,6 +37,8 @@ class Waves:
     errors: dict[str, arb]
     #: A bound on Σ|c|.
     size: arb
+    #: About |W M| at y_max, which sets the ringing.
+    edge: arb
     bits: int
 
 
@@ -127,7 +129,8 @@ def waves(
         errors = _carried_errors(integral, by_panel, [*starts, panels * width, top])
         errors["quadrature"] = factor / rho ** (2 * count)
         size = total(abs(c) for row in (*full, [c for _, c in rest]) for c in row)
-    return Waves(integral.origin, top, width, offsets, full, rest, errors, size, bits)
+        edge = abs(rest[-1][1]) / (weights[-1] * last)
+    return Waves(integral.origin, top, width, offsets, full, rest, errors, size, edge, bits)
 
 
 def _factors(ys: list[arb], alpha: Fraction, window: Window, y_max: arb) -> list[acb]:

@@ -68,7 +68,8 @@ def find_peaks(
     low, high = max(xi[0], centre - 50) - margin, min(xi[1], centre + 200) + margin
     us, values = curve.on_grid(min(low, centre - 2 - margin) + origin, max(high, centre + margin) + origin)
     with np.errstate(all="ignore"):
-        found = _standing_out(us, values, tilt, floor, curve.y_max, float(window.b))
+        edge = float(waves.edge / waves.size.upper())
+        found = _standing_out(us, values, tilt, (floor, edge), curve.y_max, float(window.b))
         places, most = us[found], us[1] - us[0]
         for _ in range(3):  # Newton's method on the derivative of e^(tilt·u) times the sum.
             f0, f1, f2 = (curve.derivative(places, order) for order in range(3))
@@ -82,10 +83,16 @@ def find_peaks(
     return tuple(peaks)
 
 
-def _standing_out(us: Any, values: Any, tilt: float, floor: float, y_max: float, b: float) -> list[int]:
-    """The maxima of e^(tilt·u)·values whose prominence is above the side lobes of all stronger features."""
+def _standing_out(
+    us: Any, values: Any, tilt: float, levels: tuple[float, float], y_max: float, b: float
+) -> list[int]:
+    """The maxima of e^(tilt·u)·values whose prominence is above the side lobes of all stronger features.
+
+    ``levels`` holds the error of the values, and the jump at the cut, whose ringing falls like 1/distance.
+    """
     import numpy as np
 
+    floor, edge = levels
     growth = math.exp(max(-600, min(600, tilt * (us[1] - us[0]))))
     rising = values[1:] * growth > values[:-1]
     extremes = np.flatnonzero(rising[:-1] != rising[1:]) + 1
@@ -103,7 +110,8 @@ def _standing_out(us: Any, values: Any, tilt: float, floor: float, y_max: float,
                 continue
             found.append(int(index))
         phase = np.maximum(y_max * np.abs(us[strongest] - us[index]), lobe)
-        ringing += size * side * np.minimum(0.22, 1 / np.sqrt(phase * phase - b * b))
+        decline = np.minimum(0.22, 1 / np.sqrt(phase * phase - b * b))
+        ringing += max(size * side, 0 if ringing.any() else edge * y_max) * decline
     return sorted(found)
 
 

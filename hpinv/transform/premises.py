@@ -15,6 +15,7 @@ from hpinv.errors import InputError, ProofError
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.source import Source
+from hpinv.symbolic.proofs import prove_sector
 from hpinv.transform import envelopes
 from hpinv.transform.decay import Decay
 from hpinv.transform.grid import LN2, Ladder
@@ -108,8 +109,6 @@ def _majorized(majorant: Evaluator, shift: Fraction, digits: int) -> Decay | Non
 
 def _widest_sector(formula: Formula, shift: Fraction, y_max: float) -> Sector:
     """Each radian short of π/2 costs a factor e^y_max in the bounds, which more samples make up for."""
-    from hpinv.symbolic.proofs import prove_sector  # type: ignore
-
     widest = math.pi / 2 - min(0.25, max(0.02, 16 / y_max))
     for angle in (widest, *_NARROWER_ANGLES[:-1]):
         try:

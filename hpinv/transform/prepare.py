@@ -9,7 +9,7 @@ from functools import cache
 from flint import arb
 
 from hpinv import limits
-from hpinv.balls.numbers import log_size
+from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import bits_for
 from hpinv.errors import ContradictionError, InputError, LimitError
 from hpinv.sources.evaluator import Evaluator
@@ -187,7 +187,7 @@ def _from_samples(ladder: Ladder, decay: Decay, request: Request) -> Trapezoid:
         count, log_error, log_mass = plan.best_cut(ladder, decay, alpha, request.shift)
         criterion = Criterion(alpha, request.window, log_mass, request.log_tolerance)
         score = plan.sharpness(criterion, decay, ladder.step, log_error) if len(choices) > 1 else 0
-        if score > 1.1 * best_score:
+        if score > 1.2 * best_score:
             best, best_score = (alpha, count), score
     kept = ladder.head(best[1], plans=len(choices) * len(thinned(len(ladder.beta))))
     return trapezoid(kept, decay, best[0], request.shift, Taper())
@@ -211,7 +211,8 @@ def _finish(source: Source, premises: Premises, integral: Trapezoid, request: Re
     log_error = log_error_of(integral)
     log_mass = log_size(integral.mass) if integral.mass > 0 else log_error(0.0)
     criterion = Criterion(integral.alpha, request.window, log_mass, request.log_tolerance)
-    y_max = request.y_max or cutoff.rounded(criterion.y_max(log_error))
+    log_flat = log_size(total(integral.errors.flat.values()))
+    y_max = request.y_max or cutoff.rounded(criterion.y_max(log_error, log_flat))
     reach = max(float(y_max), cutoff.SMALLEST_Y)
     criterion = replace(criterion, window=criterion.window_at(reach))
     guesses = tuple(text for text in (source.origin.guess, premises.guess) if text)

@@ -118,7 +118,7 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
     inverted = invert_at(prepared, where, request)
     return Spectrum(
         **provenance(prepared, given.label, request.shift, nodes=inverted.nodes),
-        notes=(*prepared.notes, *_warnings(prepared)),
+        notes=(*prepared.notes, *_warnings(prepared, inverted.grows)),
         budget=inverted.budget,
         at=where.decimals,
         values=inverted.values,
@@ -126,7 +126,12 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
     )
 
 
-def _warnings(prepared: Prepared) -> list[str]:
+def _warnings(prepared: Prepared, grows: bool) -> list[str]:
+    if grows:
+        return [
+            "M(y) grows exponentially, so F has a singularity or grows in the right half-plane, and this "
+            "curve says nothing about the original: try invert, or a lower shift"
+        ]
     if prepared.log_floor > _USELESS_SHARE:
         return ["the errors are large even at y = 0: the budget shows which to lower"]
     if prepared.log_share < 0:

@@ -71,8 +71,8 @@ def exact(value: Number, name: str) -> Fraction:
         return Fraction(int(value.p), int(value.q))
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
-    if getattr(value, "shape", None) == () and not isinstance(value, numbers.Number):
-        return exact(value.item(), name)
+    if type(value).__name__ == "ndarray" and value.shape == ():
+        return exact(value[()], name)
     if isinstance(value, float | Decimal) or _is_from(value, "numpy") or getattr(value, "is_Float", False):
         return parse_decimal(str(value), name)
     if isinstance(value, arb) or hasattr(value, "_mpf_"):

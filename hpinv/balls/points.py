@@ -101,7 +101,10 @@ def _items(at: Number | Iterable[Number], name: str) -> Iterable[Number]:
         return at.split(",")
     if not isinstance(at, Iterable) or isinstance(at, bytes) or getattr(at, "shape", None) == ():
         return [at]
-    if isinstance(at, Sized) and len(at) > limits.POINTS:
+    if (
+        isinstance(at, Sized)
+        and len(at[: limits.POINTS + 1] if isinstance(at, range) else at) > limits.POINTS
+    ):
         raise _too_many(name)
     return at
 
@@ -112,7 +115,6 @@ def _enclose(item: Number, digits: int, name: str) -> tuple[Fraction, Fraction]:
         return fraction(item, name), fraction(item.rad(), name)
     if getattr(item, "is_number", False) and not (item.is_Rational or item.is_Float) and item.is_real:
         # An irrational SymPy constant. The strict mode of evalf fails rather than lose digits.
-
         value = exact(item.evalf(digits + 10, strict=True), name)
         return value, abs(value) / 10**digits
     return exact(item, name), Fraction(0)

@@ -4,7 +4,7 @@ import math
 import sys
 from fractions import Fraction
 
-from flint import arb, fmpz
+from flint import arb, ctx, fmpz
 
 from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import bits_for, precision
@@ -64,10 +64,16 @@ def _decade(x: arb) -> int:
         return int((x.abs_upper().log() / arb.const_log10()).mid().floor().unique_fmpz())
 
 
+def _shifted(x: arb, places: int) -> arb:
+    """x · 10^places. A power loses as many bits as its exponent has."""
+    with precision(ctx.prec + 2 * places.bit_length()):
+        return x * arb(10) ** places if places >= 0 else x / arb(10) ** -places
+
+
 def _scale(x: arb, digits: int) -> tuple[arb, int]:
     """(x / 10^unit, unit), with ``digits`` digits before the point."""
     unit = _decade(x) - digits + 1
-    return (x * arb(10) ** -unit if unit <= 0 else x / arb(10) ** unit), unit
+    return _shifted(x, -unit), unit
 
 
 def bounds_text(x: arb, digits: int | None = None) -> tuple[str, str]:
@@ -104,14 +110,14 @@ def ball_text(x: arb) -> tuple[str, str]:
     with precision(bits_for(digits) + 64):
         scaled, unit = _scale(x, digits)
         middle = (scaled.mid() + 0.5).mid().floor().unique_fmpz()
-        radius = ((scaled - middle) * arb(10) ** unit).abs_upper()
+        radius = _shifted(scaled - middle, unit).abs_upper()
     return _format(middle, unit), upper_text(radius, 2)
 
 
 def bounds_float(x: arb) -> tuple[float, float]:
     """Doubles (lower, upper) that enclose the ball."""
     with precision(64):
-        return _float_below(x.lower()), -_float_below((-x).lower())
+        return _float_below(x.lower()), -_float_below(-x.upper())
 
 
 def _float_below(end: arb) -> float:

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,6 +14,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 def check_writable(path: PathLike) -> None:
     """Fail before the work, not after it, if ``path`` cannot be written."""
     target = Path(path)
+    if "\0" in str(target):
+        raise InputError(f"cannot write {str(target)!r}: it is not a file's name")
     if os.path.isdir(target):
         raise InputError(f"cannot write {path}: it is a folder")
     if not os.path.isdir(target.parent):
@@ -35,6 +38,8 @@ def write_atomically(path: PathLike, content: bytes) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
             os.replace(temporary, target)
         finally:
             temporary.unlink(missing_ok=True)

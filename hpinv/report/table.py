@@ -64,6 +64,7 @@ def as_csv(table: Table) -> str:
 
     def inert(cell: str) -> str:
         risky = cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r")
+        cell = cell.replace("\r", "\n")  # The writer does not quote a CR, which would start a new row.
         return "'" + cell if risky and not _NUMBER.fullmatch(cell) else cell
 
     out = io.StringIO()

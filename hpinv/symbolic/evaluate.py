@@ -46,12 +46,16 @@ def evaluate(expr: Expr, points: Sequence[arb], given: Mapping[Expr, list[arb]] 
             return values
         function = OPERATIONS[node.op][1]
         if len(node.args) == 1:
-            return list(map(function, values))
+            return [x if x.is_nan() else function(x) for x in values]  # Arb's sinc(NaN) is [±1].
         rows = zip(*map(column, node.args))
         limit = arb.pos_inf() if node.op in _UNLIMITED else LARGEST_ORDER
-        return [function(*row) if all(abs(x) <= limit for x in row[:-1]) else arb.nan() for row in rows]
+        return [function(*row) if _in_range(row, limit) else arb.nan() for row in rows]
 
     return column(expr)
+
+
+def _in_range(arguments: Sequence[arb], limit: arb | int) -> bool:
+    return not arguments[-1].is_nan() and all(abs(x) <= limit for x in arguments[:-1])
 
 
 def _power(bases: list[arb], exponent: Expr, exponents: list[arb]) -> list[arb]:
@@ -60,7 +64,7 @@ def _power(bases: list[arb], exponent: Expr, exponents: list[arb]) -> list[arb]:
         return [1 / x for x in bases] if n == -1 else [integer_power(x, n) for x in bases]
     if exponent.op == "num" and exponent.value * 2 == 1:
         return [x.sqrt() for x in bases]
-    return list(map(arb.__pow__, bases, exponents))
+    return [x if x.is_nan() else x**y for x, y in zip(bases, exponents)]
 
 
 def integer_power(x: arb, n: int) -> arb:

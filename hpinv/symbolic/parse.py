@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from hpinv import limits
 from hpinv.balls.numbers import brief, log_size, parse_decimal
@@ -24,6 +25,7 @@ _CONSTANTS = {
     **{"π": "pi", "Pi": "pi", "E": "e", "euler": "EulerGamma", "catalan": "Catalan"},
 }
 _NOT_NUMBERS = ("nan", "inf", "oo", "zoo", "infinity")
+_NODES = 5 * limits.FORMULA_LENGTH
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,10 @@ def too_deep() -> LimitError:
 
 def checked(expr: Expr) -> Expr:
     """``expr``, if each constant in it is a real number within the limit of size."""
-    for node in reversed(list(expr.walk())):  # Inner constants come first, so no huge one is worked out.
+    nodes = list(islice(expr.walk(), _NODES + 1))
+    if len(nodes) > _NODES:  # A function such as erfcx holds its argument twice, so nesting doubles it.
+        raise LimitError(f"the formula, written out, is past the limit of {_NODES:,} terms")
+    for node in dict.fromkeys(reversed(nodes)):  # Inner constants first, so no huge one is worked out.
         orders = node.args[:-1] if node.op in functions.FUNCTIONS else ()
         if any(not a.varies and abs(constant(a)) > LARGEST_ORDER for a in orders):
             raise LimitError(f"the order of {node.op} is past the limit of {LARGEST_ORDER:,}")
@@ -82,9 +87,10 @@ def _check_constant(node: Expr) -> None:
         with precision(bits):
             value = constant(node)
         if value.is_finite():
-            if not value.contains(0) and abs(log_size(value)) > largest + 1:
+            size = log_size(value)
+            if -math.inf < size < -largest - 1 or (size > largest + 1 and not value.contains(0)):
                 raise too_large
-            if log_size(value) <= largest + 1:
+            if size <= largest + 1:
                 return
     if value.is_finite() or any(log_size(constant(a)) > 200 for a in node.args):
         raise too_large

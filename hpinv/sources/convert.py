@@ -1,6 +1,7 @@
 """Turn any transform that a user has into a ``Source``."""
 
 import os
+import re
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -24,6 +25,7 @@ from hpinv.symbolic.from_sympy import is_sympy
 
 #: A formula (text or SymPy), a function, samples, a pair of arrays, a path object, or a ``Source``.
 Transform: TypeAlias = Any
+_DATA_FILE = re.compile(r".{1,300}\.[A-Za-z]{2,5}")
 
 
 class SourceOptions(TypedDict, total=False):
@@ -96,6 +98,10 @@ def source(
         base = Source(_origin(transform, numbers))
     if numbers is not None and (not callable(transform) or is_sympy(transform)):
         raise InputError("numbers says what a function works on, but this transform is not a function")
+    if positive not in (True, False, None):
+        raise InputError(f"positive must be True or False, not {brief(positive)}")
+    if not isinstance(checkpoint, str | os.PathLike | None):
+        raise InputError(f"checkpoint must be a path, not {brief(checkpoint)}")
     stated = Hypotheses(
         positive=bool(positive),
         gap=_maybe(exactly.exact, gap, "gap"),
@@ -109,6 +115,8 @@ def source(
     if workers is not None and not isinstance(workers, Executor):
         workers = limits.whole(workers, "workers", 1, 1024)
     execution = _given(workers=workers, checkpoint=None if checkpoint is None else Path(checkpoint))
+    if checkpoint is not None and isinstance(base.origin, Samples):
+        raise InputError("checkpoint is for a source that can be called; samples are used as they are")
     base = replace(
         base, stated=stated.completed_by(base.stated), execution=replace(base.execution, **execution)
     )
@@ -133,6 +141,8 @@ def _majorant_text(majorant: Any) -> str:
 def _origin(transform: Transform, numbers: Numbers | None) -> Evaluator | Samples:
     if isinstance(transform, Evaluator | Samples):
         return transform
+    if isinstance(transform, str) and _DATA_FILE.fullmatch(transform):
+        raise InputError(f"text is taken for a formula; for a file, pass hpinv.read({brief(transform)})")
     if isinstance(transform, str) or is_sympy(transform):
         return Formula(transform)
     if callable(transform):
@@ -158,6 +168,7 @@ def _with_accuracy(base: Source, given: dict[str, Any]) -> Source:
     if origin.most_digits is not None and (accuracy.sample_digits or 0) > origin.most_digits:
         raise InputError(
             f"{origin.label} gives at most {origin.most_digits} digits, "
-            f"so sample_digits cannot be {accuracy.sample_digits}"
+            f"so sample_digits cannot be {accuracy.sample_digits}; if it works on balls or on mpmath "
+            'numbers, state numbers="arb" or "mpmath"'
         )
     return replace(base, origin=origin, accuracy=accuracy)

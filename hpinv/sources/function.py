@@ -27,6 +27,10 @@ def _label(function: Callable[[Any], Any]) -> str:
 
 
 def _call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
+    """The function's value. If it sets mpmath's precision, as many do, that is undone."""
+    import mpmath
+
+    saved = mpmath.mp.prec
     try:
         return function(argument)
     except HpinvError:
@@ -34,6 +38,8 @@ def _call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
     except Exception as error:
         message = f"{_label(function)} raised {type(error).__name__} at beta = {beta_text(beta)}: {error}"
         raise InputError(message) from error
+    finally:
+        mpmath.mp.prec = saved
 
 
 def _as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
@@ -140,14 +146,13 @@ def _detect(function: Callable[[Any], Any]) -> Numbers:
     failure: Exception = InputError(f"{_label(function)} cannot be called with one number")
     for probe in _PROBES:
         with precision(400), mpmath.workprec(53):
-            if _keeps_digits(function, arb(probe), (arb, acb)):
+            if _keeps_digits(function, probe, arb, acb):
                 return "arb"
         with precision(400), mpmath.workprec(400):
-            if _keeps_digits(function, mpmath.mpf(probe), (mpmath.mpf, mpmath.mpc)):
+            if _keeps_digits(function, probe, mpmath.mpf, mpmath.mpc):
                 return "mpmath"
         try:
-            with mpmath.workprec(mpmath.mp.prec):
-                value = _call(function, probe, arb(probe))
+            value = _call(function, probe, arb(probe))
             if not _as_ball(value, function, arb(probe)).is_finite():
                 raise not_finite(_label(function), arb(probe))
         except InputError as error:
@@ -163,19 +168,31 @@ def _detect(function: Callable[[Any], Any]) -> Numbers:
     return "arb"
 
 
-def _keeps_digits(function: Callable[[Any], Any], x: Any, kinds: tuple[type, ...]) -> bool:
-    """Whether the function returns one of ``kinds``, and passes no part of its argument through a double.
+def _keeps_digits(function: Callable[[Any], Any], probe: float, real: type, complex_: type) -> bool:
+    """Whether the function returns these kinds of number, and passes no part of β through a double.
 
-    ``beta * math.exp(-beta)`` turns a ball into a narrow, wrong ball. Such a function has one slope over
-    a step that a double can see, and another over a step that it cannot.
+    ``1 / beta + math.exp(-beta)`` turns a ball into a narrow, wrong ball. Such a function is rough where that
+    part varies. At any scale it gives a float for a float, but fails on a complex number.
     """
-    step = type(x)(2) ** -53 * x
+    if not isinstance(_attempt(function, real(probe)), real | complex_) or _is_rough(function, real(probe)):
+        return False
+    fails = _attempt(function, complex_(probe, probe * 2.0**-200)) is None
+    return not (fails and isinstance(_attempt(function, probe), float))
+
+
+def _attempt(function: Callable[[Any], Any], argument: Any) -> Any:
     try:
-        values = [function(x + offset * step) for offset in (0, 2**-10, 2**10)]
+        return function(argument)
+    except Exception:
+        return None
+
+
+def _is_rough(function: Callable[[Any], Any], x: Any) -> bool:
+    """Whether a fourth difference over tiny steps is provably too large beside the second and the value."""
+    try:
+        a, b, c, d, e = (_as_ball(function(x + k * x / 2**36), function, arb(1)) for k in range(5))
     except Exception:
         return False
-    if not all(isinstance(value, kinds) for value in values):
+    if abs(b - a) > abs(c) / 2**16:  # It is too steep for such steps.
         return False
-    centre, near, far = (_as_ball(value, function, arb(1)) for value in values)
-    fine, coarse = (near - centre) * 2**20, far - centre
-    return not abs(fine - coarse) > abs(coarse) / 2**20 + abs(centre) / 2**80
+    return bool(abs(a - 4 * b + 6 * c - 4 * d + e) > abs(b - 2 * c + d) / 2**20 + abs(c) / 2**90)

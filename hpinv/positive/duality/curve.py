@@ -1,0 +1,142 @@
+"""The band around the smeared measure: how much resolution the data allow, and the balls at any points."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from flint import arb, arb_poly
+
+from hpinv import limits
+from hpinv.balls.numbers import ball, log_size, total, widen
+from hpinv.positive.duality.program import ABOVE, BELOW, Estimate, Program
+from hpinv.positive.duality.proof import between, upper_bounds
+from hpinv.positive.duality.sketch import Sketch
+from hpinv.positive.duality.smearing import Smearing
+from hpinv.report.progress import progress
+
+_LADDER = (2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28)
+#: y_max rises while the band's radius, around the bulk of the weight, is within this share of the curve.
+_RELATIVE_RADIUS = 0.15
+#: Cells are refined until they cost this share of the band.
+_SHARE = 0.05
+#: The lattice for many points: its step times y_max, and the nodes that each point draws on.
+_PHASE_STEP, _STENCIL = Fraction(3, 4), range(-3, 5)
+_BATCH = 64
+
+
+class Band(NamedTuple):
+    """Balls for D, and the terms of each radius that do not come from the samples."""
+
+    values: list[arb]
+    budgets: list[dict[str, arb]]
+
+
+def refine(program: Program, smearing: Smearing, pilots: Sequence[float]) -> float:
+    """Refine the cells around each pilot ξ. Returns the band's radius there, as a share of the curve."""
+    program.adapt(smearing.demand)
+    sketch = Sketch(smearing)
+    flank, shares = math.sqrt(3 + float(smearing.window.b)) / float(smearing.y_max), []
+    for k, xi in enumerate(pilots):
+        places = (xi, xi + (-1) ** k * flank)
+        top, side = (program.tighten(partial(sketch.at, place), _SHARE, 1e-7) for place in places)
+        height = (top[ABOVE].value - top[BELOW].value) / 2
+        radius = sum(pair[ABOVE].value + pair[BELOW].value for pair in (top, side)) / 4
+        shares.append(min(radius / height, 1.0) if height > 0 else 1.0)
+    return sum(shares) / len(shares)
+
+
+def sharpest(program: Program, smearing: Smearing, pilots: Sequence[float]) -> Smearing:
+    """The smearing with the highest y_max at which the band is still narrow. Any choice is sound."""
+    best, least, rung, last = 0, math.inf, 0, len(_LADDER) - 1
+    while True:
+        share = refine(program, replace(smearing, y_max=Fraction(_LADDER[rung])), pilots)
+        if share > max(_RELATIVE_RADIUS, min(1.3 * least, least + _RELATIVE_RADIUS)):
+            last = rung - 1
+        else:
+            best, least = rung, min(least, share)
+        stride = max(1, round(math.log(_RELATIVE_RADIUS / max(least if best < rung else share, 1e-3)) / 1.2))
+        rung = min(best + stride, last)
+        if rung == best:
+            return replace(smearing, y_max=Fraction(_LADDER[best]))
+
+
+def band_work(program: Program, smearing: Smearing, nodes: int) -> float:
+    """The estimated units of work in so many nodes."""
+    reach = smearing.reach
+    span = math.log(float((reach.high + smearing.offset) / (reach.low + smearing.offset)))
+    columns = sum(c.degree + 1 for c in program.cells) + 6 * span * float(smearing.y_max + smearing.alpha)
+    return limits.work((nodes + 100) * columns * (100 + len(program.probes.values) ** 2 / 5), 0)
+
+
+def band_at(program: Program, smearing: Smearing, places: list[arb]) -> Band:
+    """Balls for D at each ξ, each from its own pair of inequalities."""
+    sketch, ends = Sketch(smearing), (smearing.peak * smearing.reach.outside).upper()
+    order = sorted(range(len(places)), key=lambda k: float(places[k]))
+    found: dict[int, tuple[arb, arb]] = {}
+    with progress(len(places), "band") as advance:
+        for start in range(0, len(order), _BATCH):
+            batch = order[start : start + _BATCH]
+            found.update(zip(batch, _proved(program, sketch, [places[k] for k in batch], ends)))
+            advance(len(batch))
+    pairs = [found[k] for k in range(len(places))]
+    return Band([value for value, _ in pairs], [{"repair": repair, "tails": ends} for _, repair in pairs])
+
+
+def _proved(program: Program, sketch: Sketch, places: list[arb], ends: arb) -> list[tuple[arb, arb]]:
+    targets = [sketch.at(float(xi), program.cells) for xi in places]
+    combinations = [program.suggest(t, side).combination for side in (ABOVE, BELOW) for t in targets]
+    bounds = upper_bounds(
+        program.probes, program.cells, combinations, lambda c: sketch.smearing.ceilings(c, places)
+    )
+    return [
+        (
+            between(program.probes, (-below.value - ends).lower(), (above.value + ends).upper()),
+            ((above.repair + below.repair) / 2).upper(),
+        )
+        for above, below in zip(bounds, bounds[len(places) :])
+    ]
+
+
+def lattice_for(smearing: Smearing, places: list[arb]) -> list[int]:
+    """The multiples of the lattice's step from which all places can be interpolated."""
+    density = float(smearing.y_max / _PHASE_STEP)
+    return sorted({k + j for k in {math.floor(float(xi) * density) for xi in places} for j in _STENCIL})
+
+
+def interpolated_band(program: Program, smearing: Smearing, places: list[arb]) -> Band:
+    """Balls for D at many ξ, by Lagrange's formula from a lattice, with its remainder."""
+    step, lattice = ball(_PHASE_STEP / smearing.y_max), lattice_for(smearing, places)
+    known = band_at(program, smearing, [k * step for k in lattice])
+    index, density = {k: n for n, k in enumerate(lattice)}, float(smearing.y_max / _PHASE_STEP)
+    order = len(_STENCIL)
+    scale = derivative_bound(program, smearing, order) * step**order / math.factorial(order)
+    nodal, others = arb_poly.from_roots(_STENCIL), [[j for j in _STENCIL if j != k] for k in _STENCIL]
+    basis = [p * (1 / p(k)) for k, p in zip(_STENCIL, map(arb_poly.from_roots, others))]
+    budgets = [{**budget, "interpolation": (scale * abs(nodal(0.5))).upper()} for budget in known.budgets]
+    band = Band([], [])
+    for xi in places:
+        k = math.floor(float(xi) * density)
+        t, first = xi / step - k, index[k + _STENCIL[0]]
+        value = total(p(t) * ball_ for p, ball_ in zip(basis, known.values[first : first + order]))
+        band.values.append(widen(value, scale * nodal(t)))
+        band.budgets.append(budgets[index[k]])
+    return band
+
+
+def derivative_bound(program: Program, smearing: Smearing, order: int) -> arb:
+    """|D^(n)| ≤ (1/π) ∫ y^n W dy · ∫ e^-α dμ. The window falls, so steps bound the first integral."""
+    import numpy as np
+
+    steps = [arb(k) / 64 for k in range(65)]
+    pieces = zip(smearing.window.values(steps), steps, steps[1:])
+    moment = total(w * (b ** (order + 1) - a ** (order + 1)) for w, a, b in pieces) / (order + 1)
+    sizes = [log_size(smearing.factor_bound(cell)) for cell in program.cells for _ in range(cell.degree + 1)]
+    present = np.isfinite(sizes) * 1.0
+    combination = program.suggest(Estimate(present, present, np.where(present, sizes, 0)), ABOVE).combination
+    (mass,) = upper_bounds(
+        program.probes, program.cells, [combination], lambda c: [[smearing.factor_bound(c)] * (c.degree + 1)]
+    )
+    return moment * ball(smearing.y_max) ** (order + 1) / arb.pi() * (mass.value + smearing.reach.outside)

@@ -1,0 +1,72 @@
+"""Fixed matrices that act, from the right, on rows of polynomial coefficients in t ∈ [-1, 1]."""
+
+import math
+from functools import cache
+
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+
+from hpinv.balls.precision import precision
+
+#: The precision of everything after the cancellation between rows.
+BITS = 128
+
+
+@cache
+def chebyshev_points(degree: int, bits: int) -> list[arb]:
+    """The roots of T_(degree+1), rising."""
+    with precision(bits):
+        return [-arb.cos_pi_fmpq(fmpq(2 * k + 1, 2 * degree + 2)) for k in range(degree + 1)]
+
+
+def interpolation_error(degree: int, half_phase: arb) -> arb:
+    """Through Chebyshev points, f is missed by at most 2 (a/2)^n / n!, if |f^(n)| ≤ a^n; n = degree + 1."""
+    return 2 * (half_phase / 2) ** (degree + 1) / math.factorial(degree + 1)
+
+
+def degree_for(half_phase: float, accuracy: float) -> int:
+    """About the least degree whose ``interpolation_error`` is within ``accuracy``."""
+    degree, error = 0, half_phase
+    while error > accuracy and degree < 100:
+        degree += 1
+        error *= half_phase / (2 * degree + 2)
+    return degree
+
+
+@cache
+def values_to_powers(degree: int, bits: int) -> arb_mat:
+    """From values at the Chebyshev points to the coefficients of t^k, by way of those of T_k."""
+    count = degree + 1
+    with precision(bits + 2 * degree):
+        cosines = [arb.cos_pi_fmpq(fmpq(k, 2 * count)) * 2 / count for k in range(4 * count)]
+        rows = [
+            [cosines[k * (2 * j + 1) % (4 * count)] for k in range(count)] for j in reversed(range(count))
+        ]
+        basis = [fmpq_poly(fmpz_poly.chebyshev_t(k)) / (1 if k else 2) for k in range(count)]
+        return arb_mat(rows) * arb_mat(_coefficients(basis))
+
+
+def _coefficients(polynomials: list[fmpq_poly]) -> fmpq_mat:
+    return fmpq_mat([[p[k] for k in range(len(polynomials))] for p in polynomials])
+
+
+@cache
+def restriction(degree: int, side: int) -> arb_mat:
+    """From powers of t to powers of the coordinate on one half: ``side`` is -1 or 1."""
+    with precision(BITS):
+        return arb_mat(_coefficients([(fmpq_poly([side, 1]) / 2) ** k for k in range(degree + 1)]))
+
+
+@cache
+def powers_to_controls(degree: int) -> arb_mat:
+    """From powers of t to Bernstein coefficients. A polynomial is a convex combination of these."""
+    rising, falling = fmpq_poly([1, 1]) / 2, fmpq_poly([1, -1]) / 2
+    basis = [math.comb(degree, k) * rising**k * falling ** (degree - k) for k in range(degree + 1)]
+    with precision(BITS):
+        return arb_mat(_coefficients(basis).inv())
+
+
+@cache
+def values_to_controls(degree: int) -> arb_mat:
+    """From values at the Chebyshev points to Bernstein coefficients."""
+    with precision(BITS):
+        return values_to_powers(degree, BITS) * powers_to_controls(degree)

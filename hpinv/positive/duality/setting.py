@@ -1,0 +1,110 @@
+"""The hypotheses under which data bound the smeared measure: stated ones, or else guesses that say so."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from hpinv import limits
+from hpinv.balls.numbers import log_size
+from hpinv.balls.printing import exact_text
+from hpinv.bounds.hypotheses import Envelope, Hypotheses
+from hpinv.errors import ContradictionError, InputError
+from hpinv.positive.duality.cells import cover_work
+from hpinv.positive.duality.ends import decimal_at, log_above, reach_for
+from hpinv.positive.duality.fit import Fit, best_fit, visible_range
+from hpinv.positive.duality.interval import interval_weight
+from hpinv.positive.duality.premises import Premises
+from hpinv.positive.duality.probes import Probes, probes_from
+from hpinv.positive.duality.rows import Data, with_envelope
+from hpinv.positive.duality.smearing import Reach, Smearing
+from hpinv.transform.windows import Window
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that the band needs, apart from y_max and the window."""
+
+    probes: Probes
+    fit: Fit
+    alpha: Fraction
+    shift: Fraction
+    reach: Reach
+    used: Hypotheses
+    #: For each hypothesis in ``used`` that is only guessed: what to state.
+    guesses: tuple[str, ...]
+
+    def smearing(self, y_max: Fraction, window: Window) -> Smearing:
+        offset = self.probes.data.gap - self.shift
+        return Smearing(self.alpha, y_max, window, offset, self.probes.tilt, self.reach)
+
+    def pilots(self) -> list[float]:
+        """ξ where the bulk of the weight is, within what the data see."""
+        low, high = visible_range(self.fit)
+        places = (min(max(self.fit.quantile(share), low), high - 1) for share in (0.15, 0.45, 0.75))
+        return [log_above(place, self.fit.data.gap - self.shift) for place in places]
+
+    def shown(self) -> tuple[float, float]:
+        """The range of ξ that is worth a look."""
+        low, high = visible_range(self.fit)
+        offset = self.fit.data.gap - self.shift
+        return log_above(low, offset) - 1.2, log_above(high, offset) + 0.7
+
+
+def setting_for(
+    data: Data, premises: Premises, alpha: Fraction | None, shift: Fraction, max_work: float
+) -> Setting:
+    """Settle α and both ends of the half-line. ``data.gap`` is at least the shift."""
+    probes = probes_from(data)
+    limits.check_work(cover_work(probes), max_work, "narrow the range of beta (--beta-range)")
+    fit, guesses = best_fit(probes), []
+    visible, near_zero = visible_range(fit), premises.near_zero if probes.tilt else None
+    growth = max(near_zero.power, Fraction(0)) if near_zero else Fraction(0)
+    alpha = (growth and growth + 1) if alpha is None else alpha
+    if growth and alpha <= growth:
+        raise InputError(
+            f"the smeared measure may diverge for alpha = {exact_text(alpha)}: alpha must be above the power "
+            f"{exact_text(growth)} of near_zero"
+        )
+    near_infinity = premises.stated.near_infinity if alpha and data.gap == shift == 0 else None
+    if near_infinity and (near_infinity.power <= alpha or data.period is not None):
+        near_infinity = None
+    if alpha and data.gap == shift and not near_infinity:
+        probes = _with_guessed_gap(probes, fit)
+    if probes.data.gap > (premises.gap or 0):
+        guesses.append(
+            f"the measure is taken to have no support below E = {exact_text(probes.data.gap)}; to certify "
+            f"that, state a gap (--gap E){' above the shift, or use alpha = 0' if alpha else ''}"
+        )
+    if probes.tilt and near_zero is None:
+        near_zero = _guessed_envelope(probes)
+        guesses.append(
+            f"the samples damp any weight at very high energy, so F(0) <= {exact_text(near_zero.size)} is "
+            "guessed; to certify the result, state near_zero=(A, 0) (--near-zero A,0), or sample beta = 0"
+        )
+    reach = reach_for(
+        visible, alpha, shift, probes.data.gap - shift, near_zero if growth else None, near_infinity
+    )
+    if near_zero is not None:
+        probes = probes_from(with_envelope(probes.data, near_zero, 1 / (reach.stop or reach.high)), probes)
+    used = Hypotheses(gap=probes.data.gap, near_zero=near_zero, near_infinity=near_infinity)
+    return Setting(probes, fit, alpha, shift, reach, used, tuple(guesses))
+
+
+def _guessed_envelope(probes: Probes) -> Envelope:
+    """F(0) is taken to be at most twice the least that the samples allow."""
+    least = interval_weight(probes, None, None).lower * (1 if probes.data.period is None else 2)
+    size = max(log_size(least), log_size(probes.data.rows[0].value), -1e5)
+    return Envelope(2 * decimal_at(size), Fraction(0), probes.data.rows[0].beta)
+
+
+def _with_guessed_gap(probes: Probes, fit: Fit) -> Probes:
+    """Well below where the fit's weight begins, or lower still if the samples refute that."""
+    data, low = probes.data, visible_range(fit)[0]
+    *bold, wary = max(fit.quantile(0.001) - 1.5, low - 2), low - 4, low - 12
+    for place in bold:
+        trial = probes_from(replace(data, gap=data.gap + decimal_at(place, 1)), probes)
+        try:
+            interval_weight(trial, None, None)
+        except ContradictionError:
+            continue
+        return trial
+    return probes_from(replace(data, gap=data.gap + decimal_at(wary, 1)), probes)

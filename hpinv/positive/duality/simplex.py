@@ -1,0 +1,108 @@
+"""A dense simplex method in floats that starts each problem from the last one's answer. It proves nothing."""
+
+from typing import Any
+
+_RETIRED = -1
+#: Stop when no column gains more than this fraction of what the errors of the data cost.
+_OPTIMAL = 2e-3
+_FEASIBLE = 1e-15
+_PIVOTS_A_ROW = 60
+
+
+class Simplex:
+    """Maximises cost · x over x ≥ 0 with |columns · x - centre| ≤ radius.
+
+    The first variables are the slacks, one a row. A retired variable is still in the basis but no longer in
+    the problem; at the start all are.
+    """
+
+    def __init__(self, columns: Any, centre: Any, radius: Any) -> None:
+        import numpy as np
+
+        self.size, self.radius = len(centre), radius
+        self.columns = np.hstack([np.eye(self.size), columns])
+        self.basis = np.full(self.size, _RETIRED)
+        self.matrix = np.asfortranarray(np.diag(np.where(centre + radius < 0, -1.0, 1.0)))
+        self.levels = np.abs(centre + radius)
+        #: 1 for a slack that is at 0, and -1 for one at its upper end.
+        self.heading = np.ones(self.size)
+        self.dual = np.zeros(self.size)
+
+    def replace_columns(self, columns: Any, new_index: Any) -> None:
+        """Go on with other columns. ``new_index`` says where each old one went, or is negative."""
+        import numpy as np
+
+        self.columns = np.hstack([np.eye(self.size), columns])
+        moved = np.where(new_index < 0, _RETIRED, new_index + self.size)
+        self.basis = np.concatenate([np.arange(self.size), moved, [_RETIRED]])[self.basis]
+
+    def masses(self) -> tuple[Any, Any]:
+        """The columns in use, and their values of x."""
+        used = self.basis >= self.size
+        return self.basis[used] - self.size, self.levels[used]
+
+    def make_feasible(self) -> bool:
+        """Drive the retired variables to zero. If that fails, ``dual`` may show that it must."""
+        import numpy as np
+
+        self._run(np.zeros(self.columns.shape[1]), -1.0)
+        return self._excess() <= 100 * _FEASIBLE
+
+    def maximise(self, cost: Any) -> None:
+        """Leave in ``dual`` a combination of rows that is about at least ``cost`` on every column."""
+        import numpy as np
+
+        self._run(np.concatenate([np.zeros(self.size), cost]), 0.0)
+
+    def _excess(self) -> float:
+        return float(self.levels[self.basis == _RETIRED].sum())
+
+    def _run(self, cost: Any, retired_cost: float) -> None:
+        import numpy as np
+        from scipy.linalg.lapack import dgetrf, dgetrs
+
+        size, count = self.size, len(cost)
+        costs = np.append(cost, retired_cost)
+        ceilings = np.concatenate([2 * self.radius, np.full(count - size + 1, np.inf)])
+        ceilings[_RETIRED] = np.inf if retired_cost else 0
+        gain = np.zeros(count + 1)
+        for _ in range(_PIVOTS_A_ROW * size + 200):
+            if retired_cost and self._excess() <= _FEASIBLE:
+                return
+            factors, order, singular = dgetrf(self.matrix)
+            dual = dgetrs(factors, order, costs[self.basis], trans=1)[0]
+            allowance = _OPTIMAL * (np.abs(dual) @ self.radius)
+            if singular or not np.isfinite(allowance):
+                return
+            self.dual = dual
+            gain[:count] = cost - dual @ self.columns
+            gain[:size] *= self.heading * ceilings[:size]
+            gain[self.basis] = 0
+            entering = int(gain.argmax())
+            if gain[entering] <= allowance:
+                return
+            if not self._pivot(entering, dgetrs(factors, order, self.columns[:, entering])[0], ceilings):
+                return
+
+    def _pivot(self, entering: int, change: Any, ceilings: Any) -> bool:
+        """Move along an edge. Of the variables that stop it about first, the fastest leaves."""
+        import numpy as np
+
+        from_above = entering < self.size and self.heading[entering] < 0
+        change = -change if from_above else change
+        tops = ceilings[self.basis]
+        room, speed = np.where(change > 0, self.levels, tops - self.levels).clip(0), np.abs(change) + 1e-100
+        limit = ((room + _FEASIBLE) / speed).min()
+        if not min(limit, ceilings[entering]) < 1e50:
+            return False
+        leaving = int(np.where(room <= limit * speed, speed, 0).argmax())
+        step = min(room[leaving] / speed[leaving], ceilings[entering])
+        self.levels = np.maximum(self.levels - step * change, 0)
+        if step == ceilings[entering]:
+            self.heading[entering] *= -1
+            return True
+        if 0 <= self.basis[leaving] < self.size:
+            self.heading[self.basis[leaving]] = 1 if change[leaving] > 0 else -1
+        self.basis[leaving], self.matrix[:, leaving] = entering, self.columns[:, entering]
+        self.levels[leaving] = ceilings[entering] - step if from_above else step
+        return True

@@ -1,0 +1,79 @@
+"""The band-limited inverse of measured data, which is drawn with the data, a fit and its residuals."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from hpinv.balls.numbers import ball
+from hpinv.balls.printing import bounds_float
+from hpinv.report import plots
+from hpinv.results.spectrum import Spectrum
+
+#: An axis is logarithmic if its ends are further apart than this factor.
+_WIDE = 100
+
+
+class FitView(NamedTuple):
+    """Data and a best non-negative fit, for plots. The fit is an estimate, and proves nothing."""
+
+    beta: tuple[float, ...]
+    values: tuple[float, ...]
+    fit: tuple[float, ...]
+    residuals: tuple[float, ...]
+    #: The unit of the residuals.
+    measure: str
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MeasuredSpectrum(Spectrum):
+    """A ``Spectrum`` that was bounded from positivity."""
+
+    _fit: FitView
+
+    def _draw(self, figure: Any) -> None:
+        figure.set_size_inches(11, 5.2)
+        panels = figure.subplot_mosaic("cd;cr", width_ratios=(3, 2), height_ratios=(2, 1))
+        energies = [plots.drawable(energy - self.shift) for energy in self.at]
+        if not self.shift and max(energies) > _WIDE * min(energies):
+            self._draw_per_log(panels["c"], energies)
+        else:
+            self._draw_curve(panels["c"])
+        self._draw_data(panels["d"], panels["r"])
+
+    def _draw_per_log(self, axes: Any, energies: list[float]) -> None:
+        """On a logarithmic axis, E · C_Y(E) is the curve whose area is weight."""
+        values = [value * ball(energy) for energy, value in zip(self.at, self.values)]
+        plots.draw_band(axes, energies, values, "band-limited inverse")
+        if self.peaks:
+            tops = [(peak.at, peak.at * peak.height) for peak in self.peaks]
+            axes.plot(*zip(*tops), "v", color=plots.ORANGE, markersize=5, label="peaks (estimates)")
+        lower, upper = zip(*map(bounds_float, values))
+        if 0 < 3 * max(lower) < max(upper):
+            axes.set_ylim(max(min(lower), -0.3 * max(lower)) - 0.05 * max(lower), 3 * max(lower))
+        axes.set(xscale="log", xlabel="$E$", ylabel=r"$E\,C_Y(E)$, the weight per unit of $\ln E$")
+        axes.set_title(
+            f"α = {float(self.alpha):g}, y_max = {float(self.y_max):g}, window {self.window}", fontsize=9
+        )
+        axes.legend()
+
+    def _draw_data(self, axes: Any, below: Any) -> None:
+        beta, values, fit, residuals, measure = self._fit
+        size = 4 if len(beta) < 300 else 1.5
+        axes.plot(beta, values, ".", color=plots.GREY, markersize=size + 1, label="data")
+        axes.plot(beta, fit, color=plots.RED, linewidth=1, label="best non-negative fit (estimate)")
+        axes.set(ylabel=r"$F(\beta)$")
+        axes.tick_params(labelbottom=False)
+        axes.legend()
+        below.sharex(axes)
+        below.plot(beta, residuals, ".", color=plots.GREY, markersize=size)
+        below.axhline(0, color=plots.RED, linewidth=1)
+        below.set(xlabel=r"$\beta$", ylabel=f"residual /\n{measure}")
+        positive = [value for value in values if value > 0]
+        if len(positive) > 0.95 * len(values) and min(fit) > 0 and max(fit) > _WIDE * min(fit):
+            axes.set_yscale("log", nonpositive="mask")
+            axes.set_ylim(bottom=max(min(positive) / 2, min(fit) / 30))
+        elif beta[0] > 0 and beta[-1] > _WIDE * beta[0]:
+            axes.set_xscale("log")
+        if beta[0] > 0 and beta[-1] > 10 * beta[len(beta) // 2]:
+            axes.set_xscale("log")
+        for panel in (axes, below):
+            panel.grid(alpha=0.25)

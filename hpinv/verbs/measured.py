@@ -1,0 +1,130 @@
+"""``hpinv.spectrum`` for samples on any grid: the band-limited inverse, bounded from positivity."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv import limits
+from hpinv.balls.numbers import ball, total
+from hpinv.balls.points import Points
+from hpinv.balls.precision import isolated, precision
+from hpinv.errors import InputError
+from hpinv.positive.duality import curve
+from hpinv.positive.duality.cells import cover_work
+from hpinv.positive.duality.ends import decimal_at
+from hpinv.positive.duality.peaks import peaks_of
+from hpinv.positive.duality.polynomials import BITS
+from hpinv.positive.duality.premises import Premises
+from hpinv.positive.duality.probes import probes_work
+from hpinv.positive.duality.program import Program
+from hpinv.positive.duality.rows import Data
+from hpinv.positive.duality.setting import Setting, setting_for
+from hpinv.positive.duality.smearing import Smearing
+from hpinv.positive.duality.tolerant import fitting
+from hpinv.results.measured import MeasuredSpectrum
+from hpinv.results.spectrum import Spectrum
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Source
+from hpinv.transform.windows import Window
+
+_DEFAULT_WINDOW = Window(Fraction(6))
+#: Up to so many points each get their own inequalities, even where a lattice would be quicker.
+_DIRECT_POINTS = 200
+_DEFAULT_POINTS = 100, 300
+_LESS = "ask for a lower y_max (--y-max) or a narrower range of energies"
+
+
+@isolated
+def measured_spectrum(
+    source: Source,
+    at: Points | None,
+    *,
+    alpha: Fraction | None,
+    y_max: Fraction | None,
+    window: Window | None,
+    shift: Fraction,
+    max_work: float,
+) -> Spectrum:
+    """Balls that contain C_Y(E) for every positive measure that fits the samples. None means automatic."""
+    samples, premises = source.origin, Premises.of(source)
+    assert isinstance(samples, Samples)
+    if alpha is not None and alpha < 0:
+        raise InputError("alpha must not be negative")
+    limits.check_work(probes_work(len(samples)), max_work, "keep fewer rows (--rows)")
+    gap = max(shift, premises.gap or Fraction(0))
+    if premises.gap is not None and premises.gap < min(shift, Fraction(0)):
+        raise InputError("the method works in ln(E - shift): give a shift (--shift) at or below the gap")
+
+    def job(data: Data) -> Spectrum:
+        setting = setting_for(data, premises, alpha, shift, max_work)
+        smearing = setting.smearing(y_max or Fraction(1), window or _DEFAULT_WINDOW)
+        limits.check_work(cover_work(setting.probes), max_work, "narrow the range of beta (--beta-range)")
+        program = Program(setting.probes, setting.reach.marks(), replace(smearing, y_max=Fraction(1)).demand)
+        if y_max is None:
+            smearing = curve.sharpest(program, smearing, setting.pilots())
+        where = at or _default_points(setting, smearing)
+        band = _band(program, smearing, setting, where, max_work, refined=y_max is None)
+        return _result(source, premises, setting, smearing, where, band)
+
+    with precision(BITS + 32):
+        result, guesses = fitting(samples, gap, job)
+    return replace(result, status="estimated", notes=(*result.notes, *guesses)) if guesses else result
+
+
+def _default_points(setting: Setting, smearing: Smearing) -> Points:
+    """Evenly spaced in ln(E - shift), over what the data see."""
+    low, high = setting.shown()
+    count = min(max(math.ceil(1.5 * (high - low) * smearing.y_max), _DEFAULT_POINTS[0]), _DEFAULT_POINTS[1])
+    steps = (decimal_at(low + (high - low) * k / (count - 1), 4) for k in range(count))
+    return Points(tuple(setting.shift + step for step in steps), {})
+
+
+def _band(
+    program: Program, smearing: Smearing, setting: Setting, at: Points, max_work: float, refined: bool
+) -> curve.Band:
+    places = [energy.log() for energy in at.balls(setting.shift)]
+    if not all(xi.is_finite() for xi in places):
+        raise InputError("every energy must be above the shift, which is 0 by default")
+    lattice = len(curve.lattice_for(smearing, places))
+    direct = len(places) <= max(_DIRECT_POINTS, 2 * lattice)
+    work = curve.band_work(program, smearing, len(places) if direct else lattice)
+    limits.check_work(work + limits.work(300 * len(places), BITS), max_work, _LESS)
+    if not refined:
+        curve.refine(program, smearing, setting.pilots())
+    return (curve.band_at if direct else curve.interpolated_band)(program, smearing, places)
+
+
+def _result(
+    source: Source, premises: Premises, setting: Setting, smearing: Smearing, at: Points, band: curve.Band
+) -> Spectrum:
+    energies, power = at.balls(setting.shift), ball(smearing.alpha - 1)
+    values = [value * energy**power for value, energy in zip(band.values, energies)]
+    widest = max(range(len(values)), key=lambda k: values[k].rad())
+    others = {name: (term * energies[widest] ** power).upper() for name, term in band.budgets[widest].items()}
+    guesses = setting.guesses
+    if not premises.positive:
+        guesses = (
+            "the measure is taken to be positive; to certify that, state positive (--positive)",
+            *guesses,
+        )
+    return MeasuredSpectrum(
+        claim="band-limited",
+        status="estimated" if guesses or source.origin.guess else "certified",
+        assumptions=(*premises.assumptions(setting.used), *source.value_assumptions),
+        source=source.label,
+        parameters={
+            "alpha": smearing.alpha,
+            "y_max": smearing.y_max,
+            "window": str(smearing.window),
+            "shift": setting.shift,
+            "samples": len(setting.probes.data.rows),
+        },
+        budget={"samples": (values[widest].rad() - total(others.values())).max(arb(0)).upper(), **others},
+        notes=(*source.value_notes, *guesses, *premises.unused(setting.used)),
+        at=at.decimals,
+        values=tuple(values),
+        peaks=peaks_of(smearing, setting.shift, energies, band.values),
+        _fit=setting.fit.view(),
+    )

@@ -1,0 +1,112 @@
+"""``hpinv.weight``: bounds on the weight in an interval."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from typing import Unpack
+
+from hpinv import limits
+from hpinv.balls.numbers import Number, brief, exact
+from hpinv.balls.precision import bits_for, isolated, precision
+from hpinv.balls.printing import exact_text
+from hpinv.bounds.hypotheses import Hypotheses
+from hpinv.errors import InputError
+from hpinv.positive.duality.calling import samples_for
+from hpinv.positive.duality.cells import cover_work
+from hpinv.positive.duality.cumulative import cumulative_band
+from hpinv.positive.duality.interval import Weighed, interval_weight
+from hpinv.positive.duality.premises import Premises
+from hpinv.positive.duality.probes import MOST_DIGITS, Probes, probes_from, probes_work
+from hpinv.positive.duality.rows import Data, with_envelope
+from hpinv.positive.duality.tolerant import fitting
+from hpinv.results.weight import Weight
+from hpinv.sources.convert import SourceOptions, Transform, source
+from hpinv.sources.samples import Samples
+
+_INFINITIES = ("inf", "infinity", "oo", "∞")
+_FEWER = "narrow the range of beta (--beta-range), or state a gap (--gap) nearer the lowest level"
+
+
+@isolated
+def weight(
+    transform: Transform,
+    a: Number | None,
+    b: Number | None,
+    *,
+    max_work: float = limits.MAX_WORK,
+    **options: Unpack[SourceOptions],
+) -> Weight:
+    """Bounds on the weight μ([a, b]) that hold for every positive measure that fits the transform.
+
+    The measure is taken to be positive, and to have no support below ``gap``, which is 0 by default. The
+    result lists both, unless they are proved. Its plot shows the band around the cumulative weight.
+
+    Args:
+        transform: Samples on any grid, a formula, a function, or a source.
+        a: The lower end of the closed interval. It may be -inf or None.
+        b: The upper end. It may be inf or None; the upper bound is then infinite unless there is a sample at
+            β = 0 or a bound ``near_zero=(A, 0)``.
+        max_work: The budget of work, in units of about a second.
+        options: The accuracy and the hypotheses; see ``hpinv.source``.
+    """
+    low, high = _end(a, "a", -1), _end(b, "b", 1)
+    if low is not None and high is not None and low > high:
+        raise InputError(f"the interval ends before it starts: from {brief(a)} to {brief(b)}")
+    given = source(transform, **options)
+    premises = Premises.of(given)
+    if premises.gap is None and high is not None and high < 0:
+        raise InputError(
+            "the interval lies below E = 0, where the measure is taken to have no support: state a gap "
+            "(--gap E) below its lowest level"
+        )
+    gap = premises.gap or Fraction(0)
+    envelope = premises.stated.near_zero or (premises.near_zero if high is None else None)
+    used = Hypotheses(gap=gap, near_zero=envelope)
+    samples = given.origin
+    if not isinstance(samples, Samples):
+        ends = [end - gap for end in (low, high) if end is not None and end > gap]
+        samples = samples_for(given, ends, high is None, max_work)
+    limits.check_work(probes_work(len(samples)), max_work, _FEWER)
+
+    def job(data: Data) -> tuple[Probes, Weighed]:
+        probes = probes_from(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
+        limits.check_work(2 * cover_work(probes), max_work, _FEWER)
+        return probes, interval_weight(probes, low, high)
+
+    with precision(bits_for(MOST_DIGITS) + 64):
+        (probes, found), guesses = fitting(samples, gap, job)
+    return Weight(
+        claim="weight",
+        status="estimated" if guesses or given.origin.guess else "certified",
+        assumptions=(*premises.assumptions(used), *given.value_assumptions),
+        source=given.label,
+        parameters={"gap": gap, "samples": len(probes.data.rows)},
+        budget=found.budget,
+        notes=(*given.value_notes, *guesses, *premises.unused(used), *_remarks(premises, low, found)),
+        between=(low, high),
+        lower=found.lower,
+        upper=found.upper,
+        _band=partial(cumulative_band, probes.slim(), low, high),
+    )
+
+
+def _end(value: Number | None, name: str, side: int) -> Fraction | None:
+    """An exact end, or None if it is infinite."""
+    text = "" if isinstance(value, int | Fraction) else str(value).strip().lower().strip("[]")
+    if value is not None and text.lstrip("+-") not in _INFINITIES:
+        return exact(value, f"the interval's end {name}")
+    if value is not None and (-1 if text.startswith("-") else 1) != side:
+        raise InputError(f"the interval's end {name} cannot be {-side * math.inf}")
+    return None
+
+
+def _remarks(premises: Premises, low: Fraction | None, found: Weighed) -> list[str]:
+    remarks = []
+    if premises.gap is None and low is not None and low < 0:
+        remarks.append(f"if there may be weight between {exact_text(low)} and 0, state a gap (--gap E)")
+    if not found.upper.is_finite():
+        remarks.append(
+            "every sample damps the weight at very high energy, so nothing bounds it from above: give a "
+            "finite end, a sample at beta = 0, or near_zero=(A, 0) (--near-zero A,0) for F(0) <= A"
+        )
+    return remarks

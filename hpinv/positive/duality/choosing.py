@@ -1,4 +1,4 @@
-"""Which of many rows with hard bounds to keep. Any choice is sound, so floats make it."""
+"""Which of many rows to keep, when each has its own bounds. Any choice is sound, so floats make it."""
 
 from typing import Any
 
@@ -10,13 +10,6 @@ _SMOOTH_DEGREE = 7
 _VISIBLE = -28.0
 
 
-def spread(rows: list[Row], count: int) -> list[Row]:
-    """At most ``count`` rows, from all ranges of β."""
-    if len(rows) <= count:
-        return rows
-    return [rows[0], *(min(rows[a:b], key=_roughness) for a, b in _bins(rows, count - 1))]
-
-
 def tightest(rows: list[Row], count: int) -> list[Row]:
     """At most ``count`` rows: in each range of β, those whose bounds come closest to a smooth curve."""
     if len(rows) <= count:
@@ -25,10 +18,6 @@ def tightest(rows: list[Row], count: int) -> list[Row]:
     for start, stop in _bins(rows, (count - 1) // 2):
         picks |= {start + j for j in _extremes(rows[start:stop])}
     return [rows[j] for j in sorted(picks)]
-
-
-def _roughness(row: Row) -> int:
-    return -row.value.rel_accuracy_bits()
 
 
 def _bins(rows: list[Row], count: int) -> list[tuple[int, int]]:

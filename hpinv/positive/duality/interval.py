@@ -79,8 +79,6 @@ class _Indicator:
 
     def __init__(self, growth: _Growth, start: Fraction, stop: Fraction | None) -> None:
         self.growth, self.start, self.stop = growth, start, stop
-        #: Weight far out is damped in every sample, so that nothing bounds it.
-        self.unbounded = stop is None and growth.tilt > 0
 
     def _holds(self, cell: Cell) -> bool:
         ends_inside = self.stop is None or (cell.right is not None and cell.right <= self.stop)
@@ -128,12 +126,21 @@ def _weighed(probes: Probes, above: Bound, below: Bound) -> Weighed:
     return Weighed(lower, above.value, budget if above.value.is_finite() else {})
 
 
+def intersection(probes: Probes, found: Weighed, lower: arb, upper: arb) -> Weighed:
+    """The better of each bound."""
+    if not (lower > found.lower or upper < found.upper):
+        return found
+    lower, upper = max(lower, found.lower), min(upper, found.upper)
+    between(probes, lower, upper)
+    return Weighed(lower, upper, {"samples": ((upper - lower) / 2).upper()} if upper.is_finite() else {})
+
+
 def cumulative_weight(probes: Probes, energies: Sequence[Fraction]) -> list[arb]:
-    """A ball for the weight up to each of the rising energies, which lie above the gap."""
+    """A ball for the weight up to each of the rising energies, none of them below the gap."""
     stops = [energy - probes.data.gap for energy in energies]
     with precision(polynomials.BITS), progress(len(stops), "cumulative weight") as advance:
         growth = _Growth(probes.tilt)
-        program = Program(probes, stops, growth.demand)
+        program = Program(probes, stops + [stop for stop in stops if not stop], growth.demand)
         targets, combinations = [_Indicator(growth, Fraction(0), stop) for stop in stops], []
         for target in targets:
             found = program.tighten(target.estimate, 0.05, 0.002)

@@ -37,9 +37,9 @@ def pooled(data: Data) -> list[Row]:
 
 
 def _with_noise(rows: list[Row]) -> list[Row]:
-    """A larger σ is still a bound, so a row without noise may be given a little."""
+    """A larger σ is still a bound, so a row without noise may be given some."""
     least = min(row.sigma for row in rows if row.sigma > 0) / 1024
-    return [row if row.sigma > 0 else row._replace(sigma=least) for row in rows]
+    return [row if row.sigma > 0 else row._replace(sigma=max(least, row.centre.rad())) for row in rows]
 
 
 def _evened(block: list[Row]) -> list[Row]:

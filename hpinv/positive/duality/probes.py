@@ -10,7 +10,7 @@ from flint import arb, arb_mat
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total, widen
 from hpinv.balls.precision import bits_for, precision
-from hpinv.positive.duality.choosing import spread, tightest
+from hpinv.positive.duality.choosing import tightest
 from hpinv.positive.duality.pooling import pooled
 from hpinv.positive.duality.rows import ROW_SHARE, Data, Row
 from hpinv.sources.samples import gaussian_factor
@@ -58,7 +58,7 @@ def probes_work(rows: int) -> float:
 
 def probes_from(data: Data, like: Probes | None = None) -> Probes:
     """Choose combinations that suit the error model, or take those of earlier probes of the same rows."""
-    digits = min(MOST_DIGITS, max(row.value.rel_accuracy_bits() for row in data.rows) * math.log10(2))
+    digits = _digits(data)
     noisy = data.failure is not None and digits <= _NOISY_DIGITS
     rows = like.rows if like else _fewer(data, noisy, digits)
     bits = 2 * bits_for(max(digits, 12)) + 128
@@ -85,12 +85,21 @@ def probes_from(data: Data, like: Probes | None = None) -> Probes:
         )
 
 
+def _digits(data: Data) -> float:
+    bits = max((row.value.rel_accuracy_bits() for row in data.rows if not row.value.is_zero()), default=0)
+    return min(MOST_DIGITS, bits * math.log10(2))
+
+
+def is_precise(data: Data) -> bool:
+    """Whether the rows have more digits than a linear program in floats can use."""
+    return _digits(data) > _PLAIN_DIGITS
+
+
 def _fewer(data: Data, noisy: bool, digits: float) -> list[Row]:
     if noisy:
         rows = pooled(data)
         return rows[:: math.ceil(len(rows) / _NOISY_ROWS)]
-    choose = spread if any(row.sigma > 0 for row in data.rows) else tightest
-    return choose(data.rows, _PRECISE_ROWS if digits > _PLAIN_DIGITS else _PLAIN_ROWS)
+    return tightest(data.rows, _PRECISE_ROWS if digits > _PLAIN_DIGITS else _PLAIN_ROWS)
 
 
 def _single(rows: list[Row], j: int) -> Combination:

@@ -208,6 +208,11 @@ def sign(x: Exact) -> int:
     return (number > 0) - (number < 0)
 
 
+def length(x: Exact) -> int:
+    """The terms and atoms in the number, as a measure of the work it causes."""
+    return sum(1 + len(atoms) for atoms, _ in x.terms) if isinstance(x, Symbolic) else 1
+
+
 def rough(x: Exact) -> Fraction | int:
     """A rational near the number, for sorting and planning."""
     return fraction(value(x)) if isinstance(x, Symbolic) else x

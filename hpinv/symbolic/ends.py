@@ -7,7 +7,7 @@ from flint import arb
 
 from hpinv.symbolic.constants import Exact, Unproved
 from hpinv.symbolic.expansions import Expansion
-from hpinv.symbolic.germs import Germ
+from hpinv.symbolic.germs import CancellationError, Germ
 from hpinv.symbolic.monomials import Monomial, Region
 from hpinv.symbolic.tree import Expr
 
@@ -32,7 +32,9 @@ class Asymptotics:
                 germ, found = expansion.of(expr), expansion
             except Unproved as error:
                 failure = error
-                continue
+                if isinstance(error, CancellationError):
+                    continue
+                break
             if not germ.rest or germ.lead():
                 break
         if found is None:

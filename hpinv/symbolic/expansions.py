@@ -117,6 +117,8 @@ class Expansion(Arithmetic):
             return self._watson(a, b + -a + -1, u, special.clearance(self._angle(u)), 1)
         if name == "hyp1f1" and value(parameters[1]) > value(parameters[0]) > 0:
             return self._kummer(parameters[0], parameters[1], u.scaled(-1))
+        if name == "auxiliary":
+            return self._auxiliary(int(rough(parameters[0])), u)
         if name == "binet":
             return self._stirling(int(rough(parameters[0])), u)
         raise Unproved(f"hpinv has no proofs for {name} of an argument that grows without bound")
@@ -140,6 +142,16 @@ class Expansion(Arithmetic):
         near = self._watson(a, q + -1, z, kappa, -1).scaled(raised(applied("gamma", q), -1))
         far = self.mul(self._watson(q, a + -1, z, kappa, 1), self._exp(z.scaled(-1)))
         return self.add(near, far.bounded_by(1 / value(a).gamma())).scaled(applied("gamma", b))
+
+    def _auxiliary(self, k: int, z: Germ) -> Germ:
+        """Half the sum or the difference of Watson's series for U(1, 1, ±iz)."""
+        n, inverse = self.order + 2, self.power(z, -1)
+        self.small(inverse, 0.5, "an argument is not yet large")
+        terms: list[Exact] = [(-1) ** (j // 2) * math.factorial(j) * (j % 2 == k) for j in range(n)]
+        kappa = special.clearance(self._angle(z) + arb.pi() / 2)
+        return self.mul(
+            self.series(terms, special.watson_remainder(arb(1), arb(-1), n, kappa), inverse), inverse
+        )
 
     def _stirling(self, k: int, z: Germ) -> Germ:
         n, inverse = self.order // 2 + 2, self.power(z, -1)

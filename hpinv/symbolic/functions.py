@@ -1,12 +1,12 @@
 """The functions and constants that a formula may name. Names and argument order are SymPy's."""
 
-import math
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from flint import acb, arb
 
+from hpinv.symbolic import scaled
 from hpinv.symbolic.tree import Expr, add, div, mul, neg, num, power
 
 CONSTANTS: dict[str, Callable[[], arb]] = {
@@ -38,7 +38,7 @@ def _real_only(function: Callable[..., Any]) -> Callable[..., arb]:
 _PLAIN = (
     *("exp", "expm1", "log", "log1p", "sin", "cos", "tan", "cot", "sec", "csc", "sinc"),
     *("sinh", "cosh", "tanh", "coth", "sech", "csch", "asin", "acos", "atan", "asinh", "acosh", "atanh"),
-    *("erf", "erfc", "erfi", "erfinv", "erfcinv", "gamma", "digamma", "zeta", "li"),
+    *("erf", "erfi", "erfinv", "erfcinv", "gamma", "digamma", "zeta", "li"),
 )
 
 #: name -> (number of arguments, its value on real balls: NaN where it is not real).
@@ -47,6 +47,7 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     **{name: _method(name.lower()) for name in ("Ei", "Si", "Ci", "Shi", "Chi", "LambertW")},
     **{f"bessel{kind}": _with_order(f"bessel_{kind}") for kind in "jyik"},
     "abs": (1, abs),
+    "erfc": (1, scaled.erfc),
     "loggamma": _method("lgamma"),
     "airyai": _method("airy_ai"),
     "airybi": _method("airy_bi"),
@@ -68,29 +69,13 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "elliptic_e": (1, _real_only(lambda m: m.elliptic_e())),
     "hyp0f1": (2, lambda b, z: z.hypgeom_0f1(b)),
     "hyp1f1": (3, lambda a, b, z: z.hypgeom_1f1(a, b)),
-    "hyperu": (3, lambda a, b, z: z.hypgeom_u(a, b)),
+    "hyperu": (3, scaled.tricomi),
     "hyp2f1": (4, lambda a, b, c, z: z.hypgeom_2f1(a, b, c)),
 }
 
 
-def _binet(order: arb, z: Any) -> Any:
-    """A derivative of log Γ(z) - (z - ½) log z + z - ½ log 2π, on a real or a complex ball."""
-    k = int(order.unique_fmpz())
-    if k == 0:
-        return z.lgamma() - (z - 0.5) * z.log() + z - (2 * arb.pi()).log() / 2
-    if k == 1:
-        return z.digamma() - z.log() + 0.5 / z
-    psi = acb(z).polygamma(k - 1)
-    main = (-1) ** k * math.factorial(k - 2) * (z + (k - 1) / 2) / z**k
-    return (psi if isinstance(z, acb) else psi.real) - main
-
-
 #: The functions above, and those that only a formula's normal form holds.
-OPERATIONS: dict[str, tuple[int, Callable[..., Any]]] = {
-    **FUNCTIONS,
-    "scaled_erfc": (1, lambda z: (z * z).exp() * z.erfc()),
-    "binet": (2, _binet),
-}
+OPERATIONS = FUNCTIONS | scaled.SCALED
 
 
 def _of(name: str, *args: Expr) -> Expr:

@@ -7,10 +7,18 @@ from typing import NamedTuple
 from flint import arb
 
 from hpinv.balls.numbers import log_size, total
-from hpinv.symbolic.constants import Exact, Unproved, raised, value
+from hpinv.symbolic.constants import Exact, Unproved, length, raised, value
 from hpinv.symbolic.monomials import ONE, Monomial, Region, rank
 
 _MOST_REMAINDERS = 10
+#: A later term whose exact coefficient is longer than this joins the rest.
+_LONGEST = 24
+#: The products of coefficients that one expansion may take: about a second's worth.
+_MOST_PRODUCTS = 60_000
+
+
+class CancellationError(Unproved):
+    """A step failed that might succeed with more exact terms."""
 
 
 class Germ(NamedTuple):
@@ -73,11 +81,15 @@ class Arithmetic:
         self.region, self.order = region, order
         #: About the logarithm of the least radius at which the steps taken so far would succeed.
         self.needed = -math.inf
+        self._products = 0
 
     def add(self, *germs: Germ) -> Germ:
         return self._trimmed(_merged(g.terms for g in germs), _merged(g.rest for g in germs))
 
     def mul(self, a: Germ, b: Germ) -> Germ:
+        self._products += math.prod(2 + sum(map(length, g.terms.values())) for g in (a, b))
+        if self._products > _MOST_PRODUCTS:
+            raise Unproved("its expansion takes too long")
         terms = _merged({m.times(n): c * k for n, k in b.terms.items()} for m, c in a.terms.items())
         rest = []
         if a.rest:
@@ -91,7 +103,9 @@ class Arithmetic:
     def _trimmed(self, terms: dict[Monomial, Exact], rest: dict[Monomial, arb]) -> Germ:
         """Move surplus terms into the rest, and each small remainder into a larger one."""
         order = sorted((m for m, c in terms.items() if c), key=rank, reverse=True)
-        rest = _merged([rest, {m: abs(value(terms[m])) for m in order[self.order :]}])
+        count = next((k for k, m in enumerate(order) if k and length(terms[m]) > _LONGEST), len(order))
+        count = min(count, self.order)
+        rest = _merged([rest, {m: abs(value(terms[m])) for m in order[count:]}])
         kept: dict[Monomial, arb] = {}
         for m in sorted(rest, key=rank, reverse=True):
             for larger in reversed(kept):
@@ -103,13 +117,13 @@ class Arithmetic:
                 kept[m] = rest[m]
         if len(kept) > 4 * _MOST_REMAINDERS:
             raise Unproved("it holds too many exponentials of which none is the largest throughout")
-        return Germ({m: terms[m] for m in order[: self.order]}, kept)
+        return Germ({m: terms[m] for m in order[:count]}, kept)
 
     def small(self, delta: Germ, limit: float, reason: str) -> arb:
         """An upper bound on |delta| in the region, which must be below ``limit``."""
         size = delta.sup(self.region)
         if not size < limit:
-            raise Unproved(reason)
+            raise CancellationError(reason) if not delta.lead() else Unproved(reason)
         for m, c in delta.terms.items():
             excess = log_size(value(c)) - math.log(limit / 2)
             if m.exponential:
@@ -133,7 +147,9 @@ class Arithmetic:
         """(m, c, delta, d) with u = c·m·(1 + delta) and |delta| ≤ d < 1, so u has no zero."""
         lead = u.lead()
         if lead is None:
-            raise Unproved("the terms of a denominator, root or logarithm cancel beyond what is expanded")
+            raise CancellationError(
+                "the terms of a denominator, root or logarithm cancel beyond what is expanded"
+            )
         m, c = lead
         if m.logs:  # log X has a zero at 1.
             self.needed = max(self.needed, 1.0)

@@ -4,6 +4,9 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
+from flint import fmpq_poly
+
+from hpinv.balls.numbers import exact
 from hpinv.symbolic.constants import Symbolic, from_expr, rough
 from hpinv.symbolic.tree import Expr, add, div, mul, neg, num, power
 
@@ -59,11 +62,33 @@ def _log_gamma(z: Expr) -> Expr:
     return add(mul(_sub(z, _HALF), _f("log", z)), neg(z), rest)
 
 
-def _polygamma(order: Expr, z: Expr) -> Expr | None:
+def _small_whole(order: Expr) -> int | None:
     n = from_expr(order)
-    if isinstance(n, Symbolic) or n.denominator != 1 or not 0 <= n <= 100:
+    return None if isinstance(n, Symbolic) or n.denominator != 1 or not 0 <= n <= 100 else int(n)
+
+
+def _recurrence(
+    order: Expr, z: Expr, first: list[int], step: Callable[[int], tuple[int, ...]]
+) -> Expr | None:
+    """The polynomial with p₀ = 1, p₁ = first, and d·p(k+1) = (a + bz) p(k) - c·p(k-1)."""
+    if (n := _small_whole(order)) is None:
         return None
-    n = int(n)
+    now, following = fmpq_poly([1]), fmpq_poly(first)
+    for a, b, c, d in map(step, range(1, n + 1)):
+        now, following = following, (fmpq_poly([a, b]) * following - c * now) / d
+    return add(*(mul(num(exact(c, "")), power(z, num(k))) for k, c in enumerate(now.coeffs()) if c))
+
+
+def _hurwitz(order: Expr, z: Expr) -> Expr | None:
+    """ζ(n, z) for a whole n ≥ 2."""
+    if (n := _small_whole(order)) is None or n < 2:
+        return None
+    return mul(num(Fraction((-1) ** n, math.factorial(n - 1))), _f("polygamma", num(n - 1), z))
+
+
+def _polygamma(order: Expr, z: Expr) -> Expr | None:
+    if (n := _small_whole(order)) is None:
+        return None
     main = mul(num(-((-1) ** n) * math.factorial(n - 1)), power(z, num(-n))) if n else _f("log", z)
     second = mul(num(Fraction(-((-1) ** n) * math.factorial(n), 2)), power(z, num(-n - 1)))
     return add(main, second, _f("binet", num(n + 1), z))
@@ -100,6 +125,18 @@ IDENTITIES: dict[str, Callable[..., Expr | None]] = {
     "gamma": lambda z: _f("exp", _log_gamma(z)),
     "digamma": lambda z: _polygamma(num(0), z),
     "polygamma": _polygamma,
+    "hurwitz": _hurwitz,
+    "legendre": lambda n, z: _recurrence(n, z, [0, 1], lambda k: (0, 2 * k + 1, k, k + 1)),
+    "laguerre": lambda n, z: _recurrence(n, z, [1, -1], lambda k: (2 * k + 1, -1, k, k + 1)),
+    "hermite": lambda n, z: _recurrence(n, z, [0, 2], lambda k: (0, 2, 2 * k, 1)),
+    "chebyshevt": lambda n, z: _recurrence(n, z, [0, 1], lambda k: (0, 2, 1, 1)),
+    "chebyshevu": lambda n, z: _recurrence(n, z, [0, 2], lambda k: (0, 2, 1, 1)),
+}
+
+#: name -> the function for a large, positive argument, with no cut that runs up the imaginary axis.
+AT_INFINITY: dict[str, Callable[..., Expr]] = {
+    "atan": lambda z: _sub(mul(_HALF, _PI), _f("atan", div(_ONE, z))),
+    "lowergamma": lambda a, z: _sub(_f("gamma", a), _f("uppergamma", a, z)),
 }
 
 #: name -> the function in terms of the opposite of its argument, which is used where that is positive.

@@ -10,11 +10,14 @@ from typing import NamedTuple
 
 from hpinv.symbolic import special, tree
 from hpinv.symbolic.algebra import UNIT, Sum, as_sum, combination, exponential, from_sum, split_constant
-from hpinv.symbolic.constants import PI, Exact, Symbolic, Unproved, from_expr, raised, sign, to_expr
+from hpinv.symbolic.constants import Exact, Symbolic, Unproved, from_expr, raised, sign, to_expr
 from hpinv.symbolic.ends import Asymptotics
-from hpinv.symbolic.identities import IDENTITIES, REFLECTIONS
+from hpinv.symbolic.identities import AT_INFINITY, IDENTITIES, REFLECTIONS
 from hpinv.symbolic.monomials import ONE, Monomial, rank
 from hpinv.symbolic.tree import VAR, Expr
+from hpinv.symbolic.waves import without_waves
+
+_HALF = Fraction(1, 2)
 
 
 class _Scaled(NamedTuple):
@@ -32,7 +35,8 @@ def normal_form(expr: Expr, far: Asymptotics | None = None) -> Expr:
 
     Given ``far``, it need only equal ``expr`` for all large s, and its cuts are kept bounded or on the left.
     """
-    return _Rewriter(far).plain(expr)
+    rewriter = _Rewriter(far)
+    return rewriter.plain(without_waves(expr, rewriter.is_large))
 
 
 def _whole(x: Exact) -> bool:
@@ -69,6 +73,11 @@ class _Rewriter:
         c, rest = split_constant(expr)
         lead = (ONE, 1) if rest in (VAR, UNIT) else self.far.lead(rest)
         return sign(lead[1] * c) if lead else 0
+
+    def is_large(self, node: Expr) -> bool:
+        """Whether the formula tends to +∞ with s."""
+        lead = self.far.lead(self.plain(node))
+        return lead is not None and rank(lead[0]) > rank(ONE) and sign(lead[1]) > 0
 
     def _rewrite(self, node: Expr) -> _Scaled:
         if node.op == "add":
@@ -145,16 +154,10 @@ class _Rewriter:
             return self.scaled(REFLECTIONS[name](tree.neg(z)))
         if name == "abs" and self._sign(self.plain(z)) > 0:
             return self.scaled(z) if self.large_only else _Scaled({}, _power(_power(self.plain(z), _HALF), 2))
+        if self.large_only and name in AT_INFINITY and self.is_large(z):
+            return self.scaled(AT_INFINITY[name](*node.args))
         if name in IDENTITIES and (rewritten := IDENTITIES[name](*node.args)) is not None:
             return self.scaled(rewritten)
         if not special.is_known(name):
             raise Unproved(f"hpinv has no proofs for {name}")
-        z = self.plain(z)
-        if name == "atan" and self.large_only and self._sign(z) > 0:
-            lead = self.far.lead(z)
-            if lead and rank(lead[0]) > rank(ONE):
-                return _Scaled({}, tree.add(to_expr(PI * _HALF), tree.neg(Expr(name, (_power(z, -1),)))))
-        return _Scaled({}, Expr(name, (*parameters, z)))
-
-
-_HALF = Fraction(1, 2)
+        return _Scaled({}, Expr(name, (*parameters, self.plain(z))))

@@ -8,6 +8,7 @@ from typing import Any
 from flint import acb, arb, ctx
 
 from hpinv.balls.precision import precision
+from hpinv.symbolic import scaled
 from hpinv.symbolic.constants import Unproved
 from hpinv.symbolic.functions import OPERATIONS
 
@@ -87,8 +88,8 @@ def _tricomi(a: arb, b: arb, z: acb, d: arb) -> Local:
         raise Unproved("hyperu is only handled for a positive first parameter")
     least, angle = _polar(z, d)
     second = a * (a + 1) * tricomi_bound(a + 2, b - a - 1, least, clearance(angle))
-    slope = -a * _at_point(z.hypgeom_u, a + 1, b + 1)
-    return _at_point(z.hypgeom_u, a, b), slope, second * d * d / 2
+    slope = -a * _at_point(scaled.tricomi, a + 1, b + 1, z)
+    return _at_point(scaled.tricomi, a, b, z), slope, second * d * d / 2
 
 
 def _kummer(a: arb, b: arb, z: acb, d: arb) -> Local:
@@ -116,15 +117,23 @@ def _scaled_erfc(z: acb, d: arb) -> Local:
     decay = z.real.max((z.real + abs(z.imag)) / arb(2).sqrt()) - d
     if decay > 0.5:
         second = second.min(2 / arb.pi().sqrt() / decay**3)
-    value = _at_point(lambda: (z * z).exp() * z.erfc())
+    value = _at_point(scaled.scaled_erfc, z)
     return value, 2 * z * value - 2 / arb.pi().sqrt(), second * d * d / 2
 
 
 def _binet(order: arb, z: acb, d: arb) -> Local:
     k, (least, angle) = int(order.unique_fmpz()), _polar(z, d)
     second = binet_remainder(k + 2, 1, angle) / least ** (k + 3)
-    value, slope = (_at_point(OPERATIONS["binet"][1], arb(j), z) for j in (k, k + 1))
+    value, slope = (_at_point(scaled.binet, arb(j), z) for j in (k, k + 1))
     return value, slope, second * d * d / 2
+
+
+def _auxiliary(order: arb, z: acb, d: arb) -> Local:
+    """g ± if = U(1, 1, ∓iz), f' = -g and g' = f - 1/z."""
+    least, angle = _polar(z, d)
+    half_second = tricomi_bound(arb(3), arb(-1), least, clearance(angle + arb.pi() / 2))
+    f, g = (_at_point(scaled.auxiliary, arb(k), z) for k in (0, 1))
+    return (f, -g, half_second * d * d) if order == 0 else (g, f - 1 / z, half_second * d * d)
 
 
 def _arctangent(z: acb, d: arb) -> Local:
@@ -167,6 +176,7 @@ _OWN: dict[str, Callable[..., Local]] = {
     "hyp1f1": _kummer,
     "scaled_erfc": _scaled_erfc,
     "binet": _binet,
+    "auxiliary": _auxiliary,
     "atan": _arctangent,
     "sin": lambda z, d: _wave("sin", z, d),
     "cos": lambda z, d: _wave("cos", z, d),

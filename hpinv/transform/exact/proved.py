@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from hpinv.balls.numbers import fraction, log_size, short_decimal
+from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
 from hpinv.balls.precision import precision
 from hpinv.sources.formula import Formula
 from hpinv.sources.nodes import logarithmic
@@ -61,6 +61,7 @@ class Proved:
         problem = self._problem(group, goal.nats)
         if isinstance(problem, float):
             return Job(problem, _never)
+        problem = self._backed_off(problem)
         evaluator = _Damped(self.proof.expr, problem.damping, self.source.label)
         source = replace(self.source, origin=evaluator)
         growth = max((log_size((x * group.latest).exp()) for x, _ in self._obstacles if x > 0), default=0)
@@ -114,6 +115,24 @@ class Proved:
         raise Unproved(
             f"no sector was found that is free of its poles and cuts, the last one near s = {where}"
         )
+
+    def _backed_off(self, problem: Problem) -> Problem:
+        """Near a strong singularity, as of e^(-100/s), more damping gains more than it costs."""
+        step = 2.0 * _CLEARANCE
+        while True:
+            size = log_size(problem.sizes[0][0])
+            with precision(192):
+                damping = problem.damping + short_decimal(fraction(step / problem.latest), 2)
+                (ahead,) = evaluate(self.proof.expr, [ball(damping)])
+            if size - log_size(ahead) < 2 * step + 12 or step > 1e5:
+                return problem
+            try:
+                bound = self.proof.bound(damping, problem.angle, (step / problem.latest / 16).mid())
+            except Obstacle:
+                return problem
+            if not (bound > 0 and size - log_size(bound) > step):
+                return problem
+            problem, step = replace(problem, damping=damping, sizes=((bound, Fraction(0)),)), 2 * step
 
     def _cheapest(self, group: Group, nats: float) -> tuple[float, float, arb]:
         """(cost, θ, vertex) of the best sector that clears the known obstacles by a small angle."""

@@ -135,10 +135,12 @@ class Sweep(Result):
             axes.grid(alpha=0.25)
             if name in _LAWS:
                 axes.legend(fontsize=7)
-            if name in ("resolution", "radius") and any(0 < run._float(name) < math.inf for run in self):
+            sizes = [size for run in self if 0 < (size := run._float(name)) < math.inf]
+            if name in ("resolution", "radius") and sizes and max(sizes) > 30 * min(sizes):
                 axes.set_yscale("log")
             else:
                 axes.set_ylim(bottom=0)
+                axes.locator_params(axis="y", integer=name == "levels")
         self._draw_curves(last)
 
     def _draw_curves(self, axes: Any) -> None:
@@ -159,4 +161,4 @@ def _draw_series(axes: Any, runs: list[Run], across: str, name: str, label: str,
     axes.plot(x, [run._float(name) for run in runs], "o-", markersize=4, color=colour, label=label)
     if name in _LAWS and any(getattr(run, f"{name}_law") for run in runs):
         law = [run._float(f"{name}_law") for run in runs]
-        axes.plot(x, law, "x--", color=plots.GREY, label=None if index else f"paper: {_LAWS[name]}")
+        axes.plot(x, law, "x--", color=colour, alpha=0.6, label=None if index else f"paper: {_LAWS[name]}")

@@ -206,3 +206,8 @@ def test_a_file_keeps_every_digit(content, tmp_path):
     with precision(300):
         assert value.contains(arb(-9).exp() + arb(-11).exp())
     assert value.rel_accuracy_bits() > bits_for(40)
+
+
+def test_flags_for_samples_do_not_apply_to_a_matrix(cli):
+    status, _, err = cli("eigenvalues", "h.txt", "--matrix", "--columns", "1,2")
+    assert status == 2 and "--columns" in err

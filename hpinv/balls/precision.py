@@ -9,6 +9,8 @@ from typing import ParamSpec, TypeVar
 
 from flint import ctx
 
+from hpinv.balls.scope import call_scope
+
 #: Enough for bounds, radii and planning.
 LOW = 64
 
@@ -41,7 +43,7 @@ def isolated(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @functools.wraps(function)
     def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        with _ONE_CALL_AT_A_TIME, precision(LOW):
+        with _ONE_CALL_AT_A_TIME, precision(LOW), call_scope():
             cap = ctx.cap
             try:
                 return function(*args, **kwargs)

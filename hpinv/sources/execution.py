@@ -6,6 +6,7 @@ from functools import partial
 
 from flint import arb
 
+from hpinv.balls.scope import for_this_call
 from hpinv.report.progress import progress
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.nodes import Node
@@ -50,16 +51,23 @@ def _one_by_one(
     keep: Callable[[tuple[int, Node], arb], None],
 ) -> None:
     """Hand over each value as soon as it exists."""
-    from hpinv.sources.running.parallel import for_each
+    from hpinv.sources.running.parallel import crew, for_each
 
+    keys, function = [(digits, node) for node in nodes], partial(_value, evaluator)
     with progress(len(nodes), "sampling") as advance:
 
         def receive(index: int, value: arb) -> None:
-            keep((digits, nodes[index]), value)
+            keep(keys[index], value)
             advance(1)
 
-        for_each(partial(_value, evaluator, digits), nodes, workers, receive)
+        if workers is None or workers == 1:
+            for_each(function, keys, None, receive)
+            return
+        # A verb samples many times, often only a few nodes, so it keeps its workers until it returns.
+        with for_this_call((evaluator, workers), partial(crew, function, workers)) as hired:
+            hired.for_each(keys, receive)
 
 
-def _value(evaluator: Evaluator, digits: int, node: Node) -> arb:
+def _value(evaluator: Evaluator, key: tuple[int, Node]) -> arb:
+    digits, node = key
     return evaluator.values([node], digits)[0]

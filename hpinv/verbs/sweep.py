@@ -16,7 +16,6 @@ from hpinv.balls.points import points
 from hpinv.balls.precision import isolated
 from hpinv.errors import GoalError, HpinvError, InputError, LimitError
 from hpinv.report.plots import drawable
-from hpinv.report.progress import progress
 from hpinv.results.spectrum import Spectrum
 from hpinv.results.sweep import SETTINGS, Run, Sweep
 from hpinv.sources.convert import Transform, source
@@ -161,7 +160,7 @@ def _shared_out(given: Source) -> tuple[Source, int | Executor | None]:
 
 
 def _attempt_all(tasks: list[Any], workers: int | Executor | None) -> list[_Outcome]:
-    from hpinv.sources.running.parallel import for_each
+    from hpinv.sources.running.parallel import ordered_map
 
     def attempt(index: int) -> _Outcome:
         started = time.process_time()
@@ -170,15 +169,7 @@ def _attempt_all(tasks: list[Any], workers: int | Executor | None) -> list[_Outc
         except HpinvError as error:
             return _Outcome(None, error, time.process_time() - started)
 
-    outcomes: dict[int, _Outcome] = {}
-    with progress(len(tasks), "runs") as advance:
-
-        def receive(index: int, outcome: _Outcome) -> None:
-            outcomes[index] = outcome
-            advance(1)
-
-        for_each(attempt, range(len(tasks)), workers, receive)
-    return [outcomes[index] for index in range(len(tasks))]
+    return ordered_map(attempt, range(len(tasks)), workers)
 
 
 def _energy(curves: list[Spectrum]) -> Fraction:

@@ -16,7 +16,7 @@ import hpinv
 from hpinv.balls.packing import pack
 from hpinv.balls.precision import isolated
 from hpinv.sources import nodes
-from hpinv.sources.running import parallel
+from hpinv.sources.running import processes
 from hpinv.sources.running.parallel import ordered_map
 from hpinv.sources.sampling import sample
 from tests.sources.cluster import loopback_cluster
@@ -96,8 +96,19 @@ def test_the_work_is_shared_between_other_processes():
     assert not found & {child.pid for child in multiprocessing.active_children()}
 
 
+def test_a_verb_keeps_its_workers_until_it_returns(tmp_path):
+    def function(beta):
+        (tmp_path / str(os.getpid())).touch()
+        return (-beta).exp()
+
+    hpinv.mellin(function, 1, sample_digits=5, numbers="arb", workers=2)
+    used = {int(path.name) for path in tmp_path.iterdir()}
+    assert 1 <= len(used) <= 2 and os.getpid() not in used
+    assert not used & {child.pid for child in multiprocessing.active_children()}
+
+
 def test_a_number_of_workers_also_works_without_fork(monkeypatch):
-    monkeypatch.setattr(parallel, "_START_METHOD", "spawn")
+    monkeypatch.setattr(processes, "START_METHOD", "spawn")
     assert bits_of(transforms()["mpmath"], workers=2) == bits_of(transforms()["mpmath"])
 
 

@@ -1,24 +1,21 @@
 """A parallel map that outlives the death of a worker."""
 
 import os
-import signal
-import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from hpinv.errors import InputError
+from hpinv.report.progress import progress
+from hpinv.sources.running import processes
 from hpinv.sources.running.tasks import BATCH_SECONDS, Done, Job, open_job, others_may_compute, run_batch
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
 
-#: A fork starts at once, needs no pickling and does not run the script again. It is safe only on Linux.
-_START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 #: So many pools in a row may die without one result.
 _FRUITLESS_POOLS = 4
 #: The workers assumed of an executor that does not tell.
@@ -33,7 +30,13 @@ def ordered_map(
     The function may be a lambda or a closure, and may call any verb. Items and results must pickle.
     """
     results: dict[int, _R] = {}
-    for_each(function, items, workers, results.__setitem__)
+    with progress(len(items), "runs") as advance:
+
+        def receive(index: int, result: _R) -> None:
+            results[index] = result
+            advance(1)
+
+        for_each(function, items, workers, receive)
     return [results[index] for index in range(len(items))]
 
 
@@ -52,20 +55,48 @@ def for_each(
         for index, item in enumerate(items):
             receive(index, function(item))
         return
-    queue = _Queue(items, receive)
-    with open_job(function, ship=isinstance(workers, Executor) or _START_METHOD != "fork") as job:
-        if isinstance(workers, Executor):
-            count = _worker_count(workers)
+    with crew(function, workers if isinstance(workers, Executor) else min(workers, len(items))) as hired:
+        hired.for_each(items, receive)
+
+
+class Crew:
+    """Workers for one function. Its processes, and what they have cached, serve one list after another."""
+
+    def __init__(self, job: Job, workers: int | Executor) -> None:
+        self.job, self.executor = job, workers if isinstance(workers, Executor) else None
+        self.count = _worker_count(workers) if isinstance(workers, Executor) else workers
+        self.pool: Executor | None = None
+        self.owned = ExitStack()
+
+    def for_each(self, items: Sequence[Any], receive: Callable[[int, Any], None]) -> None:
+        queue, fruitless = _Queue(items, receive), 0
+        if self.executor is not None:
             with others_may_compute():
-                queue.drain(workers, count, job)
-            workers = min(count, os.cpu_count() or 1)
-        fruitless = 0
+                queue.drain(self.executor, self.count, self.job)
+            if queue.waiting:
+                self.executor, self.count = None, min(self.count, os.cpu_count() or 1)
         while left := len(queue.waiting):
-            with _processes(min(workers, left)) as pool:
-                queue.drain(pool, workers, job)
+            self._drain_on_processes(queue)
             fruitless = fruitless + 1 if len(queue.waiting) == left else 0
             if fruitless == _FRUITLESS_POOLS:
                 raise _keeps_dying()
+
+    def _drain_on_processes(self, queue: "_Queue") -> None:
+        """The processes are only kept if all goes well."""
+        pool, self.pool = self.pool or self.owned.enter_context(processes.pool(self.count)), None
+        with self.owned.pop_all() as running:
+            queue.drain(pool, self.count, self.job)
+            if not queue.waiting:
+                self.pool = pool
+                self.owned.push(running.pop_all())
+
+
+@contextmanager
+def crew(function: Callable[[Any], Any], workers: int | Executor) -> Iterator[Crew]:
+    with open_job(function, ship=isinstance(workers, Executor) or processes.START_METHOD != "fork") as job:
+        hired = Crew(job, workers)
+        with hired.owned:
+            yield hired
 
 
 def _keeps_dying() -> InputError:
@@ -138,29 +169,3 @@ class _Queue:
 
 def _failed(future: Future[Done]) -> bool:
     return future.cancelled() or future.exception() is not None
-
-
-@contextmanager
-def _processes(count: int) -> Iterator[Executor]:
-    """A pool whose processes stop as soon as this one is interrupted, fails or is killed."""
-    import multiprocessing
-
-    context = multiprocessing.get_context(_START_METHOD)
-    alarm, bell = context.Pipe(duplex=False)
-    with alarm, bell, futures.ProcessPoolExecutor(count, context, _watch_parent, (alarm,)) as pool:
-        try:
-            yield pool
-        except BaseException:
-            bell.send_bytes(b"stop")
-            raise
-
-
-def _watch_parent(alarm: Any) -> None:
-    from multiprocessing import connection, parent_process
-
-    def watch() -> None:
-        connection.wait([alarm, parent_process().sentinel])  # type: ignore[union-attr]
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
-    threading.Thread(target=watch, daemon=True).start()

@@ -62,9 +62,13 @@ def random_source(rng: random.Random, spectrum: Spectrum, unit: Fraction, form: 
             values = [exact(real(b)) + sigma * rng.gauss() for b in beta]
             model = {"noise": mpmath.nstr(sigma, 20), "confidence": "0.999999999"}
         else:
-            values = [pushed(real(b), (-1) ** k if alternate else rng.choice([1, -1])) for k, b in enumerate(beta)]
+            values = [
+                pushed(real(b), (-1) ** k if alternate else rng.choice([1, -1])) for k, b in enumerate(beta)
+            ]
             model = {"sample_digits": digits, "period": period if form == "periodic" else None}
-        return hpinv.read((beta, [mpmath.nstr(v, digits + 50, strip_zeros=False) for v in values]), **model), {}
+        return hpinv.read(
+            (beta, [mpmath.nstr(v, digits + 50, strip_zeros=False) for v in values]), **model
+        ), {}
 
 
 def checked(document: dict, spectrum: Spectrum, signed: bool) -> list[tuple[bool, float]]:
@@ -78,7 +82,9 @@ def checked(document: dict, spectrum: Spectrum, signed: bool) -> list[tuple[bool
         lower, upper = number(level["lower"]), number(level["upper"])
         inside = {e: w for e, w in spectrum if lower <= e <= upper}
         error = max((abs(e - (lower + upper) / 2) for e in inside), default=0)
-        checks.append((bool(inside) and previous < lower, float((upper - lower) / 2 / error) if error else math.nan))
+        checks.append(
+            (bool(inside) and previous < lower, float((upper - lower) / 2 / error) if error else math.nan)
+        )
         weight, between = sum(inside.values()), sum(abs(w) for e, w in spectrum if previous < e < lower)
         facts = [
             number(level["weight_lower"]) <= weight <= number(level["weight_upper"]),
@@ -94,7 +100,9 @@ def checked(document: dict, spectrum: Spectrum, signed: bool) -> list[tuple[bool
 
 def trial(rng: random.Random) -> list[tuple[bool, float]]:
     kind = rng.choice(["positive", "integer", "floor", "terms"])
-    form = rng.choice(["formula", "mpmath", "float", "uniform", "irregular", "geometric", "noisy", "periodic"])
+    form = rng.choice(
+        ["formula", "mpmath", "float", "uniform", "irregular", "geometric", "noisy", "periodic"]
+    )
     unit = Fraction(10) ** rng.choice([0, 0, rng.randint(-20, 20)])
     spectrum = [(e * unit, w) for e, w in random_spectrum(rng, kind, form == "periodic")]
     transform, options = random_source(rng, spectrum, unit, form)

@@ -13,7 +13,8 @@ from hpinv.errors import ContradictionError, GoalError, InputError
 from hpinv.positive.levels.findings import Findings, Weights
 from hpinv.positive.levels.goal import Goal, pursue
 from hpinv.positive.levels.kernels import Rows
-from hpinv.positive.levels.supply import Calls, Table
+from hpinv.positive.levels.logarithmic import Logarithmic
+from hpinv.positive.levels.supply import Calls, Table, best_digits
 from hpinv.positive.levels.survey import Survey, rows_needed, survey, survey_work, table_survey
 from hpinv.positive.terms.survey import called_terms, table_terms, terms_work
 from hpinv.results.levels import Levels
@@ -22,6 +23,8 @@ from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
+from hpinv.transform.grid import is_logarithmic
+from hpinv.verbs.backdrop import backdrop
 
 _DEFAULT_SAMPLE_DIGITS = 50
 _MOST_LEVELS = 1000
@@ -37,6 +40,7 @@ def eigenvalues(
     terms: int | None = None,
     count: int | None = None,
     digits: int | None = None,
+    grid: Literal["auto", "logarithmic"] = "auto",
     max_work: float = limits.MAX_WORK,
     **options: Unpack[SourceOptions],
 ) -> Levels:
@@ -51,6 +55,8 @@ def eigenvalues(
         terms: States instead that F is a sum of exactly so many real exponentials, of any signs.
         count: A goal: so many of the lowest levels.
         digits: A goal: a radius of at most 10^-digits · max(1, |E|) for each of them.
+        grid: "auto" samples a uniform grid, and uses a table's own rows. "logarithmic" goes through the
+            paper's x-integral and division by Γ, which needs the same hypotheses as ``spectrum``.
         max_work: The budget of work, roughly in seconds.
         options: The keywords of ``hpinv.source``, such as ``sample_digits``.
 
@@ -60,6 +66,8 @@ def eigenvalues(
     """
     if weights not in ("positive", "integer"):
         raise InputError(f'weights must be "positive" or "integer", not {brief(weights)}')
+    if grid not in ("auto", "logarithmic"):
+        raise InputError(f'grid must be "auto" or "logarithmic", not {brief(grid)}')
     floor = None if min_weight is None else exactly.positive(min_weight, "min_weight")
     terms = None if terms is None else limits.whole(terms, "terms", 1, _MOST_TERMS)
     count = None if count is None else limits.whole(count, "count", 1, _MOST_LEVELS)
@@ -72,6 +80,8 @@ def eigenvalues(
         raise InputError(f"count (--count) cannot be {count} for a sum of {terms} terms")
     given = source(transform, **options)
     origin = given.origin
+    if grid != "auto" and (terms or (isinstance(origin, Samples) and not is_logarithmic(origin))):
+        raise InputError("grid (--grid) logarithmic goes with neither terms nor samples on another grid")
     facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Hypotheses()
     # A formula is counted in states only on request, whether or not that could be proved.
     integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
@@ -83,7 +93,7 @@ def eigenvalues(
         known.integer,
         sharp=bool(terms or known.floor),
     )
-    return _Job(given, facts, known, terms, goal, max_work).run()
+    return _Job(given, facts, known, terms, goal, grid == "logarithmic", max_work).run()
 
 
 @dataclass(frozen=True)
@@ -93,6 +103,7 @@ class _Job:
     known: Weights
     terms: int | None
     goal: Goal
+    logarithmic: bool
     max_work: float
 
     def run(self) -> Levels:
@@ -111,9 +122,21 @@ class _Job:
 
     def _attempt(self, sample_digits: int) -> Survey:
         origin = self.source.origin
+        if self.logarithmic:
+            return self._on_logarithmic(sample_digits)
         return (
             self._on_table(origin) if isinstance(origin, Samples) else self._on_calls(origin, sample_digits)
         )
+
+    def _on_logarithmic(self, digits: int) -> Survey:
+        given, gap = self.source, self.facts.completed_by(self.source.stated).gap
+        if isinstance(given.origin, Samples):
+            digits = best_digits(given.origin.enclosures())
+        elif given.exact:
+            given = replace(given, accuracy=replace(given.accuracy, sample_digits=digits))
+        limits.check_work(4 * survey_work(digits, True), self.max_work, "ask for fewer digits or levels")
+        given = replace(given, stated=replace(given.stated, positive=True))
+        return Logarithmic(given, self.known, digits, self.max_work).survey(gap)
 
     def _on_table(self, samples: Samples) -> Survey:
         table, remedy = (
@@ -163,7 +186,7 @@ class _Job:
                 f"so gap (--gap) cannot be {exact_text(stated.gap)}"
             )
         names = [f.name for f in fields(stated) if getattr(stated, f.name) is not f.default]
-        names = [name for name in names if name != "positive" or self.terms is not None]
+        names = [name for name in names if not self.logarithmic and (name != "positive" or self.terms)]
         return (f"not needed, and so not assumed: {', '.join(names)}",) if names else ()
 
     def _result(self, found: Survey, findings: Findings) -> Levels:
@@ -172,11 +195,12 @@ class _Job:
         settings = {"terms": self.terms} if self.terms else settings | {"min_weight": self.known.min_weight}
         return Levels(
             claim="levels",
-            status="estimated" if given.origin.guess else "certified",
+            status="estimated" if given.origin.guess or found.guessed else "certified",
             assumptions=(*given.value_assumptions, *self._assumptions(), *found.assumptions),
             source=given.label,
             parameters=settings | found.parameters,
             notes=(*given.value_notes, *found.notes, *self._unused(findings)),
             levels=tuple(findings.levels),
             complete_below=findings.complete_below,
+            _backdrop=backdrop(given, findings.levels, positive=self.terms is None),
         )

@@ -21,11 +21,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("goal").add_argument
     add("--count", metavar="K", type=int, help="find the lowest K levels")
     add("--digits", metavar="D", type=int, help="find them to D digits")
+    parser.add_argument(
+        "--grid",
+        choices=("auto", "logarithmic"),
+        default="auto",
+        help="logarithmic goes through the x-integral and the division by Gamma",
+    )
     add_source_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> Result:
     from hpinv.verbs.eigenvalues import eigenvalues
 
-    settings = {name: getattr(args, name) for name in ("weights", "min_weight", "terms", "count", "digits")}
+    settings = {
+        name: getattr(args, name) for name in ("weights", "min_weight", "terms", "count", "digits", "grid")
+    }
     return eigenvalues(transform_from(args), **settings, **options_from(args))

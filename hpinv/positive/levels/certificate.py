@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flint import arb
 
 from hpinv.balls.numbers import ball
+from hpinv.balls.printing import upper_text
 from hpinv.positive.levels import inequalities as prove
 from hpinv.positive.levels import placing
 from hpinv.positive.levels.findings import Findings, Weights, guarded
@@ -39,17 +40,27 @@ class Certificate:
         self._room = [gap.mid() for gap in gaps]
         self._windows: list[_Window] = []
         self._isolated: list[Level] = []
+        #: The first node that is not yet accounted for.
+        self._next = len(nodes)
         self._complete_below: arb | None = None
         #: Nothing is said about the energies up to this, or about the nodes there.
         self._origin = self._confined_to = arb(0) if weights.mirrored else arb.neg_inf()
         self.first = sum(not node > self._origin for node in nodes)
         #: The groups of several nodes that each make one level.
         self.merged: list[range] = []
+        #: The nodes at which there is no spectrum.
+        self.vacant: list[int] = []
         if kernels.residual.is_finite() and self.first < len(nodes):
-            self._isolate(self.first if weights.floor is None else self._confine(ball(weights.floor)))
+            self._next = self.first if weights.floor is None else self._confine(ball(weights.floor))
+
+    def confined(self) -> list[Level]:
+        """The levels below which none is missed."""
+        return self._weights.indexed([window.level for window in self._windows])
 
     def findings(self, sharpen: bool) -> Findings:
         """The levels. With ``sharpen``, those that are proved to be one atom get their full accuracy."""
+        self._isolate(self._next)
+        self._next = len(self.kernels.nodes)
         confined = [self._sharpened(window) if sharpen else window.level for window in self._windows]
         return Findings(self._weights.indexed(confined) + self._isolated, self._complete_below)
 
@@ -94,7 +105,9 @@ class Certificate:
             least = prove.weight_lower(cluster, empty_from, empty_to)
             level = Level(lower, upper, least, prove.weight_upper(cluster, lower, upper), arb(0))
             level = self._weights.settled(level)
-            if not level.weight_upper.is_zero():
+            if level.weight_upper.is_zero():
+                self.vacant += group
+            else:
                 if not (level.weight_lower > 0 and self._confined_to < outer[0]):
                     break
                 self._windows.append(_Window(level, cluster, (empty_from, empty_to)))
@@ -102,7 +115,18 @@ class Certificate:
             self._confined_to = empty_from = outer[1]
             self._complete_below = lower = empty_to
             i = group.stop
+        if not i and not self._weights.mirrored:
+            self._check_ground(lower, floor)
         return i
+
+    def _check_ground(self, lower: arb, floor: arb) -> None:
+        """Refute the weights if there is spectrum at the first node, but too little for a level."""
+        cluster, room = self.kernels.cluster(range(1)), self._room[1]
+        far, upper = (lower - 1024 * room).mid(), (cluster.nodes[0] + room / 16).mid()
+        if prove.holds_spectrum(cluster, far, upper) and prove.weight_upper(cluster, far, upper) < floor:
+            raise self._weights.refuted(
+                f"there is spectrum below E = {upper_text(upper, 6)}, but too little for a level"
+            )
 
     def _sharpened(self, window: _Window) -> Level:
         """Temple and Kato's bounds: the only atom in the zone lies in each part of it that holds spectrum."""

@@ -59,7 +59,10 @@ class Weights:
             return level
         least, most = self._rounded(level.weight_lower, level.weight_upper)
         if least > most:
-            raise self._contradiction(level)
+            raise self.refuted(
+                f"the weight between E = {lower_text(level.lower, 6)} and {upper_text(level.upper, 6)} would "
+                f"lie between {lower_text(level.weight_lower, 6)} and {upper_text(level.weight_upper, 6)}"
+            )
         multiplicity = int(least.unique_fmpz()) if self.integer and least == most else None
         below = self._rounded(arb(0), level.weight_below)[1]
         return replace(
@@ -84,12 +87,11 @@ class Weights:
             index = None if index is None or level.multiplicity is None else index + level.multiplicity
         return result
 
-    def _contradiction(self, level: Level) -> ContradictionError:
+    def refuted(self, reason: str) -> ContradictionError:
+        """The error for samples that no such levels fit."""
         kinds = ["integer weights"] * self.integer
         kinds += [f"weights of at least {exact_text(self.min_weight)}"] if self.min_weight else []
         return ContradictionError(
-            f"no levels with {' and '.join(kinds)} fit the samples within their errors: the weight between "
-            f"E = {lower_text(level.lower, 6)} and {upper_text(level.upper, 6)} would lie between "
-            f"{lower_text(level.weight_lower, 6)} and {upper_text(level.weight_upper, 6)}. "
-            'Use weights="positive" without min_weight, or check the normalisation'
+            f"no levels with {' and '.join(kinds)} fit the samples within their errors: {reason}. "
+            "Leave out weights (--weights) and min_weight (--min-weight), or check the normalisation"
         )

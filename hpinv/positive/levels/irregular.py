@@ -10,6 +10,7 @@ from hpinv.positive.levels.kernels import Rows, hermite_conditions
 from hpinv.positive.levels.nodes import Ladder, energies, orthogonal_polynomials
 
 _ROUNDS = 12
+_SHORT_STEPS = 100
 #: Nodes have settled when none moves by more than this share of its room.
 _SETTLED = 0.05
 _LONGEST_MOVE = 0.3
@@ -90,6 +91,36 @@ def _extrapolated(history: list[list[arb]]) -> list[arb]:
     return [node.mid() for node in (lowest, *inner, 2 * last[-1] - before[-1])]
 
 
+def _followed(rows: Rows, last: list[arb]) -> list[arb] | None:
+    """Nodes near those of the next degree, by short Newton steps from a positive sum.
+
+    The values then move along a straight line to the rows', and the values of positive sums are a convex set.
+    """
+    start, reach = ball(rows.beta[0]), 1 / ball(rows.beta[2 * len(last) + 1] - rows.beta[0])
+    gap = (last[-1] - last[-2]).max(reach) if len(last) > 1 else 2 * reach
+    nodes = [
+        (last[0] - reach / 8).mid(),
+        *(((a + b) / 2).mid() for a, b in zip(last, last[1:])),
+        (last[-1] + gap).mid(),
+    ]
+    sizes = [abs(a) * (-start * last[0]).exp() for a in _interpolant(rows.first(2 * len(last)), last).a]
+    sizes = [(a * b).sqrt().mid() for a, b in zip([sizes[0], *sizes], [*sizes, sizes[-1] / 4])]
+    rows = rows.first(2 * len(nodes))
+    for _ in range(_SHORT_STEPS):
+        fit, scale, rooms = _interpolant(rows, nodes), (-start * nodes[0]).exp(), _rooms(rows, nodes)
+        moves = [b * scale / size for b, size in zip(fit.b, sizes)]
+        growths = [(a - start * b) * scale / size - 1 for a, b, size in zip(fit.a, fit.b, sizes)]
+        strains = [abs(x).mid() for x in (*growths, *(move / room for move, room in zip(moves, rooms)))]
+        if not all(strain.is_finite() for strain in strains):
+            return None
+        share = (_LONGEST_MOVE / max(*strains, arb(_LONGEST_MOVE))).mid()
+        nodes = [(node + share * move).mid() for node, move in zip(nodes, moves)]
+        sizes = [(size * (1 + share * growth)).mid() for size, growth in zip(sizes, growths)]
+        if share == 1:
+            return nodes
+    return None
+
+
 def _guesses(rows: Rows, history: list[list[arb]]) -> Iterator[tuple[list[arb], bool]]:
     """Guesses at the next degree, each with whether to improve it by moments."""
     last = history[-1]
@@ -97,8 +128,9 @@ def _guesses(rows: Rows, history: list[list[arb]]) -> Iterator[tuple[list[arb], 
         yield _extrapolated(history), False
     reach = 1 / ball(rows.beta[2 * len(last) + 1] - rows.beta[0])
     gap = (last[-1] - last[-2]).max(reach) if len(last) > 1 else 2 * reach
-    for factor, by_moments in ((1, True), (1, False), (4, True)):
-        yield [*last, (last[-1] + factor * gap).mid()], by_moments
+    yield [*last, (last[-1] + gap).mid()], True
+    if nodes := _followed(rows, last):
+        yield nodes, False
 
 
 def irregular_ladder(rows: Rows, degrees: int, digits: int) -> Ladder:

@@ -12,6 +12,9 @@ Descartes' rule, P has at most 2n real zeros, counted with multiplicity. So has 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import accumulate
+from operator import mul
 from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly
@@ -99,7 +102,12 @@ class UniformKernels(Kernels):
         self._start, self._step = ball(rows.beta[0]), ball(rows.step)
         self._unit, self._mean = ball(rows.unit), arb_poly([1 / arb(rows.block)] * rows.block)
         self._roots = [(-self._step * node).exp() for node in nodes]
-        self._p = arb_poly.from_roots(self._roots)
+        factors = [arb_poly([-root, 1]) for root in self._roots]
+        self._before, self._after = (
+            list(accumulate(fs, mul, initial=arb_poly([1]))) for fs in (factors, factors[::-1])
+        )
+        self._p = self._before[-1]
+        self._hermite = cache(self._hermite_pair)
         self.residual = dot((self._p * self._p).coeffs(), rows.values)
 
     def _common(self, energy: arb) -> arb:
@@ -107,10 +115,10 @@ class UniformKernels(Kernels):
         first = (-self._start * energy).exp()
         return first * self._mean((-self._unit * energy).exp()) if self.rows.block > 1 else first
 
-    def _hermite(self, i: int) -> tuple[arb_poly, arb_poly]:
+    def _hermite_pair(self, i: int) -> tuple[arb_poly, arb_poly]:
         """The polynomials of A_i and B_i."""
         root = self._roots[i]
-        q = arb_poly.from_roots(self._roots[:i] + self._roots[i + 1 :])
+        q = self._before[i] * self._after[-2 - i]
         value = q(root)
         square = q * q * (1 / (self._common(self.nodes[i]) * value * value))
         x = (-self._unit * self.nodes[i]).exp()

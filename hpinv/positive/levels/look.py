@@ -12,7 +12,7 @@ from hpinv.balls.precision import bits_for, precision
 from hpinv.positive.levels.certificate import Certificate
 from hpinv.positive.levels.findings import Findings, Weights
 from hpinv.positive.levels.irregular import irregular_ladder
-from hpinv.positive.levels.kernels import Rows, kernels_for
+from hpinv.positive.levels.kernels import Rows, dot, kernels_for
 from hpinv.positive.levels.nodes import Ladder, no_positive_measure, uniform_ladder
 from hpinv.positive.levels.supply import Supply
 
@@ -35,36 +35,44 @@ class Look:
 
     @cached_property
     def findings(self) -> Findings:
-        return self.certificate.findings(sharpen=False)
+        with precision(self.bits):
+            return self.certificate.findings(sharpen=False)
 
-    @property
+    @cached_property
     def score(self) -> tuple[int, ...]:
         """A grid too fine to show any spread makes everything look like one level, so it comes last."""
-        counted = sum(level.index is not None and bool(level.multiplicity) for level in self.findings.levels)
-        return self.degree > 1, counted, len(self.findings.complete()), len(self.findings.levels)
+        confined = self.certificate.confined()
+        counted = sum(level.index is not None and bool(level.multiplicity) for level in confined)
+        return self.degree > 1, counted, len(confined), len(confined or self.findings.levels)
 
     @property
     def exhausted(self) -> bool:
         """Whether all nodes are in levels, as for a finite spectrum."""
-        nodes, levels = self.certificate.kernels.nodes, self.findings.levels
-        inside = all(
-            any(x.lower < node < x.upper for x in levels) for node in nodes[self.certificate.first :]
-        )
-        return inside and not self.starved and len(nodes) >= self.degree - 1
+        nodes = self.certificate.kernels.nodes
+        if self.starved or len(nodes) < self.degree - 1:
+            return False
+        levels = self.certificate.confined() or self.findings.levels
+        used = [
+            nodes[i] for i in range(self.certificate.first, len(nodes)) if i not in self.certificate.vacant
+        ]
+        return all(any(level.lower < node < level.upper for level in levels) for node in used)
 
     def sharpened(self) -> Findings:
         with precision(self.bits):
             return self.certificate.findings(sharpen=True)
 
-    def with_clusters_merged(self, weights: Weights) -> list[Findings]:
-        """If nodes share a level: what one node in their place proves, which is a narrower interval there."""
-        nodes = list(self.certificate.kernels.nodes)
-        if not self.certificate.merged:
+    def simplified(self, weights: Weights) -> list[Findings]:
+        """If a level has several nodes, or a node no level: what one node a level proves."""
+        kernels, merged, vacant = self.certificate.kernels, self.certificate.merged, self.certificate.vacant
+        nodes = {i: node for i, node in enumerate(kernels.nodes) if i not in vacant}
+        if not nodes or not (merged or vacant):
             return []
         with precision(self.bits):
-            for group in reversed(self.certificate.merged):
-                nodes[group.start : group.stop] = [(total(nodes[i] for i in group) / len(group)).mid()]
-            return [Certificate(kernels_for(self.certificate.kernels.rows, nodes), weights).findings(True)]
+            for group in merged:
+                shares = [abs(kernels.cluster(range(i, i + 1)).weight.mid()) for i in group]
+                nodes[group.start] = (dot(shares, [nodes.pop(i) for i in group]) / total(shares)).mid()
+            fewer = kernels_for(kernels.rows, [nodes[i] for i in sorted(nodes)])
+            return [Certificate(fewer, weights).findings(sharpen=True)]
 
 
 def _bits(digits: float, rows: Rows) -> int:

@@ -10,6 +10,8 @@ from hpinv.errors import ContradictionError
 from hpinv.positive.levels.kernels import Rows, dot
 
 _LAGUERRE_STEPS = 2000
+#: Past this degree, a look is too slow for fine tuning to pay.
+COSTLY_DEGREE = 32
 NEGATIVE_KERNEL = "a kernel that is nowhere negative has a negative integral"
 
 
@@ -36,7 +38,19 @@ def uniform_ladder(rows: Rows, degrees: int) -> Ladder:
     if refuted or orthogonal_polynomials(rows.values[1:])[1]:
         raise no_positive_measure(NEGATIVE_KERNEL)
     step = ball(rows.step) if polynomials else arb(1)
-    return Ladder([nodes for p in polynomials[::-1][:degrees] if (nodes := energies(p, step))], starved)
+    wanted = polynomials[::-1][:degrees]
+    if (
+        len(polynomials) > COSTLY_DEGREE
+        and _blurred(polynomials[-2], rows)
+        and (nodes := energies(wanted[1], step))
+    ):
+        return Ladder([nodes], starved)
+    return Ladder([nodes for p in wanted if (nodes := energies(p, step))], starved)
+
+
+def _blurred(p: arb_poly, rows: Rows) -> bool:
+    """Whether the digits run out gradually. The highest degree is then mostly noise, and the next is best."""
+    return bool(dot((p * p).coeffs(), rows.values).rel_accuracy_bits() < 20)
 
 
 def _midpoints(p: arb_poly) -> arb_poly:

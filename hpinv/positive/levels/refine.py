@@ -25,12 +25,14 @@ _MOST_LOOKS = 200
 def refined(search: Search, first: Look, too_wide: Callable[[Findings], bool]) -> tuple[Findings, int]:
     """The levels after looking again, and the number of looks that helped.
 
-    It stops when the next look would show little but the ground state, unless the levels are ``too_wide``.
+    It stops when the next look would show little but the ground state, unless the levels are ``too_wide``:
+    a user's function is seldom accurate at a β far past its own scale.
     """
     findings = _with_look(first.sharpened(), first, search.weights, [])
     last, helped = first, 0
     while findings.levels and helped < _MOST_LOOKS:
-        promising = len(last.findings.levels) > 4 and not last.exhausted
+        seen = last.score[-1]
+        promising = seen > 4 or (last.exhausted and seen == len(findings.levels) > 1)
         again = search.look(last.step * _STRETCH) if promising or too_wide(findings) else None
         if again is None or again is last:
             break
@@ -43,7 +45,7 @@ def refined(search: Search, first: Look, too_wide: Callable[[Findings], bool]) -
 
 def _with_look(findings: Findings, look: Look, weights: Weights, others: list[Findings]) -> Findings:
     with precision(max([look.bits, *(level.lower.bits() + level.upper.bits() for level in findings.levels)])):
-        for other in (*others, *look.with_clusters_merged(weights)):
+        for other in (*others, *look.simplified(weights)):
             findings = narrowed(findings, other, weights) if weights.floor else spliced(findings, other)
     return findings
 

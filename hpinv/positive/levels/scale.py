@@ -46,7 +46,9 @@ def natural_scale(supply: Supply, centre: Fraction) -> Fraction | None:
     """About 1 / (the lowest gap): the end of the stretch of β, nearest ``centre``, over which ln F bends."""
     shapes: dict[Fraction, _Shape] = {}
     with precision(bits_for(supply.digits) + 4 * REACH + 64):
-        for beta in (centre * Fraction(4) ** j for j in outward(REACH)):
+        # A bend shows over about 0.8 powers of 4 for each digit, so far scales can be probed sparsely.
+        powers = (j for j in outward(REACH) if abs(j) <= 3 or j % min(supply.digits // 2 + 1, 12) == 0)
+        for beta in (centre * Fraction(4) ** j for j in powers):
             if (shape := _shape(supply, beta)) is not None:
                 shapes[beta] = shape
                 if shape.bend > _CLEAR:
@@ -56,7 +58,9 @@ def natural_scale(supply: Supply, centre: Fraction) -> Fraction | None:
         start = max(shapes, key=lambda beta: shapes[beta].bend)
         peak = shapes[start].bend
         if not peak:  # One level: its own energy is the only scale.
-            return next((beta for beta, shape in shapes.items() if 0.5 < shape.change < 8), start)
+            beta = min(shapes, key=lambda beta: abs(math.log(shapes[beta].change or 1e-300)))
+            change = shapes[beta].change
+            return power_of_two(2 * beta / Fraction(change)) if 0 < change < math.inf else start
         for j in range(1, REACH):
             shape = _shape(supply, start * 4**j)
             if shape is None or shape.bend <= peak / 8:

@@ -7,12 +7,11 @@ from hpinv.balls.numbers import log_size
 from hpinv.positive.levels.findings import Weights
 from hpinv.positive.levels.kernels import Rows
 from hpinv.positive.levels.look import Look, look_at, row_count
+from hpinv.positive.levels.nodes import COSTLY_DEGREE
 from hpinv.positive.levels.scale import natural_scale, power_of_two
 from hpinv.positive.levels.supply import Supply, Table
 
 _MOST_MOVES = 40
-#: Past this, a look at an irregular grid is too slow for fine tuning.
-_COSTLY_DEGREE = 20
 #: With so few digits a look costs little, and the score is too flat to climb.
 _SCANNED_DIGITS = 14
 _SCANNED_OCTAVES = 24
@@ -84,7 +83,7 @@ class Search:
             if climbed is not best:
                 best = climbed
                 break
-        if best is None or (best.degree > _COSTLY_DEGREE and not best.certificate.kernels.rows.uniform):
+        if best is None or best.degree > COSTLY_DEGREE // (1 if best.certificate.kernels.rows.uniform else 2):
             return best
         step = best.step
         for factor in (Fraction(3, 4), Fraction(3, 2)):
@@ -120,4 +119,8 @@ def _scales(largest: Fraction, least: Fraction) -> list[Fraction]:
 
 def _merit(look: Look) -> tuple[float, ...]:
     """The most levels, and then the narrowest."""
-    return *look.score[1:], -sum(log_size(level.upper - level.lower) for level in look.findings.levels)
+    return (
+        *look.score[1:],
+        len(look.findings.levels),
+        -sum(log_size(level.upper - level.lower) for level in look.findings.levels),
+    )

@@ -34,6 +34,8 @@ class Survey:
     notes: tuple[str, ...] = ()
     #: What it rests on, beyond the samples' errors and the kind of measure.
     assumptions: tuple[str, ...] = ()
+    #: Whether some of that was guessed.
+    guessed: bool = False
 
 
 def rows_used(count: int, first: Fraction, last: Fraction) -> dict[str, Any]:

@@ -1,0 +1,121 @@
+"""Levels from a logarithmic grid, by the paper's x-integral and division by Γ.
+
+M(a) = ∫ (E - shift)^-a dμ is the Laplace transform, at a, of the same weights placed at ξ = ln(E - shift).
+So its values at evenly spaced exponents are a uniform table, and the levels in ξ map back to E.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, fraction, short_decimal
+from hpinv.balls.precision import bits_for, precision
+from hpinv.errors import ContradictionError, HpinvError, InputError
+from hpinv.positive.levels.findings import Findings, Weights
+from hpinv.positive.levels.kernels import Rows
+from hpinv.positive.levels.refine import narrowed
+from hpinv.positive.levels.supply import Table
+from hpinv.positive.levels.survey import Survey, survey
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Source
+from hpinv.transform.moments import exponent_range, real_moments
+
+#: The step between exponents, for many levels and for the lowest few.
+_FINE, _COARSE = Fraction(1, 4), Fraction(1)
+#: A grid that starts late spoils the first exponents. Tables start at these shares of the best digits.
+_SHARES = (0.9, 0.7, 0.5)
+_MOST_SHIFTS = 3
+_CLOSER = 8
+#: No limit in ξ is taken past this, so that e^ξ stays printable.
+_FAR = 10_000
+
+
+@dataclass(frozen=True)
+class Logarithmic:
+    """The survey of a source that is stated to be positive, whose samples have so many digits."""
+
+    source: Source
+    weights: Weights
+    digits: int
+    max_work: float
+
+    def survey(self, gap: Fraction | None) -> Survey:
+        """The levels, seen from the origin or from below a ``gap`` that is not positive, and then closer."""
+        shift = Fraction(0)
+        if gap is not None and gap <= 0:
+            shift = short_decimal(gap * Fraction(9, 8), 3) if gap else Fraction(-1)
+        try:
+            found = self._from(shift, _FINE)
+        except InputError as error:
+            raise type(error)(
+                f"{error}. For levels on a logarithmic grid, the shift is taken below the gap: if there are "
+                "levels at or below zero, state gap (--gap), or leave the grid to be chosen"
+            ) from error
+        origin = self.source.origin
+        noisy = origin.sigmas if isinstance(origin, Samples) else self.source.accuracy.noise
+        return found if noisy else self._shifted_closer(found, shift)
+
+    def _shifted_closer(self, found: Survey, shift: Fraction) -> Survey:
+        """The paper's refinement. No level lies below the first interval, so that guards each new shift."""
+        findings, looks = found.findings, 0
+        while findings.complete() and looks < _MOST_SHIFTS:
+            ground = findings.levels[0]
+            distance = short_decimal((fraction(ground.lower) - shift) / _CLOSER, 2)
+            gap = math.floor(8 * fraction(ground.lower) / distance) * distance / 8
+            shift, guarded = gap - distance, replace(self.source, stated=replace(self.source.stated, gap=gap))
+            try:
+                again = replace(self, source=guarded)._from(shift, _COARSE)
+            except ContradictionError:
+                raise
+            except HpinvError:
+                break
+            with precision(2 * bits_for(self.digits) + 64):
+                closer = narrowed(findings, again.findings, self.weights)
+            if again.guessed > found.guessed or not 2 * closer.levels[0].energy.rad() < ground.energy.rad():
+                break
+            findings, looks = closer, looks + 1
+        return replace(found, findings=findings, parameters={**found.parameters, "refinements": looks})
+
+    def _exponents(self, shift: Fraction, step: Fraction) -> list[Fraction]:
+        low, high = exponent_range(self.source, shift)
+        low, count = max(low, Fraction(0)), int(self.digits * _FINE / step) + 12
+        first = math.floor(low) + Fraction(2)
+        if high is not None and first + count * step >= high:
+            step = (high - low) / (count + 8)
+            first = low + 4 * step
+        return [first + k * step for k in range(count)]
+
+    def _from(self, shift: Fraction, step: Fraction) -> Survey:
+        exponents = self._exponents(shift, step)
+        moments = real_moments(self.source, exponents, shift, self.max_work)
+        bits = [max(value.rel_accuracy_bits(), 0) for value in moments.values[:-2]]
+        starts = {next(k for k, b in enumerate(bits) if b >= share * max(bits)) for share in _SHARES}
+        tables = (Table(Rows(exponents[k:], moments.values[k:])) for k in sorted(starts))
+        surveys = (survey(table, self.weights, lambda _: False) for table in tables)
+        best = max(surveys, key=lambda found: (len(found.findings.complete()), len(found.findings.levels)))
+        return Survey(
+            _in_energy(best.findings, shift),
+            {"grid": "logarithmic", "shift": shift, "moments_used": best.parameters.get("samples_used")},
+            (*best.notes, *(text for text in moments.guesses if text != self.source.origin.guess)),
+            replace(self.source.stated, positive=False).describe(),
+            guessed=bool(moments.guesses),
+        )
+
+
+def _in_energy(findings: Findings, shift: Fraction) -> Findings:
+    """E = shift + e^ξ, rounded outward by far less than an interval's margin."""
+
+    def energy(xi: arb) -> arb:
+        return ball(shift) + xi.exp()
+
+    ends = [end for level in findings.levels for end in (level.lower, level.upper)]
+    with precision(max((end.bits() for end in ends), default=0) + 256):
+        levels = [
+            replace(x, lower=energy(x.lower).lower(), upper=energy(x.upper).upper()) for x in findings.levels
+        ]
+        limit = findings.complete_below
+        return Findings(
+            levels, None if limit is None else energy(limit if limit < _FAR else arb(_FAR)).lower()
+        )

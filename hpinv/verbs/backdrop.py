@@ -1,0 +1,61 @@
+"""The curve that a plot of levels is drawn over. It is computed only if a plot is made."""
+
+import pickle
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from hpinv.balls.numbers import fraction, short_decimal
+from hpinv.balls.points import spaced
+from hpinv.errors import HpinvError
+from hpinv.results.levels import Level
+from hpinv.results.spectrum import Spectrum
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Execution, Source
+
+_MAX_WORK = 30.0
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """Gives the source's band-limited inverse around its levels, or None if that cannot be had cheaply."""
+
+    source: Source | None = None
+    levels: Sequence[Level] = ()
+
+    def __call__(self) -> Spectrum | None:
+        from hpinv.verbs.spectrum import spectrum
+
+        try:
+            return spectrum(self.source, **self._view(), max_work=_MAX_WORK) if self.source else None
+        except HpinvError:
+            return None
+
+    def _view(self) -> dict[str, Any]:
+        """From half a gap below the lowest level to a gap above the highest."""
+        if not self.levels:
+            return {}
+        centres = [(fraction(level.lower) + fraction(level.upper)) / 2 for level in self.levels]
+        gaps = [b - a for a, b in zip(centres, centres[1:])] or [abs(centres[0]) or Fraction(1)]
+        gap = short_decimal(max(gaps[0], (centres[-1] - centres[0]) / (8 * len(gaps))), 1)
+        fixed = self.source is not None and isinstance(self.source.origin, Samples)
+        unshifted = gap / 8 < centres[0] < 2 * gap or (fixed and centres[0] > 0)
+        shift = Fraction(0) if unshifted else round(4 * centres[0] / gap - 2) * gap / 4
+        first = shift + short_decimal((centres[0] - shift) / 2, 2)
+        last = shift + short_decimal(centres[-1] + max(gaps[-1], gap) - shift, 3)
+        return {"at": spaced(first, last, 60 if fixed else 2000), "shift": shift}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A result always pickles. If its function does not, the copy is drawn without the curve."""
+        try:
+            pickle.dumps(self.source)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return Backdrop, ()
+        return Backdrop, (self.source, self.levels)
+
+
+def backdrop(source: Source, levels: Sequence[Level], positive: bool) -> Backdrop:
+    """The backdrop of these levels. It uses no workers and writes no checkpoint."""
+    stated = replace(source.stated, positive=source.stated.positive or positive)
+    return Backdrop(replace(source, stated=stated, execution=Execution()), levels)

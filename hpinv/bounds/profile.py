@@ -1,5 +1,6 @@
 """Upper bounds on |F| along a ray from the origin, and on their Mellin integrals."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -73,6 +74,13 @@ class Profile:
         covered = self.edges[0] <= self.head.end and self.edges[-1] >= self.tail.start
         if not covered or len(self.edges) != len(self.heights) + 1:
             raise ValueError("a profile's pieces must cover every r > 0")
+
+    def at(self, r: arb) -> arb:
+        """The bound at an exact r > 0."""
+        piece = bisect_right(self.edges, r)  # Exact numbers compare soundly.
+        if piece == 0:
+            return self.head.at(r)
+        return self.heights[piece - 1] if piece < len(self.edges) else self.tail.at(r)
 
     def integral(self, a: Fraction, lower: arb | None = None, upper: arb | None = None) -> arb:
         """An exact upper bound on ∫ r^(a-1) |F| dr, over (lower, upper) or all r. It may be infinite."""

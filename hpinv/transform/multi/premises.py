@@ -1,0 +1,103 @@
+"""Where the envelope of a transform in N variables comes from: its form, the user's word, or a guess."""
+
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, log_size
+from hpinv.bounds.profile import Profile, Tail
+from hpinv.errors import InputError
+from hpinv.sources.nodes import Node
+from hpinv.sources.sampling import sample
+from hpinv.transform.decay import Decay
+from hpinv.transform.envelopes import guessed_profile
+from hpinv.transform.multi.fields import Field
+from hpinv.transform.multi.forms import majorant_shape
+from hpinv.transform.multi.shapes import Envelope, Shape, envelope_of, stated_shape
+from hpinv.transform.multi.statements import Statements
+from hpinv.transform.scouting import Row, scout, slope
+
+
+def find_envelope(
+    field: Field, stated: Statements, shifts: list[Fraction], digits: int
+) -> tuple[Envelope, str | None]:
+    """The envelope, and if it is only guessed, what to state. A guessed one has yet to get its size."""
+    shapes = _shapes(field, stated)
+    for shape in shapes:
+        envelope = envelope_of(shape, shifts)
+        if envelope and all(decay.high is None or decay.high > decay.low for decay in envelope.decays):
+            return envelope, None
+    remedy = "choose a lower, or negative, shift" if shapes else _wanted(stated)
+    return _guessed(
+        field, shifts, digits
+    ), f"the bounds on F are guessed from its samples; to certify the result, {remedy}"
+
+
+def _shapes(field: Field, stated: Statements) -> list[Shape]:
+    count = len(field.variables)
+    shapes = [None if field.expr is None else majorant_shape(field.expr, count)]
+    if stated.majorant is not None:
+        shapes.append(majorant_shape(stated.majorant.expr, count))
+        if shapes[-1] is None:
+            raise InputError(
+                f"the majorant {stated.majorant.diagonal.label} cannot be bounded: build it from "
+                "exponentials, (a + b*beta)^-p and (1 - r*exp(-d*beta))^-p, by sums and products"
+            )
+    if stated.positive and stated.gaps is not None and stated.near_zero is not None:
+        shapes.append(stated_shape(*stated.near_zero, stated.gaps))
+    return [shape for shape in shapes if shape is not None]
+
+
+def _wanted(stated: Statements) -> str:
+    missing = [] if stated.positive else ["positive=True"]
+    missing += ["a gap above the shift"] if stated.gaps is None else []
+    missing += ["near_zero=(A, p) for F <= A prod(beta^-p)"] if stated.near_zero is None else []
+    return f"state {', and '.join(missing)}" + (
+        "" if stated.positive else "; for a signed measure, a majorant"
+    )
+
+
+def _guessed(field: Field, shifts: list[Fraction], digits: int) -> Envelope:
+    """The trends along lines on which the other variables are small enough to hide no level."""
+    count, octave = len(shifts), _first_octave(field, digits)
+    octaves, profiles = [octave] * count, {}
+    for axis in (*range(count), *range(count - 1)):
+        point = [arb((11, k - 3)) for k in octaves]
+        rows = scout(field.line(axis, point), shifts[axis], digits, octaves[axis])
+        profiles[axis] = guessed_profile(rows, shifts[axis], 1)
+        octaves[axis] = _knee(rows) - 6
+    return Envelope(arb(1), tuple(Decay(_shared(profiles[axis], count)) for axis in range(count)))
+
+
+def _first_octave(field: Field, digits: int) -> int:
+    """A point on the diagonal at which F has not yet died away or overflowed."""
+    for octave in range(0, -400, -10):
+        try:
+            (value,) = sample(field.diagonal, [Node(11, 8, octave, 1)], digits).values
+        except InputError as error:
+            if isinstance(error.__cause__, OverflowError):
+                continue
+            raise
+        if not value.contains(0) and abs(log_size(value)) < 200:
+            return octave
+    return 0
+
+
+def _knee(rows: list[Row]) -> int:
+    """The octave at which F leaves the power that it follows near zero."""
+    clear = [row for row in rows if row.clear]
+    start = slope(clear[0], clear[1])
+    bent = (left for left, right in zip(clear, clear[1:]) if abs(slope(left, right) - start) > 0.3)
+    return round(log_size(next(bent, clear[len(clear) // 2]).beta) / 0.693)
+
+
+def _shared(profile: Profile, count: int) -> Profile:
+    """Axes may share one power-law tail, as in (1 + β₁ + β₂)^-q, so each claims only its part of it."""
+    tail, near = profile.tail, profile.head.power
+    if tail.rate > 0 or tail.power <= near:
+        return profile
+    power = near + (tail.power - near) / count
+    sizes = [height * edge ** ball(power) for edge, height in zip(profile.edges, profile.heights)]
+    peak = max(range(len(sizes)), key=lambda j: log_size(sizes[j]))
+    slower = Tail(sizes[peak].upper(), power, arb(0), profile.edges[peak])
+    return Profile(profile.head, profile.edges[: peak + 1], profile.heights[:peak], slower)

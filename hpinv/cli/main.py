@@ -15,7 +15,7 @@ from hpinv.report.plots import check_plot_path
 from hpinv.report.table import printable
 from hpinv.results.base import Result
 
-_COMMANDS = ("spectrum", "invert", "eigenvalues", "weight", "mellin", "sweep")
+_COMMANDS = ("spectrum", "invert", "eigenvalues", "weight", "mellin", "continuation", "moments", "sweep")
 DONE, FAULT, BAD_INPUT, NOT_REACHED, INTERRUPTED = 0, 1, 2, 3, 130
 
 

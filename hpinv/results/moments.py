@@ -1,0 +1,30 @@
+"""Moments of the measure: the result of ``moments``."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from hpinv.report import plots
+from hpinv.report.table import Table
+from hpinv.results.curve import Curve
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Moments(Curve):
+    """``values[i]`` is a ball that holds ∫ (E - shift)^k dμ for the order k = ``at[i]``."""
+
+    @property
+    def shift(self) -> Fraction:
+        return self.parameters["shift"]
+
+    def _table(self) -> Table:
+        return replace(
+            super()._table(), columns=("order", "moment about the shift" if self.shift else "moment", "±")
+        )
+
+    def _draw(self, figure: Any) -> None:
+        axes = figure.subplots()
+        plots.draw_band(axes, self.at, self.values, "moments")
+        power = r"(E - \mathrm{shift})^k" if self.shift else "E^k"
+        scale = "log" if all(value > 0 for value in self.values) else "linear"
+        axes.set(xlabel="order $k$", ylabel=rf"$\int {power}\,d\mu$", yscale=scale)

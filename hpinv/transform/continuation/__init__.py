@@ -1,0 +1,1 @@
+"""F at complex β, from the g(y) that real samples give."""

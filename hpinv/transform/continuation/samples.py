@@ -1,0 +1,77 @@
+"""The x-integral for a continuation, which uses g(y) until it has sunk into its errors."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import log_size
+from hpinv.errors import ContradictionError, InputError
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Source
+from hpinv.transform import checks, plan
+from hpinv.transform.cutoff import LN10, log_gamma
+from hpinv.transform.decay import Decay
+from hpinv.transform.dominance import dominant
+from hpinv.transform.premises import Premises, candidates
+from hpinv.transform.prepare import Request, afford, choose_grid, prepare
+from hpinv.transform.trapezoid import Trapezoid, trapezoid
+
+
+@dataclass(frozen=True)
+class Integrated:
+    integral: Trapezoid
+    #: Whether something was guessed. The notes then say what to state.
+    guessed: bool
+    notes: tuple[str, ...]
+
+
+def integrate(source: Source, request: Request, digits: int, angles: tuple[float, float]) -> Integrated:
+    """g(y) from samples of so many digits, for points whose |arg β| lies between ``angles``."""
+    if isinstance(source.origin, Samples):
+        prepared = prepare(source, replace(request, whole=True))
+        return Integrated(prepared.integral, bool(prepared.guesses), prepared.notes)
+    for premises in _candidates(source, request.shift, digits, angles[1]):
+        decay, noisy = premises.decay, source.accuracy.noise is not None
+        plan.check_alpha(decay, request.alpha)
+        alpha = request.alpha or plan.alpha_above(decay, Fraction(1, 2 if noisy else 1))
+        targets = _targets(source, decay, alpha, request.shift, digits, angles[0])
+        grid, taper = choose_grid(decay, alpha, request, targets, noisy)
+        ladder = afford(source, grid, digits, request)
+        checks.check_ladder(ladder, source.stated)
+        integral = trapezoid(ladder, decay, alpha, request.shift, taper)
+        if premises.proved or checks.excess(integral) is None:
+            notes = (*source.value_notes, *([premises.guess] if premises.guess else []))
+            return Integrated(integral, bool(source.origin.guess or premises.guess), notes)
+    raise ContradictionError(
+        f"the samples of {source.label} contradict their hypotheses, or are less accurate than stated"
+    )
+
+
+def _candidates(source: Source, shift: Fraction, digits: int, angle: float) -> Iterator[Premises]:
+    """A positive majorant comes first: unlike a sector, it reaches every angle below π/2."""
+    above = dominant(source)
+    reach = 1.0 if above else 128 / max(math.pi / 2 - angle, 1e-3)  # The larger, the wider the sector.
+    for premises in candidates(above or source, shift, digits, reach, None):
+        if above is None:
+            yield premises
+        else:
+            proved = (
+                premises.proved and source.exact and not (source.stated.positive or source.stated.majorant)
+            )
+            yield Premises(Decay(premises.decay.axis), proved, premises.guess)
+
+
+def _targets(
+    source: Source, decay: Decay, alpha: Fraction, shift: Fraction, digits: int, least_angle: float
+) -> plan.Targets:
+    log_mass = log_size(decay.axis.integral(alpha))
+    if not math.isfinite(log_mass):
+        raise InputError(f"{source.label} is zero, or has no finite bound")
+    flat = log_mass - digits * LN10
+    if source.accuracy.noise is not None:
+        flat = min(max(flat, plan.noise_floor(decay, alpha, shift, source.accuracy.noise)), log_mass - LN10)
+    y_top = plan.first_true(lambda y: y > 0 and log_size(decay.bound(alpha, arb(y))) <= flat, digits)
+    return plan.Targets(flat, flat + least_angle * y_top - log_gamma(alpha, 0) - 2, y_top)

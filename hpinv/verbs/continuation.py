@@ -1,0 +1,170 @@
+"""``hpinv.continuation``: F at complex β, from real samples."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, Unpack
+
+from flint import arb
+
+from hpinv import limits
+from hpinv.balls.complex_points import ComplexPoints, complex_points
+from hpinv.balls.numbers import Number, log_size, short_decimal
+from hpinv.balls.precision import isolated
+from hpinv.errors import GoalError, InputError, ProofError
+from hpinv.results.continuation import Continuation, Point
+from hpinv.sources.convert import SourceOptions, Transform, source
+from hpinv.sources.samples import Samples
+from hpinv.sources.source import Source
+from hpinv.transform.continuation.enclosure import continue_to
+from hpinv.transform.continuation.samples import integrate
+from hpinv.transform.cutoff import LN10
+from hpinv.transform.decay import Decay
+from hpinv.transform.dominance import dominant, known
+from hpinv.transform.grid import is_logarithmic
+from hpinv.transform.prepare import Request, sample_digits
+from hpinv.verbs.settings import request_from
+
+_ATTEMPTS = 3
+#: About the digits that the bounds' constants cost.
+_SPARE_DIGITS = 4
+
+
+@isolated
+def continuation(
+    transform: Transform,
+    at: Any,
+    *,
+    digits: int | None = None,
+    alpha: Number | None = None,
+    shift: Number | None = None,
+    step: Number | None = None,
+    span: str | Sequence[Number] | None = None,
+    max_work: float = limits.MAX_WORK,
+    **options: Unpack[SourceOptions],
+) -> Continuation:
+    """Balls that contain F at complex β, such as β + it, from samples on the positive axis alone.
+
+    Of m sample digits, about m (1 - 2θ/π) are left at θ = |arg β|. Where none is left, as at Re β = 0, the
+    ball is the trivial bound that a positive measure or a majorant gives.
+
+    Args:
+        transform: A formula, a function, samples on a logarithmic grid, or a source.
+        at: Points with Re β ≥ 0: complex numbers, text such as "1+2i", or a line "START:STOP:COUNT".
+        digits: A goal: the radius of each part is at most 10^-digits · max(1, |value|).
+        alpha: The exponent of β in the x-integral. By default, one above the least that converges.
+        shift: Work with e^(shift·β) F(β); the result is still F. By default, a little below the spectrum.
+        step: The grid's step in ln β.
+        span: The grid's first and last β.
+        max_work: The budget of work, in units of about a second.
+        options: The accuracy and the hypotheses; see ``hpinv.source``.
+    """
+    given = source(transform, **options)
+    request = request_from(alpha, None, "none", 0 if shift is None else shift, step, span, max_work)
+    goal = None if digits is None else limits.check_digits(digits, "digits")
+    if isinstance(given.origin, Samples) and not is_logarithmic(given.origin):
+        raise InputError(
+            f"continuation needs samples on a logarithmic grid, and those of {given.label} are not: "
+            "use spectrum, weight or eigenvalues, which take any grid"
+        )
+    accuracy = sample_digits(given, request)
+    where = complex_points(at, max(accuracy, goal or 0))
+    if where.real.ends[0] < 0:
+        raise InputError(
+            "every beta must have Re beta >= 0: the samples say nothing about the left half-plane"
+        )
+    if shift is None:
+        request = replace(request, shift=_shift(given, where))
+    if goal is None:
+        return _once(given, where, request, accuracy)
+    return _to_goal(given, where, request, goal)
+
+
+def _shift(given: Source, where: ComplexPoints) -> Fraction:
+    """1/Re β below the spectrum: that ends any slow tail, and undoing it costs a factor e at most."""
+    gaps = [known(each).gap for each in (given, dominant(given)) if each is not None]
+    gap = next((gap for gap in gaps if gap is not None), Fraction(0))
+    if not given.exact or given.accuracy.noise is not None:
+        gap = min(gap, Fraction(0))  # A positive shift would magnify absolute errors.
+    margin = short_decimal(1 / (where.real.ends[1] or max(map(abs, where.imag.ends)) or Fraction(1)), 1)
+    unit = short_decimal(margin / 10, 1)
+    return math.floor(gap / unit) * unit - margin
+
+
+def _angles(where: ComplexPoints) -> tuple[float, float]:
+    """The least and the largest |arg β|."""
+    angles = [abs(float(beta.arg())) if beta.real > 0 else math.pi / 2 for beta in where.balls()]
+    return min(angles), max(angles)
+
+
+def _once(given: Source, where: ComplexPoints, request: Request, accuracy: int) -> Continuation:
+    integrated = integrate(given, request, accuracy, _angles(where))
+    integral = integrated.integral
+    found = continue_to(integral, where, request.shift, known(given).positive, request.max_work)
+    at = tuple(map(Point, where.real.decimals, where.imag.decimals))
+    for point, value in zip(at, found.values):
+        if not value.is_finite():
+            raise _unbounded(point, integral.errors.decay)
+    notes = list(integrated.notes)
+    if found.trivial:
+        notes.append(
+            f"{found.trivial:,} of the {len(at):,} balls are only the trivial bound, the weight of "
+            "exp(-E Re beta): more digits narrow them if Re beta > 0, and nothing does at Re beta = 0"
+        )
+    return Continuation(
+        claim="exact",
+        status="estimated" if integrated.guessed else "certified",
+        assumptions=(*given.value_assumptions, *given.stated.describe()),
+        source=given.label,
+        parameters={
+            "alpha": integral.alpha,
+            "y_max": found.y_max,
+            "shift": request.shift,
+            "samples": len(integral.terms),
+            "step": f"{float(integral.step):.4g}",
+        },
+        budget=found.budget,
+        notes=tuple(notes),
+        at=at,
+        values=found.values,
+    )
+
+
+def _unbounded(point: Point, decay: Decay) -> ProofError:
+    if decay.sector is not None:
+        return ProofError(
+            f"beta = {point} lies outside the sector |arg beta| < {float(decay.sector.angle):.4g} in which F "
+            "is bounded: state positive=True (--positive) or a majorant (--majorant FORMULA)"
+        )
+    return ProofError(
+        f"real samples say nothing about F at beta = {point}: at Re beta = 0 the only bound is the total "
+        "weight, which is not known to be finite. Give beta a positive real part"
+    )
+
+
+def _to_goal(given: Source, where: ComplexPoints, request: Request, goal: int) -> Continuation:
+    """Raise the samples' digits, as far as the source and the limit allow, until the goal is met."""
+    kept = max(1 - _angles(where)[1] / (math.pi / 2), 1e-9)
+    most, wanted = given.sample_digits or limits.DIGITS, (goal + _SPARE_DIGITS) / kept
+    if isinstance(given.origin, Samples) or given.accuracy.noise is not None or wanted > limits.DIGITS:
+        most = wanted = sample_digits(given, request)
+    for _ in range(_ATTEMPTS):
+        best = _once(given, where, request, min(most, math.ceil(wanted)))
+        if (missing := _shortfall(best, goal)) <= 0:
+            return best
+        if wanted >= most:
+            break
+        wanted += (missing + 2) / kept
+    raise GoalError(
+        f"the goal of {goal} digits is missed by {missing:.1f}: at the widest angle only {kept:.2%} of the "
+        "samples' digits are left. Give more accurate samples or a larger Re beta, or ask for fewer digits",
+        best=best,
+    )
+
+
+def _shortfall(result: Continuation, goal: int) -> float:
+    """The digits by which the widest ball misses the goal; 0 if it is met."""
+    unit = arb(10) ** -goal
+    ratios = [z.real.rad().max(z.imag.rad()) / (unit * z.abs_lower().max(arb(1))) for z in result]
+    return 0.0 if all(ratio <= 1 for ratio in ratios) else max(1e-3, *map(log_size, ratios)) / LN10

@@ -83,6 +83,11 @@ def exact(value: Number, name: str) -> Fraction:
     raise InputError(f"{name} must be a real number (a decimal or a fraction), not {brief(value)}")
 
 
+def as_sequence(value: Any) -> Any:
+    """A NumPy vector as a list, and anything else as it is."""
+    return list(value) if getattr(value, "ndim", None) == 1 else value
+
+
 def _is_from(value: object, package: str) -> bool:
     return type(value).__module__.partition(".")[0] == package
 

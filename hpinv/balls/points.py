@@ -115,6 +115,9 @@ def _enclose(item: Number, digits: int, name: str) -> tuple[Fraction, Fraction]:
         return fraction(item, name), fraction(item.rad(), name)
     if getattr(item, "is_number", False) and not (item.is_Rational or item.is_Float) and item.is_real:
         # An irrational SymPy constant. The strict mode of evalf fails rather than lose digits.
-        value = exact(item.evalf(digits + 10, strict=True), name)
+        try:
+            value = exact(item.evalf(digits + 10, strict=True), name)
+        except ArithmeticError:
+            raise InputError(f"{name} cannot be told from zero: simplify {brief(item)}") from None
         return value, abs(value) / 10**digits
     return exact(item, name), Fraction(0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from hpinv.balls.numbers import Number, brief, exact, positive
+from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 
@@ -76,7 +76,7 @@ def envelope(value: str | Sequence[Number] | None, name: str) -> Envelope | None
     """Read (size, power) or (size, power, edge), as a sequence or as text with commas."""
     if value is None:
         return None
-    parts = value.split(",") if isinstance(value, str) else value
+    parts = value.split(",") if isinstance(value, str) else as_sequence(value)
     if not isinstance(parts, Sequence) or len(parts) not in (2, 3):
         raise InputError(f"{name} must be (size, power) or (size, power, edge), not {brief(value)}")
     edge = positive(parts[2], f"{name}'s edge") if len(parts) == 3 else Fraction(1)

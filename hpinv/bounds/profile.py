@@ -50,9 +50,12 @@ class Tail:
             # With z = rate·r the integral is Γ(k, z)/rate^k, and t^(k-1) ≤ z^(k-1) e^((t-z)(k-1)⁺/z).
             z = (self.rate * r).lower()
             slope = 1 - (k - 1).max(arb(0)) / z
-            gamma = z ** (k - 1) * (-z).exp() / slope if slope > 0.25 else k.gamma()
-            if gamma.is_finite() and (slope > 0.25 or k > 0):
-                candidate = (gamma / self.rate**k).upper()
+            gammas = [z ** (k - 1) * (-z).exp() / slope] if slope > 0.25 else []
+            if k > 0:
+                gammas.append(k.gamma())
+            elif k.is_zero():  # DLMF 6.8.2.
+                gammas.append((-z).exp() * (1 / z).log1p())
+            for candidate in ((gamma / self.rate**k).upper() for gamma in gammas):
                 bound = candidate if candidate < bound else bound
         return self.size * bound if bound.is_finite() else bound
 

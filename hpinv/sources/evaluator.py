@@ -63,7 +63,7 @@ class BallEvaluator(Evaluator):
         wanted = bits_for(digits)
         result = [arb.nan()] * len(nodes)
         pending, bits = list(range(len(nodes))), wanted + 32
-        while pending and bits <= 8 * wanted + 4096:
+        while pending and bits <= 8 * (wanted + max(_octaves(nodes[i]) for i in pending)) + 4096:
             with precision(bits):
                 found = self.enclose(abscissas([nodes[i] for i in pending]))
             again = []
@@ -79,6 +79,12 @@ class BallEvaluator(Evaluator):
             if not result[i].is_finite():
                 raise not_finite(self.label, abscissas([nodes[i]])[0])
         return result
+
+
+def _octaves(node: Node) -> int:
+    """About how far β is below 1. Formulas such as 1 - exp(-β) cancel so many bits."""
+    power = node.numerator.bit_length() - node.denominator.bit_length() + node.rung // node.per_octave
+    return min(max(0, -power), 2**14)
 
 
 def beta_text(beta: arb) -> str:

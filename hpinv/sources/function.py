@@ -19,6 +19,8 @@ Numbers: TypeAlias = Literal["arb", "mpmath", "float"]
 _FLOAT_DIGITS = 16
 _GUESSED_FLOAT_DIGITS = 13
 _GUARD_BITS = 80
+#: The bits of a format's mantissa, and its least exponent.
+_FORMATS = {"float16": (11, -14), "float32": (24, -126), "float64": (53, -1022)}
 _PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125, 2.0**-40 * 1.3125, 2.0**-120 * 1.3125)
 
 
@@ -37,6 +39,8 @@ def _call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
         raise
     except Exception as error:
         message = f"{_label(function)} raised {type(error).__name__} at beta = {beta_text(beta)}: {error}"
+        if isinstance(error, OverflowError):
+            message += "; write it so that it cannot overflow, or for mpmath or arb"
         raise InputError(message) from error
     finally:
         mpmath.mp.prec = saved
@@ -46,6 +50,8 @@ def _as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
     """A returned number as a ball that holds its exact value."""
     if getattr(value, "shape", None) in ((), (1,)):
         value = value.item()
+    if type(value).__name__ == "longdouble":
+        value = float(value)
     if isinstance(value, acb):
         return value.real if value.imag.contains(0) else arb.nan()
     if isinstance(value, complex) or hasattr(value, "_mpc_"):
@@ -111,10 +117,18 @@ class RoundedFunction(Evaluator):
 
     def _on_float(self, beta: arb) -> arb:
         if not 1e-300 < beta < 1e300:
-            raise InputError(f"{self.label} is needed at beta = {beta_text(beta)}, past the range of floats")
-        value = _as_ball(_call(self.function, float(beta.mid()), beta), self.function, beta)
-        guessed = value / 10**_GUESSED_FLOAT_DIGITS if self.guess else 0
-        return widen(value, abs(guessed) + arb((1, -1022)))  # Below that, a double has underflowed.
+            raise InputError(
+                f"{self.label} is needed at beta = {beta_text(beta)}, past the range of floats: choose an "
+                "alpha further inside its range, or a span (--span), or write it for mpmath or arb"
+            )
+        returned = _call(self.function, float(beta.mid()), beta)
+        value = _as_ball(returned, self.function, beta)
+        # Whatever is stated, a float is rounded, and below its least exponent it has underflowed.
+        places, least = _FORMATS.get(str(getattr(returned, "dtype", "")), _FORMATS["float64"])
+        share = arb((1, -places))
+        if self.guess:
+            share = (4 * share).max(arb(10) ** -_GUESSED_FLOAT_DIGITS)
+        return widen(value, abs(value) * share + arb((1, least)))
 
     def _on_mpmath(self, beta: arb, bits: int) -> arb:
         import mpmath
@@ -174,7 +188,9 @@ def _keeps_digits(function: Callable[[Any], Any], probe: float, real: type, comp
     ``1 / beta + math.exp(-beta)`` turns a ball into a narrow, wrong ball. Such a function is rough where that
     part varies. At any scale it gives a float for a float, but fails on a complex number.
     """
-    if not isinstance(_attempt(function, real(probe)), real | complex_) or _is_rough(function, real(probe)):
+    if not isinstance(_attempt(function, real(probe)), real | complex_):
+        return False
+    if _is_rough_below(function, real(probe)):
         return False
     fails = _attempt(function, complex_(probe, probe * 2.0**-200)) is None
     return not (fails and isinstance(_attempt(function, probe), float))
@@ -185,6 +201,11 @@ def _attempt(function: Callable[[Any], Any], argument: Any) -> Any:
         return function(argument)
     except Exception:
         return None
+
+
+def _is_rough_below(function: Callable[[Any], Any], x: Any) -> bool:
+    """A fast term has died away at one β, so look at a smaller one too."""
+    return _is_rough(function, x) or _is_rough(function, x / 256)
 
 
 def _is_rough(function: Callable[[Any], Any], x: Any) -> bool:

@@ -110,7 +110,9 @@ def _plus(a: _Shape, b: _Shape) -> _Shape:
 def _inverse_power(node: Expr, power: Fraction) -> _Shape | None:
     """node^-power, for a line or a difference of two exponentials. Here 1/(1 - e^-z) ≤ 1 + 1/z."""
     line = _linear(node)
-    if line and line[0] >= 0 and line[1] > 0:
+    if line and line[0] > 0 and line[1] > 0:
+        return _Shape(Fraction(0), ball(line[0]) ** -ball(power), reach=line[0] / line[1])
+    if line and not line[0] and line[1] > 0:
         return _Shape(Fraction(0), arb(1), power, 1 / line[1])
     terms = sorted((_exponentials(node) or {}).items())
     if len(terms) != 2:
@@ -118,7 +120,10 @@ def _inverse_power(node: Expr, power: Fraction) -> _Shape | None:
     (slow, taken), (fast, lead) = terms
     if not 0 < -taken <= lead:
         return None
-    unit = _exact_power(lead, -power) if lead == -taken else None
+    if lead + taken:
+        reach = (lead + taken) / lead / (fast - slow)
+        return _Shape(fast * power, ball(lead + taken) ** -ball(power), reach=reach)
+    unit = _exact_power(lead, -power)
     return _Shape(fast * power, ball(lead) ** -ball(power), power, 1 / (fast - slow), unit)
 
 

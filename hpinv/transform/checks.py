@@ -58,7 +58,9 @@ def _check_positive(betas: Sequence[arb], values: Sequence[arb], stated: Hypothe
     ]  # NaN, which decides nothing, where a value may be zero.
     for beta, fall, following in zip(betas[1:], falls, falls[1:]):
         if following > fall:
-            raise _contradiction("a positive measure", beta, "ln F is not convex")
+            raise _contradiction(
+                "a positive measure", beta, "ln F is not convex, or is less accurate than stated"
+            )
     if stated.gap is not None:
         gap = ball(stated.gap)
         for beta, fall in zip(betas, falls):

@@ -5,13 +5,16 @@ from fractions import Fraction
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, fraction, log_size
+from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
 from hpinv.balls.printing import exact_text
-from hpinv.bounds.hypotheses import Hypotheses
+from hpinv.bounds.hypotheses import Envelope, Hypotheses
 from hpinv.bounds.profile import Head, Profile, Tail
 from hpinv.bounds.sector import Sector
 from hpinv.errors import InputError
 from hpinv.transform.scouting import Row, slope
+
+#: A tail's rate is lowered until rate·β is at most this where it starts, so that e^(rate·β) is a narrow ball.
+_STEEPEST = 2**40
 
 
 class DivergenceError(InputError):
@@ -20,8 +23,23 @@ class DivergenceError(InputError):
 
 def has_tail(known: Hypotheses, shift: Fraction) -> bool:
     """Whether the hypotheses bound the shifted transform of a positive measure at infinity."""
-    power_law = known.near_infinity is not None and known.near_infinity.power >= 0 and shift <= 0
-    return power_law or (known.gap is not None and known.gap > shift)
+    return _has_power_tail(known, shift) or (known.gap is not None and known.gap > shift)
+
+
+def _has_power_tail(known: Hypotheses, shift: Fraction) -> bool:
+    return known.near_infinity is not None and known.near_infinity.power >= 0 and shift <= 0
+
+
+def _least_rate(known: Hypotheses, shift: Fraction) -> Fraction:
+    """How far the support lies above the shift, given ``has_tail``. A bounded F has none below zero."""
+    floors = [] if known.gap is None else [known.gap]
+    return max(floors + [Fraction(0)] * _has_power_tail(known, shift)) - shift
+
+
+def log_tail_start(known: Hypotheses, shift: Fraction) -> float:
+    """About the ln β from which the hypotheses, given ``has_tail``, make the shifted transform fall."""
+    rate = _least_rate(known, shift)
+    return -log_size(rate) if rate or known.near_infinity is None else log_size(known.near_infinity.edge)
 
 
 def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Profile:
@@ -31,8 +49,7 @@ def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Pro
     so each sample bounds F from there on. Between samples, ln F is convex.
     """
     assert known.near_zero is not None
-    by_gap = known.gap is not None and known.gap > shift
-    rate = ball(known.gap - shift if by_gap and known.gap is not None else -shift).lower()
+    rate = ball(_least_rate(known, shift)).lower()
     size, power, edge = known.near_zero
     end = ball(edge).lower().min(rows[0].beta.lower())
     head = Head(ball(size) * (ball(max(shift, Fraction(0))) * end).exp(), power, end)
@@ -45,15 +62,24 @@ def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Pro
             ):
                 edges.append(place)
                 heights.append(height)
-    if by_gap:
-        tail = Tail(heights[-1] * (rate * edges[-1]).exp(), Fraction(0), rate, edges[-1])
-        return Profile(head, tuple(edges), tuple(heights[:-1]), tail)
-    assert known.near_infinity is not None
-    size, power, edge = known.near_infinity
-    start = ball(edge).upper().max(2 * edges[-1]).upper()
-    if power > 0 and not shift and heights[-1] > 0:  # The last sample is the better bound up to here.
-        start = start.max(((ball(size) / heights[-1]) ** ball(1 / power)).upper()).upper()
-    return Profile(head, (*edges, start), tuple(heights), Tail(ball(size), power, rate, start))
+    profiles = []
+    if rate > 0:
+        gentle = rate.min(_STEEPEST / edges[-1]).lower()
+        tail = Tail(heights[-1] * (gentle * edges[-1]).exp(), Fraction(0), gentle, edges[-1])
+        profiles.append(Profile(head, tuple(edges), tuple(heights[:-1]), tail))
+    if known.near_infinity is not None and _has_power_tail(known, shift) and (shift or not profiles):
+        tail = _power_tail(known.near_infinity, shift, edges[-1], heights[-1])
+        profiles.append(Profile(head, (*edges, tail.start), tuple(heights), tail))
+    return min(profiles, key=lambda profile: log_size(profile.integral(max(power, Fraction(0)) + 1)))
+
+
+def _power_tail(envelope: Envelope, shift: Fraction, last: arb, height: arb) -> Tail:
+    """The stated tail, from where it is a better bound than the last sample."""
+    size, power, edge = envelope
+    start = ball(edge).upper().max(2 * last).upper()
+    if power > 0 and height > 0:
+        start = start.max(((ball(size) / height) ** ball(1 / power)).upper()).upper()
+    return Tail(ball(size), power, ball(-shift).lower(), start)
 
 
 def _chord(left: arb, high: arb, right: arb, low: arb) -> list[tuple[arb, arb]]:
@@ -118,7 +144,7 @@ def _guessed_fall(last: list[Row], shift: Fraction) -> tuple[Fraction, arb]:
     before, after = slope(last[0], last[1]), slope(last[1], last[2])
     if after < min(before - 0.1, -0.5):
         lowest = shift + Fraction(after) / _middle(last[1], last[2])
-        raise past_lowest_level(shift, f", which seems to lie near {float(lowest):.4g}")
+        raise past_lowest_level(shift, f", which seems to lie near {exact_text(short_decimal(lowest, 4))}")
     if after > 1 and after > 1.15 * before + 0.1:
         rate = Fraction(min(after - max(before, 0.0), 1e300)) / (_middle(*last[1:]) - _middle(*last[:2]))
         return Fraction(0), ball(rate * Fraction(7, 10)).lower()

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, total, widen
+from hpinv.balls.numbers import ball, fraction, short_decimal, total, widen
 from hpinv.balls.points import Points, spaced
 from hpinv.balls.precision import LOW, precision
 from hpinv.results.spectrum import Peak
@@ -44,8 +44,7 @@ def log_goal(prepared: Prepared, request: Request) -> float:
     integral = prepared.integral
     enough = -DEFAULT_DIGITS * LN10 if request.log_tolerance is None else request.log_tolerance
     share = min(max(prepared.log_share, enough), -LN10)
-    mass = log_size(integral.mass if integral.mass > 0 else integral.errors.at(arb(0)))
-    return share + mass - log_gamma(integral.alpha, 0) + math.log(0.01 * float(prepared.y_max))
+    return share + integral.log_scale - log_gamma(integral.alpha, 0) + math.log(0.01 * float(prepared.y_max))
 
 
 def invert_at(prepared: Prepared, at: Points, request: Request) -> Inverted:

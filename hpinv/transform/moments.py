@@ -18,8 +18,7 @@ from hpinv.transform.decay import Decay
 from hpinv.transform.grid import Grid, Ladder, Taper, adopt
 from hpinv.transform.premises import candidates
 from hpinv.transform.prepare import Request, afford, choose_grid, sample_digits
-from hpinv.transform.scouting import thinned
-from hpinv.transform.trapezoid import Trapezoid, trapezoid
+from hpinv.transform.trapezoid import trapezoid
 
 
 class RealMoments(NamedTuple):
@@ -52,7 +51,13 @@ def real_moments(
             plan.check_alpha(decay, a)
         ladder = fixed or afford(source, _grid(source, decay, exponents, request, digits), digits, request)
         checks.check_ladder(ladder, source.stated)
-        integrals = [_integral(ladder, decay, a, shift, len(exponents)) for a in exponents]
+        whole = fixed is None and ladder.noise is None and (source.exact or shift <= 0)
+        integrals = [
+            trapezoid(
+                ladder if whole else _cut(ladder, decay, a, shift, len(exponents)), decay, a, shift, Taper()
+            )
+            for a in exponents
+        ]
         if premises.proved or checks.excess(integrals[0]) is None:
             with precision(ladder.bits):
                 values = [
@@ -79,7 +84,6 @@ def _grid(source: Source, decay: Decay, exponents: Sequence[Fraction], request: 
     return plan.grid_between(min(spans), max(spans), per_octave, 1)
 
 
-def _integral(ladder: Ladder, decay: Decay, a: Fraction, shift: Fraction, moments: int) -> Trapezoid:
+def _cut(ladder: Ladder, decay: Decay, a: Fraction, shift: Fraction, moments: int) -> Ladder:
     count = plan.best_cut(ladder, decay, a, shift)[0]
-    kept = ladder.head(count, plans=moments * len(thinned(len(ladder.beta))))
-    return trapezoid(kept, decay, a, shift, Taper())
+    return ladder.head(count, plans=moments * len(plan.cuts(len(ladder.beta))))

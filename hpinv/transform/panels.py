@@ -11,6 +11,7 @@ from flint import acb, arb
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.precision import LOW, precision
+from hpinv.errors import LimitError
 from hpinv.report.progress import progress
 from hpinv.transform.decay import Decay
 from hpinv.transform.phases import sums_on_panels
@@ -18,6 +19,10 @@ from hpinv.transform.trapezoid import Trapezoid
 from hpinv.transform.windows import Window
 
 _WIDEST_PANEL = 2.0
+_MOST_NODES = 5_000_000
+#: Multiplications for each entry of a DFT, and the cost below which it is always used.
+_DFT_COST, _SMALL_DFT = 40, 40_000
+_REMEDY = "ask for fewer digits, a lower y_max or a narrower range of energies"
 
 
 @dataclass(frozen=True)
@@ -92,26 +97,33 @@ def waves(
     period = 2 * arb.pi() / integral.step
     widest = min(_WIDEST_PANEL, 2 * float(strip_height(decay, alpha, Fraction(2))))
     length = 2 ** max(1, math.ceil(math.log2(float(period) / widest)))
-    factor, rho = quadrature_bound(decay, alpha, y_max, window, (period / length).min(ball(y_max)), xi)
-    count = 2 * max(1, math.ceil((log_size(factor) - log_goal) / (4 * float(rho.log()))))
     panels = math.floor(float(y_max) * length / float(period) * (1 - 1e-12))
+    longest = (period / length).max(ball(y_max) - panels * period / length) if panels else ball(y_max)
+    factor, rho = quadrature_bound(decay, alpha, y_max, window, longest, xi)
+    count = _node_count(factor, rho, log_goal)
+    folded = _DFT_COST * length < panels * _direct_cost(len(integral.terms)) + _SMALL_DFT
     log_height = log_size(integral.mass * ball(y_max) * ball(alpha).rgamma())
     phase = float(y_max) * max(abs(float(x + integral.origin)) for x in xi)
     bits = 40 + math.ceil(
         max(16.0, (log_height - log_goal) / math.log(2)) + math.log2(2 + phase + 10 * float(y_max))
     )
-    estimate = limits.work(count * (6 * len(integral.terms) + 40 * length * (panels > 0)), integral.bits)
+    summing = _DFT_COST * length * (panels > 0) if folded else panels * _direct_cost(len(integral.terms))
+    estimate = limits.work(count * (6 * len(integral.terms) + summing), integral.bits)
     estimate += limits.work(count * (300 * (panels + 1) + 10 * count), bits)
-    limits.check_work(
-        estimate, max_work, "ask for fewer digits, a lower y_max or a narrower range of energies"
-    )
+    limits.check_work(estimate, max_work, _REMEDY)
+    check_nodes(count * panels)
 
     offsets, weights = gauss_rule(count, max(bits, integral.bits))
     with precision(max(bits, integral.bits)):
         width, top = 2 * arb.pi() / integral.step / length, ball(y_max)
         last = top - panels * width
         ys = [panels * width + last * t for t in offsets]
-        sums = sums_on_panels(integral.terms, length, offsets, panels) if panels else []
+        if not panels:
+            sums = []
+        elif folded:
+            sums = sums_on_panels(integral.terms, length, offsets, panels)
+        else:  # On a very fine grid, nearly all of a DFT would lie past y_max.
+            sums = [integral.sums([(k + t) * width for k in range(panels)]) for t in offsets]
     tail_sums = integral.sums(ys)
     with precision(bits), progress(count, "dividing by Gamma") as advance:
         starts, gains, full = [k * width for k in range(panels)], [], []
@@ -131,6 +143,28 @@ def waves(
         size = total(abs(c) for row in (*full, [c for _, c in rest]) for c in row)
         edge = abs(rest[-1][1]) / (weights[-1] * last)
     return Waves(integral.origin, top, width, offsets, full, rest, errors, size, edge, bits)
+
+
+def _node_count(factor: arb, rho: arb, log_goal: float) -> int:
+    """The even number of nodes a panel at which the quadrature meets the goal."""
+    pairs = (log_size(factor) - log_goal) / (4 * float(rho.log()))
+    if not pairs < _MOST_NODES:
+        raise LimitError(
+            "the bound on F is too far above its samples to integrate over y: sample a span of beta that "
+            "holds its features, or state sharper hypotheses"
+        )
+    return 2 * math.ceil(max(1, pairs))
+
+
+def _direct_cost(terms: int) -> float:
+    """The multiplications in the sum at one y."""
+    return terms + 60 * math.sqrt(terms)
+
+
+def check_nodes(count: float) -> None:
+    """Refuse a y-integral that would not fit in memory."""
+    if count > _MOST_NODES:
+        raise LimitError(f"this needs over {_MOST_NODES:,} values of y, which is the limit: {_REMEDY}")
 
 
 def _factors(ys: list[arb], alpha: Fraction, window: Window, y_max: arb) -> list[acb]:

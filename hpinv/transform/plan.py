@@ -1,13 +1,14 @@
 """Choosing α, the grid and the tapers. A poor choice costs width or time, never containment."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from flint import arb
 
-from hpinv.balls.numbers import log_size, short_decimal
+from hpinv.balls.numbers import ball, log_size, short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 from hpinv.transform import terms
@@ -21,10 +22,13 @@ from hpinv.transform.trapezoid import taper_orders
 #: Each error that more samples can lower is planned at this share of the one that they cannot.
 _LOG_SHARE = math.log(0.03)
 _FARTHEST = 2**24
+_MOST_CUTS = 1500
 
 
 def check_alpha(decay: Decay, alpha: Fraction | None) -> None:
     """Raise the reason if the x-integral diverges for this α, or for every α."""
+    if decay.axis.head.size.is_zero():
+        raise InputError("the transform is zero, so there is nothing to invert")
     low, high = exact_text(decay.low), decay.high
     if high is not None and high <= decay.low:
         raise DivergenceError(
@@ -159,27 +163,52 @@ def grid_between(left: float, right: float, per_octave: int, stride: int) -> Gri
 
 
 def best_cut(ladder: Ladder, decay: Decay, alpha: Fraction, shift: Fraction) -> tuple[int, float, float]:
-    """(how many fixed samples to keep, ln of the error in g, ln ∫|G|): later ones add more than the tail."""
-    indices = thinned(len(ladder.beta))
-    step, share = ladder.step, math.log(float(ladder.step) * len(ladder.beta) / len(indices))
+    """(how many samples to keep, ln of the error in g, ln ∫|G|): later ones add more than the tail.
+
+    The last sample kept is one of ``cuts``.
+    """
+    indices, step = cuts(len(ladder.beta)), ladder.step
     left = log_size(terms.left_tail(decay.axis, alpha, step, ladder.beta[0] / step.exp()))
+    sums = list(_running_sums(ladder, indices, alpha, shift))
+
+    @cache
+    def error(rank: int) -> float:
+        right = terms.right_tail(decay.axis, alpha, step, ladder.beta[indices[rank]] * step.exp())
+        return log_sum([left, log_size(right), sums[rank][0]])
+
+    low, high = 1, len(indices) - 1
+    while True:  # The error falls and then rises, so each round narrows down on the best of a few.
+        stride = 1 + (high - low) // 8
+        best = min(range(high, low - 1, -stride), key=error)
+        if stride == 1:
+            return indices[best] + 1, error(best), sums[best][1]
+        low, high = max(low, best - stride), min(high, best + stride)
+
+
+def cuts(count: int) -> list[int]:
+    """The indices at which so many samples may be cut off."""
+    return thinned(count, _MOST_CUTS)
+
+
+def _running_sums(
+    ladder: Ladder, indices: list[int], alpha: Fraction, shift: Fraction
+) -> Iterator[tuple[float, float]]:
+    """About (ln of the samples' error in g, ln ∫|G|), up to each index."""
+    share = math.log(len(ladder.beta) / len(indices))
+    power, rate, log_step = float(alpha), ball(shift), log_size(ladder.step)
     bounded = variance = mass = -math.inf
-    best, rate = (len(ladder.beta), math.inf, 0.0), arb(shift.numerator) / shift.denominator
-    for rank, j in enumerate(indices):
-        beta = ladder.beta[j]
-        weight = float(alpha) * log_size(beta) + float(rate * beta) + share
-        bounded = log_sum([bounded, weight + log_size(ladder.values[j].rad())])
-        mass = log_sum([mass, weight + log_size(ladder.values[j].mid())])
+    for j in indices:
+        beta, value = ladder.beta[j], ladder.values[j]
+        weight = log_step + power * log_size(beta) + max(-1e300, min(1e300, float(rate * beta)))
+        bounded = _log_add(bounded, weight + share + log_size(value.rad()))
+        mass = _log_add(mass, weight + share + log_size(value.mid()))
         if ladder.noise is not None:
-            variance = log_sum(
-                [variance, 2 * (weight + log_size(ladder.noise.sigmas[j])) + math.log(step) - share]
-            )
-        if (len(indices) - 1 - rank) % (1 + len(indices) // 100) == 0 and j > 0:
-            right = log_size(terms.right_tail(decay.axis, alpha, step, beta * step.exp()))
-            error = log_sum([left, right, bounded, variance / 2 + 2])
-            if error <= best[1]:
-                best = (j + 1, error, mass)
-    return best
+            variance = _log_add(variance, 2 * (weight + log_size(ladder.noise.sigmas[j])) + share)
+        yield _log_add(bounded, variance / 2 + 2), mass
+
+
+def _log_add(a: float, b: float) -> float:
+    return max(a, b) + math.log1p(math.exp(-abs(a - b))) if math.isfinite(a - b) else max(a, b)
 
 
 def alpha_choices(decay: Decay) -> list[Fraction]:

@@ -48,17 +48,17 @@ def candidates(
 
     @cache
     def rows() -> list[Row]:
-        return rows_of(ladder, shift) if ladder else scout(source, shift, digits, _start(known, shift))
+        return rows_of(ladder, shift) if ladder else _scout(source, known, shift, digits)
 
     try:
         proved = _proved(source, facts, shift, digits, y_max)
     except ProofError as error:
         proved, reason = None, f" ({error})"
-    decay = proved or _stated(known, shift, digits, rows) or _stated(stated, shift, digits, rows)
+    decay = proved or _stated(known, stated, shift, digits, rows)
     if decay is not None:
         yield Premises(decay, proved=proved is not None and source.exact)
         return
-    guess = f"the bounds on F are guessed from its samples{reason}; {_wanted(known, shift)}"
+    guess = f"the bounds on F are guessed from its samples{reason}; {_wanted(known, stated, shift)}"
     looks_positive = known.positive or _positive_and_falling(rows())
     yield Premises(
         Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)), guess=guess
@@ -78,6 +78,12 @@ def _complete(known: Hypotheses, shift: Fraction) -> bool:
     return known.positive and known.near_zero is not None and envelopes.has_tail(known, shift)
 
 
+def _scout(source: Source, known: Hypotheses, shift: Fraction, digits: int) -> list[Row]:
+    """Rows that reach far enough for the tail that the hypotheses give, however weak that is."""
+    far = envelopes.log_tail_start(known, shift) if _complete(known, shift) else -math.inf
+    return scout(source, shift, digits, _start(known, shift), far)
+
+
 def _start(known: Hypotheses, shift: Fraction) -> int:
     """The octave at which the scout starts."""
     if known.gap is not None and known.gap > max(shift, Fraction(0)) and known.near_zero is not None:
@@ -92,9 +98,7 @@ def _proved(source: Source, facts: Hypotheses, shift: Fraction, digits: int, y_m
         return None
     if _complete(facts, shift):
         clean = replace(source, accuracy=type(source.accuracy)()) if origin.exact else source
-        return Decay(
-            envelopes.positive_profile(scout(clean, shift, digits, _start(facts, shift)), facts, shift)
-        )
+        return Decay(envelopes.positive_profile(_scout(clean, facts, shift, digits), facts, shift))
     if isinstance(origin, Formula):
         return Decay.of(_widest_sector(origin, shift, y_max))
     majorant = origin.majorant()
@@ -118,20 +122,28 @@ def _widest_sector(formula: Formula, shift: Fraction, y_max: float) -> Sector:
     return prove_sector(formula.expr, shift, _NARROWER_ANGLES[-1])
 
 
-def _stated(known: Hypotheses, shift: Fraction, digits: int, rows: Callable[[], list[Row]]) -> Decay | None:
-    """Bounds that follow from the hypotheses."""
-    if _complete(known, shift):
-        return Decay(envelopes.positive_profile(rows(), known, shift))
+def _stated(
+    known: Hypotheses, stated: Hypotheses, shift: Fraction, digits: int, rows: Callable[[], list[Row]]
+) -> Decay | None:
+    """Bounds that follow from the hypotheses. Envelopes that a source proves hold on the axis only."""
+    for hypotheses in (known, stated):
+        if _complete(hypotheses, shift):
+            return Decay(envelopes.positive_profile(rows(), hypotheses, shift))
     if known.majorant is not None:
         try:
             return _majorized(Formula(known.majorant), shift, digits)
         except ProofError as error:
             raise InputError(f"the majorant {known.majorant} cannot be bounded: {error}") from error
-    sector = envelopes.stated_sector(known, shift)
+    sector = envelopes.stated_sector(stated, shift)
     return None if sector is None else Decay.of(sector)
 
 
-def _wanted(known: Hypotheses, shift: Fraction) -> str:
+def _wanted(known: Hypotheses, stated: Hypotheses, shift: Fraction) -> str:
+    if stated.sector is not None and not known.positive:
+        return (
+            "a sector certifies the result only with a shift of at most 0, and with a near_zero "
+            "(--near-zero A,P,EDGE) that holds up to the edge of a near_infinity (--near-infinity B,Q,EDGE)"
+        )
     missing = []
     if not known.positive:
         missing.append("positive=True (--positive)")

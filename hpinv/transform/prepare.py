@@ -19,8 +19,8 @@ from hpinv.transform import checks, cutoff, plan
 from hpinv.transform.cutoff import LN10, Criterion, log_gamma
 from hpinv.transform.decay import Decay
 from hpinv.transform.grid import LN2, Grid, Ladder, Taper, adopt, draw
+from hpinv.transform.panels import check_nodes
 from hpinv.transform.premises import Premises, candidates
-from hpinv.transform.scouting import thinned
 from hpinv.transform.trapezoid import Trapezoid, trapezoid
 from hpinv.transform.windows import Window
 
@@ -29,6 +29,10 @@ DEFAULT_SAMPLE_DIGITS = 60
 #: Where y_max is given and the samples allow more, the output gets about so many digits.
 DEFAULT_DIGITS = 40
 _MOST_SAMPLES = 5_000_000
+#: Where y_max is large, the y-integral takes at least so many nodes a unit of y.
+_FEWEST_NODES = 10
+#: With noise, a coarser grid could not end where the signal does.
+_NOISY_PER_OCTAVE = 8
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,8 @@ class Request:
     log_tolerance: float | None = None
     #: Whether M itself is the output, so that it is wanted to the samples' full accuracy at every y.
     whole: bool = False
+    #: Where the samples' digits are left open, they suffice up to this y.
+    y_least: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,7 @@ def prepare(source: Source, request: Request) -> Prepared:
             raise InputError("step and span choose where to sample, so they do not apply to fixed samples")
         checks.check_ladder(fixed, source.stated)
     digits = sample_digits(source, request)
+    check_nodes(_FEWEST_NODES * float(request.y_max or 0))
     y_guess = float(request.y_max or 2 / math.pi * LN10 * digits)
     for premises in candidates(source, request.shift, digits, y_guess, fixed):
         plan.check_alpha(premises.decay, request.alpha)
@@ -99,33 +106,47 @@ def sample_digits(source: Source, request: Request) -> int:
     """The most digits to ask of a sample."""
     if source.sample_digits is not None:
         return source.sample_digits
+    noise = source.accuracy.noise
     wanted = DEFAULT_DIGITS if request.log_tolerance is None else math.ceil(-request.log_tolerance / LN10)
-    if request.y_max is not None:
+    if isinstance(source.origin, Samples):
+        digits = DEFAULT_SAMPLE_DIGITS  # Only a majorant is called.
+    elif noise is not None and (request.y_max is None or request.log_tolerance is not None):
+        digits = max(DEFAULT_SAMPLE_DIGITS, 20 + math.ceil(-log_size(noise) / LN10))
+    elif request.y_max is not None:
         digits = math.ceil(min(float(request.y_max), 1e9) * math.pi / 2 / LN10) + max(wanted, 0) + 5
-    elif source.accuracy.noise is not None:
-        digits = max(DEFAULT_SAMPLE_DIGITS, 20 + math.ceil(-log_size(source.accuracy.noise) / LN10))
     else:
         digits = DEFAULT_SAMPLE_DIGITS + (0 if request.log_tolerance is None else max(wanted, 0))
+        digits = max(digits, math.ceil(request.y_least * math.pi / 2 / LN10) + 10)
     if digits > limits.DIGITS + 100:
-        raise LimitError(f"this needs samples of {digits:,} digits, past the limit of {limits.DIGITS:,}")
+        raise LimitError(
+            f"this needs samples of {digits:,} digits, past the limit of {limits.DIGITS:,}: ask for less "
+            "in y or in digits, or set sample_digits (--sample-digits)"
+        )
     return digits
 
 
 def _from_calls(source: Source, decay: Decay, request: Request, digits: int) -> Trapezoid:
     alpha = request.alpha or plan.alpha_above(decay, Fraction(1, 2 if source.accuracy.noise else 1))
     log_mass = log_size(decay.axis.integral(alpha))
+    noisy = source.accuracy.noise is not None
+    if noisy and request.log_tolerance is not None:  # A goal is adjusted after a look at the noisy values.
+        request = replace(request, log_tolerance=None, whole=True)
     for _ in range(3):  # An envelope far above F makes the first plan too coarse.
         targets = _targets(
             source, decay, request, Criterion(alpha, request.window, log_mass, request.log_tolerance), digits
         )
-        grid, taper = choose_grid(decay, alpha, request, targets, source.accuracy.noise is not None)
+        grid, taper = choose_grid(decay, alpha, request, targets, noisy)
         needed = min(digits, plan.digits_between(log_mass, targets.flat) + 3)
         ladder = afford(source, grid, needed, request)
         checks.check_ladder(ladder, source.stated)
+        if request.span is None and (noisy or not source.exact) and request.shift > 0:
+            # The shift amplifies absolute errors, such as noise or underflow, exponentially.
+            kept = plan.best_cut(ladder, decay, alpha, request.shift)[0]
+            ladder = ladder.head(kept, plans=len(plan.cuts(grid.count)))
         integral = trapezoid(ladder, decay, alpha, request.shift, taper)
         found = log_size(integral.mass)
-        if not -math.inf < found < log_mass - math.log(100) or request.span is not None:
-            break
+        if not -math.inf < found < log_mass - math.log(100) or request.span is not None or noisy:
+            break  # The bound on noise holds for a grid that the noisy values have not chosen.
         log_mass = found
     return integral
 
@@ -156,7 +177,7 @@ def choose_grid(
 ) -> tuple[Grid, Taper]:
     """The grid and the tapers, as far as the request leaves them open."""
     if request.step is None:
-        per_octave, stride = plan.choose_step(decay, alpha, targets), 1
+        per_octave, stride = max(plan.choose_step(decay, alpha, targets), _NOISY_PER_OCTAVE * noisy), 1
     else:
         octaves = Fraction(request.step / Fraction(LN2) * Fraction(1_000_000_001, 10**9))
         per_octave, stride = math.ceil(1 / octaves), max(1, math.floor(octaves))
@@ -185,11 +206,11 @@ def _from_samples(ladder: Ladder, decay: Decay, request: Request) -> Trapezoid:
     best, best_score = (choices[0], len(ladder.beta)), -1.0
     for alpha in choices:
         count, log_error, log_mass = plan.best_cut(ladder, decay, alpha, request.shift)
-        criterion = Criterion(alpha, request.window, log_mass, request.log_tolerance)
+        criterion = Criterion(alpha, request.window, max(log_mass, log_error), request.log_tolerance)
         score = plan.sharpness(criterion, decay, ladder.step, log_error) if len(choices) > 1 else 0
         if score > 1.2 * best_score:
             best, best_score = (alpha, count), score
-    kept = ladder.head(best[1], plans=len(choices) * len(thinned(len(ladder.beta))))
+    kept = ladder.head(best[1], plans=len(choices) * len(plan.cuts(len(ladder.beta))))
     return trapezoid(kept, decay, best[0], request.shift, Taper())
 
 
@@ -209,7 +230,7 @@ def log_error_of(integral: Trapezoid) -> Callable[[float], float]:
 
 def _finish(source: Source, premises: Premises, integral: Trapezoid, request: Request) -> Prepared:
     log_error = log_error_of(integral)
-    log_mass = log_size(integral.mass) if integral.mass > 0 else log_error(0.0)
+    log_mass = integral.log_scale
     criterion = Criterion(integral.alpha, request.window, log_mass, request.log_tolerance)
     log_flat = log_size(total(integral.errors.flat.values()))
     y_max = request.y_max or cutoff.rounded(criterion.y_max(log_error, log_flat))

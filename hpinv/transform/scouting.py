@@ -22,6 +22,8 @@ _BATCH = 8
 _REACH = 960
 _MOST_ROWS = 400
 _BITS = 128
+#: The quadrature's bound takes exponents up to about so much above the least.
+_ALPHA_ROOM = 3
 
 
 class Row(NamedTuple):
@@ -41,9 +43,9 @@ def slope(left: Row, right: Row) -> float:
     return (log_size(left.value) - log_size(right.value)) / float((right.beta / left.beta).log())
 
 
-def thinned(count: int) -> list[int]:
+def thinned(count: int, most: int = _MOST_ROWS) -> list[int]:
     """The indices of a few hundred of so many samples, with the first and the last."""
-    return sorted({*range(0, count, 1 + count // _MOST_ROWS), count - 1})
+    return sorted({*range(0, count, 1 + count // most), count - 1})
 
 
 def rows_of(ladder: Ladder, shift: Fraction) -> list[Row]:
@@ -59,10 +61,11 @@ def rows_of(ladder: Ladder, shift: Fraction) -> list[Row]:
         ]
 
 
-def scout(source: Source, shift: Fraction, digits: int, start: int = 0) -> list[Row]:
+def scout(source: Source, shift: Fraction, digits: int, start: int = 0, far: float = -math.inf) -> list[Row]:
     """Rows at β = 1.5 · 2^k, outward from k = start, until F is a steady power or has died away.
 
-    No logarithmic grid holds these β, so their noise is independent of that in the sum.
+    No logarithmic grid holds these β, so their noise is independent of that in the sum. If the last row
+    must bound F up to ln β = ``far``, it has to have died away by so much more.
     """
     look = _Look(source, shift, digits)
     start = look.first_usable(start)
@@ -81,7 +84,10 @@ def scout(source: Source, shift: Fraction, digits: int, start: int = 0) -> list[
         rows.append(row)
         if len(rows) < 3:
             continue
-        if not any(r.clear for r in rows[-2:]) or (rows[-2].clear and abs(slope(*rows[-2:]) - head) > steep):
+        reserve = (max(head, 0.0) + _ALPHA_ROOM) * max(0.0, far - log_size(row.beta))
+        if not any(r.clear for r in rows[-2:]):
+            break
+        if rows[-2].clear and not -steep <= slope(*rows[-2:]) - head <= steep + 2 * reserve:
             break
         steady = steady + 1 if _steady(*rows[-3:]) and slope(*rows[-2:]) > head + 0.05 else 0
         if steady >= depth:

@@ -7,7 +7,7 @@ from operator import mul
 
 from flint import acb, arb
 
-from hpinv.balls.numbers import ball, total
+from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.precision import LOW, precision
 from hpinv.transform import terms
 from hpinv.transform.decay import Decay
@@ -66,6 +66,11 @@ class Trapezoid:
     centre: float
     #: The same for the lowest energies that matter.
     lowest: float
+
+    @property
+    def log_scale(self) -> float:
+        """About ln of the size of g, for planning: the mass, or the error if that is larger."""
+        return max(log_size(self.mass), log_size(total(self.errors.flat.values())))
 
     def sums(self, ys: list[arb]) -> list[acb]:
         """The sum at each y, without the factor e^(iy·origin) and without the errors."""

@@ -49,9 +49,10 @@ def mellin(
             "use spectrum, weight or eigenvalues, which take any grid"
         )
     where = None if at is None else points(at, given.sample_digits or DEFAULT_SAMPLE_DIGITS)
-    if where is not None and max(map(abs, where.decimals)) > _LARGEST_Y:
+    highest = 0 if where is None else max(map(abs, where.ends))
+    if highest > _LARGEST_Y:
         raise LimitError(f"y is past the limit of {_LARGEST_Y:,}")
-    prepared = prepare(given, replace(request, whole=True))
+    prepared = prepare(given, replace(request, whole=True, y_least=float(highest)))
     where, integral = where or _default_points(prepared), prepared.integral
     cost = len(where.decimals) * (len(integral.terms) + 60 * len(integral.terms) ** 0.5 + 1000)
     limits.check_work(limits.work(cost, integral.bits), max_work, "ask for fewer points or digits")

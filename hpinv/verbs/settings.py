@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, brief, exact, positive, short_decimal
+from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, short_decimal
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
 from hpinv.transform.prepare import Prepared, Request
@@ -54,7 +54,7 @@ def request_from(
 def _span(span: str | Sequence[Number] | None) -> tuple[Fraction, Fraction] | None:
     if span is None:
         return None
-    ends = span.split(":") if isinstance(span, str) else span
+    ends = span.split(":") if isinstance(span, str) else as_sequence(span)
     if not isinstance(ends, Sequence) or len(ends) != 2:
         raise InputError(f"span must be (low, high) or LOW:HIGH, not {brief(span)}")
     low, high = (positive(end, "each end of span") for end in ends)

@@ -166,7 +166,7 @@ def _judged(result: Spectrum, goal: int | None) -> Spectrum:
     if goal is not None and (missing := _shortfall(result, goal)) > 0:
         raise GoalError(
             f"the goal of {goal} digits is missed by {missing / LN10:.1f}: give more sample_digits, or "
-            "ask for a lower y_max or fewer digits",
+            "ask for a lower y_max or fewer digits; a point given as a ball adds its own width",
             best=result,
         )
     return result

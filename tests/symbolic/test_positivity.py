@@ -15,10 +15,12 @@ from hpinv.sources.formula import Formula
         ("1/sinh(b)/3", 1, 1, False),
         ("1/(1-exp(-b))^3", 0, 3, True),
         ("1/(exp(1e9*b)-1)", 10**9, 1, True),
-        ("(2-exp(-b))^-0.5", 0, "0.5", False),
+        ("(2-exp(-b))^-0.5", 0, 0, False),
+        ("(2-2*exp(-b))^-0.5", 0, "0.5", False),
         ("2*cosh(30*b)+1", -30, 0, True),
         ("(exp(-b)+exp(-2*b))^2/2", 2, 0, False),
-        ("exp(1-2*b)/sqrt(3*b+2) + pi", 0, "0.5", False),
+        ("exp(1-2*b)/sqrt(3*b+2) + pi", 0, 0, False),
+        ("exp(1-2*b)/sqrt(3*b) + pi", 0, "0.5", False),
     ],
 )
 def test_the_form_proves_positivity(text, gap, power, integer):

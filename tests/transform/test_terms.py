@@ -59,11 +59,16 @@ def test_samples():
 
 
 def test_noise():
+    result = hpinv.spectrum("exp(-s)", 1, noise="1e-25", seed=1, span=("1e-30", 99), step=0.1, **SHARP)
+    assert_needed(result, "noise", 100)
+
+
+def test_noise_in_fixed_samples():
     draws = random.Random(1)
     samples = exponential_samples(change=lambda j: draws.gauss(0, 1e-25))
-    assert_needed(
-        hpinv.spectrum(samples, 1, noise="1e-25", alpha=1, y_max=4, window="none", **STATED), "noise", 100
-    )
+    result = hpinv.spectrum(samples, 1, noise="1e-25", **SHARP, **STATED)
+    assert max(result.budget, key=result.budget.get) == "noise"
+    assert errors(result, ONE)[0] < result[0].rad() < 4e-22
 
 
 def test_abscissas():

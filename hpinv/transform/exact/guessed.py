@@ -5,33 +5,39 @@ a singularity inside the sector keeps them from falling, and the next try has mo
 """
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 from flint import arb
 
 from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, total
+from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError, ProofError
-from hpinv.sources.nodes import rational
+from hpinv.sources.function import RoundedFunction
+from hpinv.sources.nodes import abscissas, logarithmic, rational
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 from hpinv.transform.exact import bounds, forward
 from hpinv.transform.exact.jobs import Budget, Goal, Job, is_limited, plan_for
 from hpinv.transform.exact.plan import Plan, Problem
 from hpinv.transform.exact.solve import Frequencies, Solution, finish, frequencies
-from hpinv.transform.exact.stated import call, call_work
+from hpinv.transform.exact.stated import call_work
 from hpinv.transform.exact.times import Group
 
 #: (θ, damping · t) of each try. The last clears poles at ±iω up to ωt = 160.
-_TRIES = ((1.0, 10), (0.6, 25), (0.3, 50))
+_TRIES = ((1.4, 4), (1.0, 10), (0.6, 25), (0.3, 50))
 #: With few digits, damping costs more than it gains.
 _TRIES_WITH_FEW_DIGITS = ((1.0, 1), (1.0, 3), (1.0, 8))
 #: The window reaches so much farther in ln β, so that fast oscillations show.
-_BEYOND = 4
+_BEYOND = 2
 
 
 class Guessed:
     def __init__(self, source: Source, least_damping: Fraction, budget: Budget) -> None:
         self.source, self.least_damping, self.budget = source, least_damping, budget
+        if isinstance(source.origin, RoundedFunction) and not source.origin.floats:
+            # Rounding errors show in the frequencies, which saves calling it at a second precision.
+            self.source = replace(source, origin=source.origin.with_stated_accuracy())
 
     def initial_value(self) -> None:
         raise ProofError(
@@ -49,7 +55,7 @@ class Guessed:
             try:
                 problem, plan = self._plan(group, goal, opening, damping)
                 self.budget.spend(call_work(self.source, plan, group))
-                found = _read_cut(problem, plan, call(self.source, problem, plan, goal))
+                found = _read_cut(problem, plan, self._samples(damping, plan, goal))
             except InputError as error:
                 if type(error) is not InputError:
                     raise
@@ -62,17 +68,24 @@ class Guessed:
         if not tried:
             raise InputError(f"{failures[0]}. If F is only defined right of some point, give that as damping")
         _, problem, plan, found = min(tried, key=lambda attempt: attempt[0])
-        return finish(problem, plan, found, group.times)
+        stalled = log_size(total(found.errors.values())) > plan.tolerance + 1
+        return replace(finish(problem, plan, found, group.times), final=stalled)
+
+    def _samples(self, damping: Fraction, plan: Plan, goal: Goal) -> list[arb]:
+        with precision(bits_for(plan.digits) + 32):
+            betas = abscissas(logarithmic(plan.first, plan.last - plan.first + 1, plan.per_octave))
+            nodes = [rational(damping + fraction(beta)) for beta in betas]
+            return sample(self.source, nodes, plan.digits).enclosures(goal.failure())
 
     def _plan(self, group: Group, goal: Goal, opening: float, damping: Fraction) -> tuple[Problem, Plan]:
         rates = [fraction(factor / t) for t in (group.latest, group.earliest) for factor in (0.3125, 3.25)]
         values = sample(self.source, [rational(damping + r) for r in rates], 10).values
         size = max(v.abs_upper() for v in values)
         size = size if size > 0 else arb(1)
-        problem = Problem(damping, math.pi / 2 + opening, ((size * 1000, Fraction(0)),), *group[2:])
+        problem = Problem(damping, math.pi / 2 + opening, ((size * 30, Fraction(0)),), *group[2:])
         growth = float(ball(self.least_damping) * group.latest)
         tolerance = goal.tolerance(problem, log_size(size / group.latest), growth)
-        return problem, plan_for(self.source, problem, tolerance, _BEYOND)
+        return problem, plan_for(self.source, problem, tolerance, _BEYOND, spare=30)
 
 
 def _read_cut(problem: Problem, plan: Plan, samples: list[arb]) -> Frequencies:
@@ -91,12 +104,12 @@ def _read_cut(problem: Problem, plan: Plan, samples: list[arb]) -> Frequencies:
 
     choices = range(len(sums), 2, -(len(sums) // 100 + 1))
     terms = min(choices, key=lambda n: max(level(n), floor + math.pi / 2 * spacing * n))
-    if is_negligible := level(len(sums)) < plan.tolerance - 4:
-        terms = len(sums)
+    terms = len(sums) if level(len(sums)) < plan.tolerance - 4 else terms
+    has_fallen = level(terms) < max(sizes[:terms]) - 8
     rest = arb(level(terms)).exp() if level(terms) > -math.inf else arb(0)
     errors = {
         "samples": noise * bounds.amplification(plan, terms, arb(0)),
         "tails": arb(plan.tolerance - 1).exp(),
-        "y-cut": rest * (4 if is_negligible else 4 + spacing * terms),
+        "y-cut": rest * (1 if has_fallen else 4 + spacing * terms),
     }
     return frequencies(plan, sums[:terms], errors)

@@ -67,16 +67,30 @@ def is_limited(source: Source) -> bool:
     return source.sample_digits is not None or source.accuracy.noise is not None
 
 
-def plan_for(source: Source, problem: Problem, tolerance: float, beyond: float = 0) -> Plan:
-    """A plan for the tolerance, or for about the best one that the source's digits allow."""
+def plan_for(source: Source, problem: Problem, tolerance: float, beyond: float = 0, spare: int = 5) -> Plan:
+    """A plan for the tolerance, or for about the best one that the source's digits allow.
+
+    The cut is set later from the samples' radii, so the plan may ask for ``spare`` digits too many.
+    """
     plan = make_plan(problem, tolerance, beyond=beyond)
-    if not is_limited(source) or (
-        source.accuracy.noise is None and plan.digits <= (source.sample_digits or 0)
-    ):
+    if _excess(source, problem, plan) <= 0:
         return plan
-    # The cut is set later, from the samples' radii. The other errors are kept well below theirs.
-    ratio = (problem.angle - math.pi / 2) / problem.angle * math.log(10)
-    for _ in range(4):
-        plan = make_plan(problem, tolerance, 0.02, beyond)
-        tolerance += ratio * max(plan.digits - (source.sample_digits or plan.digits) - 16, 0)
-    return plan
+    gain = (problem.angle - math.pi / 2) / problem.angle * math.log(10)
+
+    def loosened(softness: float) -> Plan:
+        plan = make_plan(problem, tolerance, softness, beyond)
+        for _ in range(6):
+            if (excess := _excess(source, problem, plan) - spare) > 0:
+                plan = make_plan(problem, plan.tolerance + 0.8 * gain * excess, softness, beyond)
+        return plan
+
+    return min(map(loosened, (0.03, 0.06, 0.12, 0.25)), key=lambda plan: (plan.tolerance, plan.digits))
+
+
+def _excess(source: Source, problem: Problem, plan: Plan) -> float:
+    """The digits that a plan needs beyond those that the source has."""
+    digits: float = source.sample_digits or math.inf
+    if source.accuracy.noise is not None:
+        size = problem.bound((plan.fall * plan.step).exp())
+        digits = min(digits, (log_size(size) - log_size(source.accuracy.noise)) / math.log(10))
+    return plan.digits - digits

@@ -1,7 +1,7 @@
 """An original as a sum of delayed parts, each inverted at all its times together."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
@@ -88,6 +88,7 @@ def assemble(
         for i in pending:
             result.values[i], result.origins[i] = found.value(i), found.origins.get(i, (0, None))[1]
         pending = [pending[k] for k in misses([result.values[i] for i in pending], digits)]
+        pending = [i for i in pending if not getattr(result.origins[i], "final", False)]
         if not pending or (attempt and any(i in at.slack for i in pending)):
             break
         if attempt:
@@ -142,7 +143,10 @@ class _Pass:
 
     def run(self, spare: float, absolute: bool, failure: Fraction) -> None:
         jobs: list[tuple[Job, list[tuple[int, arb]]]] = []
-        chance: Callable[[], Fraction] = lambda: failure / len(jobs)  # noqa: E731
+
+        def chance() -> Fraction:
+            return failure / len(jobs)
+
         for route, (times, targets) in self.requests.items():
             for group in groups(times):
                 served = [targets[place] for place in group.places]

@@ -61,10 +61,11 @@ class Proved:
         problem = self._problem(group, goal.nats)
         if isinstance(problem, float):
             return Job(problem, _never)
-        problem = self._backed_off(problem)
+        nearest, problem = problem.damping, self._backed_off(problem)
         evaluator = _Damped(self.proof.expr, problem.damping, self.source.label)
         source = replace(self.source, origin=evaluator)
         growth = max((log_size((x * group.latest).exp()) for x, _ in self._obstacles if x > 0), default=0)
+        growth += float(ball(problem.damping - nearest) * group.latest)
         tolerance = goal.tolerance(problem, self._scale(evaluator, problem), growth)
         if not tolerance > -1e15 or not log_size(problem.sizes[0][0]) < 1e15:
             return Job(math.inf, _never)

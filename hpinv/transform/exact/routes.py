@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from hpinv.balls.numbers import brief
-from hpinv.errors import ProofError
+from hpinv.balls.printing import exact_text
+from hpinv.errors import LimitError, ProofError
 from hpinv.sources.source import Source
 from hpinv.symbolic.constants import Exact, Unproved, sign, to_expr, value
 from hpinv.symbolic.delays import split_delays
@@ -15,27 +15,31 @@ from hpinv.transform.exact.original import Part
 from hpinv.transform.exact.proved import Proved
 
 DELTAS = "For a train of deltas, use spectrum or eigenvalues"
-_WORK_AN_OPERATION = 4e-6
-#: Expanding the delays may take this share of the budget, so that a refusal comes soon.
-_SHARE = 0.01
+#: Expanding the delays may take about a hundredth of the budget, so that a refusal comes soon.
+_OPERATIONS_A_UNIT = 2500
 
 
 def formula_parts(
     expr: Expr, source: Source, horizon: Fraction, damping: Fraction, budget: Budget
 ) -> list[Part]:
     """The delayed pieces of a formula, each with the proof that it is the transform of a function."""
+    allowance = budget.max_work * _OPERATIONS_A_UNIT
 
     def spend(operations: int) -> None:
-        early.spend(
-            min(operations, 10**30) * _WORK_AN_OPERATION / _SHARE, "ask for earlier times, with fewer delays"
-        )
+        nonlocal allowance
+        allowance -= min(operations, 10**30)
+        if allowance < 0:
+            raise LimitError(
+                f"{source.label} has too many delayed terms up to t = {exact_text(horizon)} for a budget "
+                f"of {budget.max_work:g} units of work: ask for earlier times, or raise max_work (--max-work)"
+            )
 
-    early, routes, parts = Budget(budget.max_work), dict[Expr, Proved](), []
+    routes, parts = dict[Expr, Proved](), []
     for delay, weight, piece in split_delays(expr, horizon, spend):
         if sign(delay) < 0:
             raise ProofError(
-                f"{source.label} grows like exp({_text(-delay)}*s), so its original starts before t = 0. "
-                f"Multiply it by exp({_text(delay)}*s), and add {_text(-delay)} to the times"
+                f"{source.label} grows like {_shift(-delay)}, so its original starts before t = 0. "
+                f"Multiply it by {_shift(delay)}, and add {_text(-delay)} to the times"
             )
         if piece not in routes:
             try:
@@ -51,10 +55,15 @@ def _text(x: Exact) -> str:
     return text.removeprefix("(").removesuffix(")") if len(text) < 40 else value(x).str(12, radius=False)
 
 
+def _shift(rate: Exact) -> str:
+    factor = f"({_text(rate)})" if " " in _text(rate) else _text(rate)
+    return f"exp({factor}*s)".replace("exp(1*", "exp(").replace("exp(-1*", "exp(-")
+
+
 def _not_a_function(label: str, delay: Exact, weight: Exact, growth: GrowthError) -> ProofError:
     if growth.monomial == ONE:
         size = _text(weight * growth.coefficient)
-        term = f"{size}*exp(-({_text(delay)})*s)" if delay else size
+        term = f"{size}*{_shift(-delay)}".removeprefix("1*") if delay else size
         return ProofError(
             f"the original of {label} holds a delta of weight {size} at t = {_text(delay)}, so it is not a "
             f"function. Subtract {term} to get the rest, or divide by s to get its integral. {DELTAS}"
@@ -72,7 +81,7 @@ def _not_a_function(label: str, delay: Exact, weight: Exact, growth: GrowthError
 def unproved(label: str, error: Unproved | RecursionError) -> ProofError:
     reason = error if isinstance(error, Unproved) else "it is nested too deeply"
     return ProofError(
-        f"{brief(label, 200)} is not proved analytic and decaying beyond a right half-plane: {reason}. State "
+        f"{label} is not proved analytic and decaying beyond a right half-plane: {reason}. State "
         "sector, near_zero and near_infinity (--sector, --near-zero, --near-infinity), pass a Python "
         "function to get an estimate, or use spectrum for a smeared original"
     )

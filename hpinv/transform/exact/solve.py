@@ -23,6 +23,8 @@ class Solution:
     #: Each error term, in proportion to its share of every radius.
     shares: Mapping[str, arb]
     parameters: Mapping[str, Any]
+    #: Whether a tighter goal could not make the balls narrower.
+    final: bool = False
 
 
 @dataclass(frozen=True)

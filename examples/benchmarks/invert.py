@@ -104,8 +104,8 @@ def _peer(peer: Any, function: Any, original: Any, efforts: tuple[int, ...]) -> 
 
 def _ours(formula: str, original: Any) -> tuple[float, float, float, float]:
     """Seconds for all points, for a first single point and for a later one; and the error."""
-    first = _timed(lambda: hpinv.invert(formula, "3.5", digits=DIGITS))[0]
-    later = _timed(lambda: hpinv.invert(formula, "3.6", digits=DIGITS))[0]
+    first = _timed(lambda: hpinv.invert(formula, "6.5", digits=DIGITS))[0]
+    later = _timed(lambda: hpinv.invert(formula, "6.6", digits=DIGITS))[0]
     times = [
         *map(Fraction, CHECKED),
         *(Fraction(500 + 14 * k, 1000) + Fraction(7, 1000) for k in range(POINTS - 3)),
@@ -131,20 +131,20 @@ def main() -> None:
             gains.append(best * POINTS / many)
             singles.append((first / best, later / best))
         cells = [f"{1e3 * seconds:.1f} ms ({miss:.0e})" for seconds, miss in found]
-        print(
-            f"| `{formula}` | {1e3 * many:.0f} ms ({error:.0e}) | {1e3 * first:.0f} ms, then {1e3 * later:.0f} ms "
-            f"| {' | '.join(cells)} | {f'{gains[-1]:.0f}' if best else 'no peer gets there'} |"
-        )
+        ours = [f"{1e3 * many:.0f} ms ({error:.0e})", f"{1e3 * first:.0f} ms, then {1e3 * later:.0f} ms"]
+        gain = f"{gains[-1]:.0f}" if best else "no peer gets there"
+        print("|", " | ".join([f"`{formula}`", *ours, *cells, gain]), "|")
     first, later = (statistics.median(column) for column in zip(*singles))
     print(
-        f"\nMedian over the {len(gains)} transforms on which a peer reaches {DIGITS} digits: for {POINTS:,} points "
-        f"hpinv is {statistics.median(gains):.0f} times faster than the fastest such peer. For one point it is "
-        f"{first:.1f} times slower, and {later:.1f} times for a second point nearby.\n\n"
-        f"Method: process time on one core, proofs included, for times from 0.5 to 14.5. In brackets is the largest "
-        f"true error, relative to max(1, |f|), at t = {', '.join(CHECKED)}. The peers take one point a call, so their "
-        f"time is the mean over those three, and is multiplied by {POINTS:,} for the speed-up. Each is given the "
-        f"least of {EFFORTS} working digits that reaches {DIGITS}; de Hoog's stops at {EFFORTS[1]}, and none goes on "
-        "from an error above 1e-4. hpinv keeps its last tables of 1/Γ between calls."
+        f"\nMedian over the {len(gains)} transforms on which a peer reaches {DIGITS} digits: for {POINTS:,} "
+        f"points hpinv is {statistics.median(gains):.0f} times faster than the fastest such peer. For one "
+        f"point it is {first:.1f} times slower, and {later:.1f} times for a second point nearby.\n\n"
+        "Method: process time on one core, proofs included, for times from 0.5 to 14.5. In brackets is "
+        f"the largest true error, relative to max(1, |f|), at t = {', '.join(CHECKED)}. The peers take one "
+        f"point a call, so their time is the mean over those three, times {POINTS:,} for the speed-up. "
+        f"Each is asked for the least of {EFFORTS} digits that reaches {DIGITS}; de Hoog's method stops at "
+        f"{EFFORTS[1]}, and none goes on from an error above 1e-4. hpinv keeps its latest values of 1/Γ "
+        "between calls."
     )
 
 

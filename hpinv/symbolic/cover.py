@@ -1,9 +1,11 @@
 """Cover the bounded part of a sector with discs on which a formula is proved analytic."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
+from hpinv import limits
 from hpinv.symbolic.discs import DiscEvaluator
 
 
@@ -48,7 +50,7 @@ class Cover:
     """Proofs about F(vertex + β), which give up after about ``seconds`` of work in all."""
 
     def __init__(self, formula: DiscEvaluator, seconds: float) -> None:
-        self.formula, self.allowance = formula, seconds / formula.cost
+        self.formula, self.allowance = formula, seconds / limits.work(1e7 * formula.cost, ctx.prec)
 
     def _try(self, centre: acb, radius: arb) -> tuple[arb, arb] | None:
         self.allowance -= 1
@@ -56,10 +58,10 @@ class Cover:
             raise Obstacle(centre, radius, exhausted=True)
         return self.formula(centre, radius)
 
-    def bound(self, cell: Cell, vertex: arb, finest: arb, relative: float, enough: arb | None) -> arb:
+    def bound(self, cell: Cell, vertex: arb, finest: Callable[[acb], arb], enough: arb | None) -> arb:
         """Prove F analytic on the cell, and bound it there.
 
-        No disc is smaller than finest + relative·|β|. Unless ``enough`` is None, a disc is also split while
+        No disc about β is smaller than finest(β). Unless ``enough`` is None, a disc is also split while
         its bound is far above both that and every value seen.
         """
         pending, largest = [cell], arb(0)
@@ -68,7 +70,7 @@ class Cover:
             if cell.compact:
                 offset, radius = cell.disc()
                 found = self._try(vertex + offset, radius)
-                last = radius < finest + relative * cell.outer
+                last = radius < finest(offset)
                 if found and enough is not None:
                     enough = enough.max(found[0])
                 if found and (enough is None or last or found[1] < 4096 * enough or radius * 16 < cell.inner):

@@ -83,7 +83,7 @@ def _prove(expr: Expr, shift: Fraction, angle: float) -> Sector:
     span = log_size(outer / min(inner, *(1 / head.start for head in heads)))
     with precision(LOW + 32 + 3 * min(round(span), 1000)):
         cover = Cover(DiscEvaluator(expr), _SECONDS)
-        cover.bound(Cell(inner, outer, arb(0), arb(angle)), arb(0), arb(0), 2.0**-30, None)
+        cover.bound(Cell(inner, outer, arb(0), arb(angle)), arb(0), lambda z: abs(z) / 2**30, None)
         profiles = []
         for side, head, tail in zip((arb(0), arb(angle)), heads, tails):
             end = (1 / head.start).lower()

@@ -15,7 +15,7 @@ from hpinv.symbolic.monomials import ONE, Monomial, Region, rank
 from hpinv.symbolic.tree import Expr
 
 #: Angles past π/2 at which to try the germ at infinity.
-_OPENINGS = (1.2, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02)
+_OPENINGS = (1.4, 1.2, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02)
 _SECONDS = 1.5
 
 
@@ -77,7 +77,8 @@ class WideProof:
         with precision(LOW + 32 + 2 * min(round(log_size(outer / finest)), 5000)):
             formula, centre = DiscEvaluator(self.expr), ball(vertex)
             cell = Cell(finest, outer, arb(0), arb(angle))
-            size = size.max(Cover(formula, _SECONDS).bound(cell, centre, finest, 0, size))
+            cover = Cover(formula, _SECONDS)
+            size = size.max(cover.bound(cell, centre, lambda z: finest + z.imag / 2**24, size))
             if (found := formula(acb(centre), finest)) is None:
                 raise Obstacle(acb(centre), finest, exhausted=False)
         return self._finite(size.max(found[1]))

@@ -2,13 +2,17 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Sequence
 
 from flint import acb, arb
 
-from hpinv.balls.numbers import total
+from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import LOW, bits_for, precision
 from hpinv.transform.exact.plan import Plan
+
+#: 1/Γ is computed, and kept for later calls, in blocks of so many frequencies.
+_BLOCK = 16
 
 
 def _weights(plan: Plan) -> list[arb]:
@@ -39,18 +43,27 @@ def mellin_sums(plan: Plan, samples: Sequence[arb]) -> tuple[list[acb], arb]:
         return sums, total(map(arb.rad, terms)).upper()
 
 
-@functools.lru_cache(maxsize=16)
-def _factors(length: int, per_octave: int, count: int, bits: int) -> list[acb]:
-    """(η/π)/Γ(½ - iy) at each frequency, with half weight at y = 0."""
-    with precision(bits + 16):
-        spacing = 2 * arb.pi() * per_octave / (length * arb.const_log2())
-        weight = spacing / arb.pi()
-        factors = [acb(0.5, -spacing * k).rgamma() * weight for k in range(count)]
-        return [factors[0] / 2, *factors[1:]]
-
-
-def coefficients(plan: Plan, sums: Sequence[acb], bits: int) -> list[acb]:
-    """The d_k with u = Re Σ d_k t^(-ikη). All cancellation is past, so the output's precision serves."""
-    factors = _factors(plan.length, plan.per_octave, len(sums), bits)
+@functools.lru_cache(maxsize=512)
+def _factors(length: int, per_octave: int, start: int, bits: int) -> list[acb]:
+    """(η/π)/Γ(½ - iy) at a block of frequencies, with half weight at y = 0."""
     with precision(bits):
-        return list(map(acb.__mul__, sums, factors))
+        spacing = 2 * arb.pi() * per_octave / (length * arb.const_log2())
+        weight, half = spacing / arb.pi(), arb(0.5)
+        factors = [acb(half, spacing * -k).rgamma() * weight for k in range(start, start + _BLOCK)]
+        return factors if start else [factors[0] / 2, *factors[1:]]
+
+
+def coefficients(plan: Plan, sums: Sequence[acb]) -> tuple[list[acb], int]:
+    """The d_k with u = Re Σ d_k t^(-ikη), and the precision that their sum needs.
+
+    All cancellation is past, so each d_k takes only the bits that lie above the tolerance.
+    """
+    rise, result, most = math.pi / 2 * float(plan.spacing), [], 0
+    for start in range(0, len(sums), _BLOCK):
+        block = sums[start : start + _BLOCK]
+        size = max(log_size(abs(block[k])) + rise * (start + k) for k in range(0, len(block), 4))
+        bits = 32 * math.ceil((max(size - plan.tolerance, 0) / math.log(2) + 36) / 32)
+        most = max(most, bits)
+        with precision(bits):
+            result += map(acb.__mul__, block, _factors(plan.length, plan.per_octave, start, bits))
+    return result, most

@@ -52,10 +52,16 @@ class Proved:
         return self.proof.initial_value()
 
     def job(self, group: Group, goal: Goal) -> Job:
-        job = self._transform(group, goal)
-        if job.work > _RESIDUES_BEYOND and not is_limited(self.source):
-            return residues.job(self.proof.expr, group, goal.digits) or job
-        return job
+        try:
+            job = self._transform(group, goal)
+        except Unproved:
+            if other := self._residues(group, goal):
+                return other
+            raise
+        return (self._residues(group, goal) or job) if job.work > _RESIDUES_BEYOND else job
+
+    def _residues(self, group: Group, goal: Goal) -> Job | None:
+        return None if is_limited(self.source) else residues.job(self.proof.expr, group, goal.digits)
 
     def _transform(self, group: Group, goal: Goal) -> Job:
         problem = self._problem(group, goal.nats)
@@ -140,9 +146,9 @@ class Proved:
         choices = []
         with precision(64 + max((x.bits() for x, _ in self._obstacles), default=0)):
             rightmost = max([arb(0), *(x for x, _ in self._obstacles)])
-            for k in range(60):
-                opening = self._opening * 0.8**k
-                slope = math.tan(1.1 * opening)
+            for k in range(90):
+                opening = self._opening * 0.85**k
+                slope = math.tan(opening + min(opening / 10, 0.07))
                 vertex = max([rightmost, *((x + y * slope).mid() for x, y in self._obstacles)])
                 loss = min(float((vertex - rightmost) * group.latest), 1e30)
                 choices.append((relative_cost(1.2 * (nats + loss) + 20, opening), opening, vertex))

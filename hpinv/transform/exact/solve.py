@@ -75,10 +75,7 @@ def _check_decay(problem: Problem, plan: Plan, sums: Sequence[acb], noise: arb) 
 
 def frequencies(plan: Plan, sums: Sequence[acb], errors: dict[str, arb]) -> Frequencies:
     """Divide by Γ, at the precision that the output needs."""
-    spacing, stride = float(plan.spacing), len(sums) // 32 + 1
-    peak = max(log_size(abs(sums[k])) + math.pi / 2 * spacing * k for k in range(0, len(sums), stride))
-    bits = 32 * math.ceil((max(peak - plan.tolerance, 0) / math.log(2) + 40) / 32)
-    d = forward.coefficients(plan, sums, bits)
+    d, bits = forward.coefficients(plan, sums)
     return Frequencies([c.mid() for c in d], errors | {"rounding": total(c.rad() for c in d)}, bits)
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import arb
+from flint import arb, ctx
 
 from hpinv import limits
 from hpinv.balls.numbers import Number, ball, brief, exact, log_size
@@ -19,7 +19,7 @@ from hpinv.sources.densities.definition import Definition, read_range
 from hpinv.sources.densities.ends import never_negative
 from hpinv.sources.densities.integrand import Integrand
 from hpinv.sources.densities.octaves import Octaves
-from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.evaluator import BallEvaluator, Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.nodes import Node, abscissas
 from hpinv.sources.source import Source
@@ -70,7 +70,7 @@ def laplace_transform(
     return Source(transform)
 
 
-class Density(Evaluator):
+class Density(BallEvaluator):
     """The transform of f, or with ``absolute`` that of |f|, to few digits."""
 
     exact = True
@@ -94,23 +94,29 @@ class Density(Evaluator):
                 self._octaves = dict([*self._octaves.items(), (bits, Octaves(self._integrand, bits))][-4:])
         return self._octaves[bits]
 
-    def _bits(self, digits: int) -> int:
-        return _ROUGH_BITS if self.absolute else 16 * math.ceil(max(bits_for(digits) + 10, _ROUGH_BITS) / 16)
+    def _bits(self, wanted: int) -> int:
+        return _ROUGH_BITS if self.absolute else 16 * math.ceil(max(wanted + 10, _ROUGH_BITS) / 16)
+
+    def _at(self, beta: arb, bits: int) -> arb:
+        with precision(bits + 32):
+            value = self._at_bits(bits).transform(beta)
+        return value * (-beta * ball(self.definition.points[0])).exp()
+
+    def enclose(self, points: list[arb]) -> list[arb]:
+        return [self._at(beta, self._bits(ctx.prec)) for beta in points]
 
     def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
-        """The digits are relative to the transform of |f|. Where f oscillates without end, they are fewer."""
-        bits, start = self._bits(digits), self.definition.points[0]
-        octaves, result = self._at_bits(bits), []
+        """One pass, since more bits do not help where f cancels for ever. See ``Octaves`` for the error."""
+        bits, result = self._bits(bits_for(digits)), []
         for node in nodes:
-            with precision(bits + 32):
-                (beta,) = abscissas([node])
-                value = octaves.transform(beta)
-            with precision(bits + 32 + math.ceil(1.5 * max(0, log_size(beta) + log_size(start)))):
-                result.append(value * (-abscissas([node])[0] * ball(start)).exp())
+            with precision(LOW):
+                log_exponent = log_size(abscissas([node])[0]) + log_size(self.definition.points[0])
+            with precision(bits + 32 + math.ceil(1.5 * max(0, log_exponent))):
+                result.append(self._at(abscissas([node])[0], bits))
         return result
 
     def work(self, count: int, digits: int) -> float:
-        bits, density = self._bits(digits), self.definition.density
+        bits, density = self._bits(bits_for(digits)), self.definition.density
         cost = 20 * len(set(density.walk())) if isinstance(density, Expr) else 400
         nodes = bits / 2
         return limits.work(nodes * (3 * bits * (cost + bits) + 250 * count), bits)

@@ -78,7 +78,8 @@ class PartitionFunction(BallEvaluator):
         gap = self._gap()
         edge = Fraction(1, 10 ** math.ceil(log_size(gap) / math.log(10) + 1e-9)) if gap < -1 else Fraction(1)
         near_zero = Envelope(Fraction(self.size if gap >= 0 else 3 * self.size), Fraction(0), edge)
-        return Hypotheses(positive=True, integer=True, gap=gap, near_zero=near_zero)
+        ceiling = self._range.floor + self._range.width + self.matrix.radius
+        return Hypotheses(positive=True, integer=True, gap=gap, ceiling=ceiling, near_zero=near_zero)
 
     def _gap(self) -> Fraction:
         """A short decimal that is at most the lowest eigenvalue."""

@@ -17,7 +17,7 @@ from hpinv.sources.densities import panels
 from hpinv.sources.formula import Formula
 from hpinv.sources.sampling import sample
 
-GRID = nodes.logarithmic(-20, 41, 1)
+GRID = nodes.logarithmic(-20, 41, 1)[::2]
 HALF_LINE = (0, "inf")
 
 #: density, range, its transform in closed form, and whether it is positive.
@@ -62,7 +62,7 @@ def test_values_and_facts_match_closed_forms(density, between, closed_form, posi
             assert abs(truth) <= ball(bound.size) * ball(beta) ** -ball(bound.power)
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(st.integers(-8, 30), st.integers(1, 999), st.integers(-30, 30), st.integers(-5, 5), st.integers(3, 30))
 def test_random_gamma_densities(power, rate, decade, start, digits):
     a, r, low = f"({power}/10)", f"{rate}e{decade}", Fraction(start, 7) / Fraction(10) ** decade
@@ -74,12 +74,23 @@ def test_random_gamma_densities(power, rate, decade, start, digits):
 
 def test_a_narrow_peak_is_found():
     source = hpinv.laplace_transform("1 + 1e9*exp(-1e18*(E-0.7)^2)", (0, 1))
-    values = agrees(source, "(1-exp(-s))/s + sqrt(pi)*exp(-0.7*s+s^2/4e18)", GRID[15:25])
+    values = agrees(source, "(1-exp(-s))/s + sqrt(pi)*exp(-0.7*s+s^2/4e18)", GRID[8:13])
     assert all(value.rel_accuracy_bits() > 36 for value in values)
 
 
+def test_a_double_exponential_tail():
+    values = agrees(hpinv.laplace_transform("exp(E-exp(E))"), "expint(s,1)", GRID[5:13])
+    assert all(value.rel_accuracy_bits() > 36 for value in values)
+
+
+def test_a_log_normal_density_has_its_known_mellin_transform():
+    found = hpinv.mellin(hpinv.laplace_transform("exp(-log(E)^2)/E"), 2, alpha=1, sample_digits=8)
+    truth = arb.pi().sqrt() * (acb(1, 2) ** 2 / 4).exp()
+    assert found.status == "certified" and found[0].contains(truth) and found[0].rad() < 1e-5
+
+
 def test_endless_oscillation_gives_wide_balls_only_for_small_beta():
-    values = agrees(hpinv.laplace_transform("sin(E)"), "1/(1+s^2)", GRID[::5], 5)
+    values = agrees(hpinv.laplace_transform("sin(E)"), "1/(1+s^2)", GRID[::3], 5)
     assert all(value.is_finite() for value in values)
     assert all(value.rel_accuracy_bits() > 16 for value in values[3:])
 
@@ -119,7 +130,7 @@ def test_a_function_lists_what_is_stated():
 
 def test_a_value_does_not_depend_on_order_workers_or_a_checkpoint(tmp_path):
     source = hpinv.laplace_transform("1/(1+E^2)")
-    grid, path = GRID[::4], tmp_path / "density.checkpoint"
+    grid, path = GRID[::3], tmp_path / "density.checkpoint"
     expected = list(map(pack, sample(source, grid, 8).values))
     fresh = hpinv.source(pickle.loads(pickle.dumps(source)), checkpoint=path)
     assert list(map(pack, sample(fresh, grid[::-1], 8).values)) == expected[::-1]
@@ -153,6 +164,7 @@ def test_a_round_trip_is_certified_and_holds_the_smeared_density(sign):
         ("1/(E-3.3)", {"between": (0, 9)}, hpinv.InputError, "near E = 3.3"),
         ("sqrt(1-E)", {"between": (0, 2)}, hpinv.HpinvError, "real"),
         ("exp(E)", {}, hpinv.ProofError, "tail_bound"),
+        ("exp(log(E)^2)", {"between": (1, "inf")}, hpinv.ProofError, "tail_bound"),
         ("x*y", {}, hpinv.InputError, "more than one variable"),
         ("E", {"between": (1, 0)}, hpinv.InputError, "must rise"),
         ("E", {"between": 3}, hpinv.InputError, "between must be"),

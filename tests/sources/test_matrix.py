@@ -49,6 +49,7 @@ def test_values_and_facts_match_diagonalisation(size, is_complex, digits, seed):
     assert facts.positive and facts.integer and source.value_assumptions == ()
     with precision(500):
         assert -1e-99 < levels[0] - ball(facts.gap) < 1e-12 * (1 + abs(matrix).max())
+        assert ball(facts.ceiling) - levels[-1] > -1e-99
         at_edge = total((-ball(facts.near_zero.edge) * level).exp() for level in levels)
         assert not at_edge > ball(facts.near_zero.size) and size <= facts.near_zero.size
 

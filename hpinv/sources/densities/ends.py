@@ -11,7 +11,7 @@ from hpinv.balls.precision import precision
 from hpinv.bounds.profile import Head, Tail
 from hpinv.symbolic import tree
 from hpinv.symbolic.algebra import substitute
-from hpinv.symbolic.constants import Unproved
+from hpinv.symbolic.constants import Unproved, sign
 from hpinv.symbolic.ends import Asymptotics, prove_end
 from hpinv.symbolic.evaluate import constant, evaluate
 from hpinv.symbolic.normal import normal_form
@@ -22,6 +22,8 @@ from hpinv.symbolic.tree import VAR, Expr
 _WAVES = ("sin", "cos", "sinc", "fresnels", "fresnelc")
 _NEVER_NEGATIVE = ("exp", "cosh", "sech", "abs", "erfc")
 _SIGN_BALLS = 2000
+#: In an exponent, these make a decay that germs cannot write. The power ``_STEEP`` stands in for it.
+_FAST, _STEEP = ("log", "exp", "sinh", "cosh"), 12
 
 
 def tail_of(density: Expr, start: Fraction) -> Tail:
@@ -37,24 +39,37 @@ def head_of(density: Expr, point: Fraction, side: int) -> Head:
 
 
 def _far_bound(expr: Expr, with_rate: bool) -> Tail:
-    """Germs know no oscillation, so sums and products that hold one are bounded part by part."""
+    """Germs know no oscillation and no e^(-ln² X), so what holds one is bounded part by part."""
     try:
         return envelope(prove_end(normal_form(expr), Asymptotics(), 0.0), arb(0), with_rate)
     except Unproved:
-        if not _oscillates(expr):
+        if not _is_awkward(expr):
             raise
         if _is_wave(expr):  # The argument's own bound proves that it is real.
             return Tail(arb(1), Fraction(0), arb(0), _far_bound(expr.args[-1], False).start)
+        if expr.op == "exp":
+            return _steep_bound(expr.args[0])
         if expr.op == "add":
             return reduce(_sum, (_far_bound(term, with_rate) for term in expr.args))
         if expr.op == "mul":
-            smooth = tree.mul(*(factor for factor in expr.args if not _oscillates(factor)))
-            factors = (smooth, *filter(_oscillates, expr.args))
+            plain = tree.mul(*(factor for factor in expr.args if not _is_awkward(factor)))
+            factors = (plain, *filter(_is_awkward, expr.args))
             return reduce(_product, (_far_bound(factor, with_rate) for factor in factors))
         if expr.op == "abs" or (expr.op == "pow" and _whole(expr.args[1]) in range(1, 1000)):
             count = 1 if expr.op == "abs" else _whole(expr.args[1]) or 1
             return reduce(_product, [_far_bound(expr.args[0], with_rate)] * count)
         raise
+
+
+def _steep_bound(exponent: Expr) -> Tail:
+    """e^exponent ≤ X^-k wherever -exponent - k ln X is positive. A germ with an inverse has no zero."""
+    excess = normal_form(tree.add(tree.neg(exponent), tree.mul(tree.num(-_STEEP), Expr("log", (VAR,)))))
+    far = Asymptotics()
+    lead = far.lead(excess)
+    if lead is None or sign(lead[1]) != 1:
+        raise Unproved("an exponent in it is not proved to fall")
+    end = prove_end(tree.power(excess, tree.num(-1)), far, 0.0)
+    return Tail(arb(1), Fraction(_STEEP), arb(0), end.region.radius)
 
 
 def _whole(expr: Expr) -> int | None:
@@ -65,8 +80,9 @@ def _is_wave(node: Expr) -> bool:
     return node.varies and (node.op in _WAVES or (node.op == "besselj" and _whole(node.args[0]) is not None))
 
 
-def _oscillates(expr: Expr) -> bool:
-    return any(map(_is_wave, expr.walk()))
+def _is_awkward(expr: Expr) -> bool:
+    exponents = (part for node in expr.walk() if node.op == "exp" for part in node.args[0].walk())
+    return any(map(_is_wave, expr.walk())) or any(part.varies and part.op in _FAST for part in exponents)
 
 
 def _product(a: Tail, b: Tail) -> Tail:
@@ -101,8 +117,6 @@ def never_negative(expr: Expr, ends: tuple[Fraction, ...], infinite: bool) -> bo
 def _positive_between(expr: Expr, low: Fraction, high: Fraction | None) -> bool:
     """Near an end, a bound on the square root proves the formula positive. Balls cover the rest."""
     root = Expr("pow", (expr, tree.num(Fraction(1, 2))))
-    if _oscillates(expr) and high is None:
-        return False
     first = low + fraction(head_of(root, low, 1).end)
     last = low + fraction(tail_of(root, low).start.upper()) if high is None else high
     last -= 0 if high is None else fraction(head_of(root, high, -1).end)

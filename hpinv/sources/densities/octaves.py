@@ -33,7 +33,7 @@ def _power(octave: int) -> arb:
 
 
 class Octaves:
-    """The transform to about ``bits`` bits. Use it at one working precision.
+    """The transform, within about 2^-bits times that of |f| at β/2. Use it at one working precision.
 
     What it keeps is only a cache: a value depends on β alone, not on the values asked for before it.
     """

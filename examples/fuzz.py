@@ -1,11 +1,11 @@
-"""Fuzz the formula parser and the reader of files and arrays.
+"""Fuzz the formula parser and the readers of files, arrays and matrices.
 
 Each case is drawn from its own seed: a valid input, usually damaged by a few random edits, with random
 options. It runs in a child process under a cap on memory, and is stopped at a cap on time. It passes if it
 gives a result or an ``hpinv`` error. Anything else is a fault, and makes the exit status 1.
 
-    python examples/benchmarks/fuzz.py [--cases N] [--seed S]
-    python examples/benchmarks/fuzz.py --show file:123      # print one case, and run it in this process
+    python examples/fuzz.py [--cases N] [--seed S]
+    python examples/fuzz.py --show file:123      # print one case, and run it in this process
 """
 
 import argparse
@@ -16,10 +16,13 @@ import multiprocessing
 import random
 import resource
 import sys
+import tempfile
 import time
+import warnings
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -29,7 +32,15 @@ import hpinv
 
 SECONDS, BYTES = 10, 2_000_000_000
 
-UNARY = ["exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "erfc", "gamma", "zeta"]
+#: The names of functions, by their number of arguments.
+FUNCTIONS = {
+    1: "exp log sqrt sin cos tan sinh cosh tanh atan acosh erfc erfi erfcx erfinv gamma loggamma digamma "
+    "zeta li Ei Ci Si LambertW airyai fresnels elliptic_k factorial abs",
+    2: "besselj bessely besseli besselk expint uppergamma lowergamma polylog polygamma laguerre legendre "
+    "hermite chebyshevt zeta agm hyp0f1 binomial",
+    3: "hyp1f1 hyperu",
+    4: "hyp2f1",
+}
 CONSTANTS = ["0", "1", "2", "0.5", "9", "1e-300", "1e300", "1e99999", "1e-99999", "100000", "pi", "E", "1/3"]
 FORMULA_EDITS = [
     *"()+-*/^,.e_ \n\x00²−π∞'\"[]",
@@ -39,55 +50,13 @@ FORMULA_EDITS = [
 FILE_EDITS = [
     *(bytes([byte]) for byte in b",;\t |\n\r\"'#%-+.eD/0[]{}:\x00\x1a\xff\xa0"),
     *(b"nan", b"inf", b"1e99999", b"1e-99999", b"1e" + b"9" * 30, b"9" * 5000, b"0" * 5000, b"1/0", b"1,234"),
-    *(
-        b"\xef\xbb\xbf",
-        b"\xff\xfe",
-        b"\n\n",
-        b"x,y\n",
-        b"null",
-        b"true",
-        b"[" * 5000,
-        b"\xe2\x88\x92",
-        b"\xd9\xa3",
-    ),
+    *(b"\xef\xbb\xbf", b"\xff\xfe", b"\n\n", b"x,y\n", b"null", b"[" * 5000, "−".encode(), "٣".encode()),
 ]
 ODD_CELLS = [
-    *(
-        None,
-        True,
-        "",
-        "abc",
-        b"1",
-        1j,
-        math.nan,
-        math.inf,
-        -1,
-        0,
-        10**5000,
-        5e-324,
-        [],
-        [1],
-        {},
-        {1: 2},
-        object(),
-    ),
-    *(
-        Fraction(1, 3),
-        Decimal("NaN"),
-        Decimal("1e-99999"),
-        Decimal("1e9999999"),
-        np.float32(0.1),
-        np.array(2.0),
-    ),
+    *(None, True, "", "abc", b"1", 1j, math.nan, math.inf, -1, 0, 10**5000, 5e-324, [], [1], {}, object()),
+    *(Fraction(1, 3), Decimal("NaN"), Decimal("1e-99999"), Decimal("1e9999999"), np.float32(0.1), {1: 2}),
     *(arb(0, 1), arb(1, 0.1), arb.nan(), arb(2) ** 10**9, mpmath.mpf("1e-999999999"), mpmath.mpc(1, 1)),
-    *(
-        mpmath.inf,
-        mpmath.iv.mpf([1, 2]),
-        np.ones((2, 2)),
-        np.datetime64("2020"),
-        np.bool_(True),
-        np.ma.masked,
-    ),
+    *(mpmath.inf, mpmath.iv.mpf([1, 2]), np.ones((2, 2)), np.datetime64("2020"), np.ma.masked, np.array(2.0)),
 ]
 OPTIONS = {
     "columns": ["1,2", "2,1", "1,2,3", "x,y", "2", "0,9", "", (1, 2), 1.5, "²,1"],
@@ -114,8 +83,9 @@ def formula(rng, depth):
         return "s" if rng.random() < 0.5 else rng.choice(CONSTANTS)
     if rng.random() < 0.6:
         return f"({formula(rng, depth - 1)}{rng.choice('+-*/^')}{formula(rng, depth - 1)})"
-    name = rng.choice(UNARY)
-    return f"{name}({','.join(formula(rng, depth - 1) for _ in range(1 + (name in UNARY[-3:])))})"
+    count = rng.choice([1, 1, 1, 1, 2, 2, 2, 3, 4])
+    arguments = (formula(rng, (depth - 1) // count) for _ in range(count))
+    return f"{rng.choice(FUNCTIONS[count].split())}({','.join(arguments)})"
 
 
 def damaged(rng, text, edits):
@@ -126,8 +96,16 @@ def damaged(rng, text, edits):
     return text
 
 
+def matrix_bytes(rng):
+    size, cell = rng.randint(1, 5), rng.choice(["{}", "{}.5", "{}/3", "{}e-3", "{}+0j", "sqrt({})"])
+    rows = [[cell.format(i + j) for j in range(size)] for i in range(size)]
+    return (
+        json.dumps(rows) if rng.random() < 0.2 else "\n".join(map(rng.choice(",;\t ").join, rows))
+    ).encode()
+
+
 def table(rng):
-    count, noise = rng.choice([1, 2, 3, 7, 12, 30, 140]), rng.choice([0, 0, 1e-3, 1])
+    count, noise = rng.choice([1, 2, 3, 7, 12, 30, 30, 140, 400]), rng.choice([0, 0, 1e-3, 1])
     if rng.random() < 0.15:
         return [[math.cosh(t - 4) + rng.gauss(0, noise) for t in range(8)] for _ in range(count)]
     step, scale, width = rng.choice([1, 0.25]), rng.choice([1, 1, 1e4, 1e-200, 0]), rng.choice([2, 2, 3])
@@ -168,7 +146,9 @@ def draw(kind, seed, index):
     rng = random.Random(f"{seed} {kind} {index}")
     if kind == "formula":
         return damaged(rng, formula(rng, rng.randint(1, 6)), FORMULA_EDITS), {}
-    names = rng.sample(list(OPTIONS), rng.choice([0, 0, 1, 1, 2, 3]))
+    if kind == "matrix":
+        return damaged(rng, matrix_bytes(rng), FILE_EDITS), {}
+    names = rng.sample(list(OPTIONS), rng.choice([0, 0, 0, 1, 1, 2]))
     options = {name: rng.choice(OPTIONS[name]) for name in names}
     return damaged(rng, file_bytes(rng), FILE_EDITS) if kind == "file" else arrays(rng), options
 
@@ -176,6 +156,10 @@ def draw(kind, seed, index):
 def run(kind, data, options):
     if kind == "formula":
         return repr(hpinv.source(data))
+    if kind == "matrix":
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "matrix").write_bytes(data)
+            return repr(hpinv.partition_function(Path(folder, "matrix")))
     samples = hpinv.read(io.BytesIO(data) if kind == "file" else data, **options)
     assert samples.beta[0] >= 0 and list(samples.beta) == sorted(set(samples.beta)), "β does not rise"
     assert all(ball.is_finite() for ball in samples.enclosures()), "a ball is not finite"
@@ -184,6 +168,7 @@ def run(kind, data, options):
 
 def child(kind, seed, indices, pipe):
     resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
+    warnings.simplefilter("error")
     for index in indices:
         data, options = draw(kind, seed, index)
         start = time.process_time()
@@ -221,7 +206,7 @@ def outcomes(kind, seed, cases):
 
 def main(argv=()):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--cases", type=int, default=5000, help="of each kind")
+    parser.add_argument("--cases", type=int, default=2000, help="of each kind")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--show", metavar="KIND:INDEX")
     args = parser.parse_args(argv)
@@ -234,7 +219,7 @@ def main(argv=()):
         return 0
     faults = []
     print("| Input | Cases | Results | Named errors | Faults | Slowest, s |\n|---|--:|--:|--:|--:|--:|")
-    for kind in ("formula", "file", "arrays"):
+    for kind in ("formula", "file", "arrays", "matrix"):
         found = list(outcomes(kind, args.seed, args.cases))
         counts = Counter(outcome for outcome, _ in found)
         good, named, slowest = counts["result"], counts["named error"], max(seconds for _, seconds in found)

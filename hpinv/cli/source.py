@@ -69,6 +69,7 @@ def transform_from(args: argparse.Namespace) -> Any:
     if _FILE_NAME.fullmatch(args.source) or file_flags_given(args):
         flags = file_flags_given(args)
         reason = f" ({', '.join(flags)} only applies to a file)" if flags else ""
+        reason = " (it is a folder)" if os.path.isdir(args.source) else reason
         raise InputError(f"no such file: {args.source}{reason}")
     return args.source
 

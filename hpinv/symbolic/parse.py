@@ -26,6 +26,7 @@ _CONSTANTS = {
 }
 _NOT_NUMBERS = ("nan", "inf", "oo", "zoo", "infinity")
 _NODES = 5 * limits.FORMULA_LENGTH
+_LARGEST_ZETA_ORDER, _ARGUMENT_DECADES = 200, 60
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,24 @@ def checked(expr: Expr) -> Expr:
     if len(nodes) > _NODES:  # A function such as erfcx holds its argument twice, so nesting doubles it.
         raise LimitError(f"the formula, written out, is past the limit of {_NODES:,} terms")
     for node in dict.fromkeys(reversed(nodes)):  # Inner constants first, so no huge one is worked out.
-        orders = node.args[:-1] if node.op in functions.FUNCTIONS else ()
-        if any(not a.varies and abs(constant(a)) > LARGEST_ORDER for a in orders):
-            raise LimitError(f"the order of {node.op} is past the limit of {LARGEST_ORDER:,}")
+        if node.op in functions.FUNCTIONS and len(node.args) > 1:
+            _check_parameters(node)
         if not node.varies:
             _check_constant(node)
     return expr
+
+
+def _check_parameters(node: Expr) -> None:
+    """Refuse the constant arguments of a special function on which Arb would spend seconds or more."""
+    order = node.args[0]
+    if node.op == "polygamma" and (order.op != "num" or order.value.denominator != 1 or order.value < 0):
+        raise InputError("the order of polygamma must be a whole number, at least 0")
+    largest = _LARGEST_ZETA_ORDER if node.op in ("polygamma", "polylog", "hurwitz") else LARGEST_ORDER
+    if any(not a.varies and abs(constant(a)) > largest for a in node.args[:-1]):
+        raise LimitError(f"the order of {node.op} is past the limit of {largest:,}")
+    values = [constant(a) for a in node.args if not a.varies]
+    if any(not x.contains(0) and abs(log_size(x)) > _ARGUMENT_DECADES * math.log(10) for x in values):
+        raise LimitError(f"an argument of {node.op} is past the limit of size, 10^±{_ARGUMENT_DECADES}")
 
 
 def _check_constant(node: Expr) -> None:

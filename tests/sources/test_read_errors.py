@@ -76,7 +76,7 @@ def npy(array):
         ("[" * 100_000, "nested too deeply"),
         (npy(np.array([[1, None]])), "pickled objects, which are never loaded"),
         (npy(np.ones((9, 2)))[:-8], "cut short"),
-        (npy(np.array([["1", "2"]]))[:-4] + b"\xff" * 4, "not a usable .npy file"),
+        (npy(np.array([["1", "2"]]))[:-4] + b"0.5,", "not a usable .npy file: its text is damaged"),
     ],
     ids=lambda value: repr(value)[:24],
 )

@@ -83,6 +83,7 @@ def test_random_formulas_have_their_exact_value_and_read_back(formula):
         ("s+", "ends, where a value"),
         ("s²", "column 2"),
         ("besselj(s)", "takes 2 argument"),
+        ("polygamma(-2.5, s)", "must be a whole number"),
         ("s+nan", "not a finite number"),
         ("s+1/0", "not a finite real number"),
         ("s*sqrt(-1)", "not a finite real number"),
@@ -114,6 +115,8 @@ def test_text_is_never_run(tmp_path):
         ("s*gamma(1e99)", "limit of size"),
         ("s*1e999999", "exponent"),
         ("besselj(1e9, s)", "order"),
+        ("s*polylog(99999, -1e9)", "order"),
+        ("s*hyperu(50, 1e-300, 1e-300)", "argument of hyperu"),
     ],
     ids=lambda value: value[:12],
 )

@@ -4,6 +4,7 @@ import io
 import json
 import math
 import re
+import sys
 import warnings
 from typing import Any
 
@@ -35,11 +36,18 @@ def load_npy(raw: Any, label: str) -> Any:
             if not 0 < math.prod(shape) * dtype.itemsize <= len(raw) - stream.tell():
                 raise ValueError("it is empty or cut short")
             array = npy.read_array(io.BytesIO(raw), allow_pickle=False)
-            if dtype.kind in "UV":
-                array.tolist()  # Damaged text fails only when it is used.
+            _check_characters(array)
             return array
     except Exception as error:  # NumPy's parser of the header raises errors of many kinds.
         raise InputError(f"{label} is not a usable .npy file: {str(error)[:120]}") from None
+
+
+def _check_characters(array: Any) -> None:
+    """NumPy loads text that is not Unicode, and fails only when it is used."""
+    for name in array.dtype.names or ():
+        _check_characters(array[name])
+    if array.dtype.kind == "U" and (array.ravel().view(array.dtype.byteorder + "u4") > sys.maxunicode).any():
+        raise ValueError("its text is damaged")
 
 
 def is_json(text: str) -> bool:

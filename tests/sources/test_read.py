@@ -225,6 +225,11 @@ def test_a_faulty_row_can_be_left_out():
     assert numbers_in(read("-1,9.000000\n" + CLEAN, beta_range="0:")) == numbers_in(read(CLEAN))
 
 
+@pytest.mark.parametrize("cell", ["1 234,5", "1.234,5", "1,234.5", "1'234.5", "0.12345+004"])
+def test_groups_of_thousands_and_bare_exponents(cell):
+    assert holds(read(f"0\t{cell}\n1\t7\n").values[0], "1234.5")
+
+
 @pytest.mark.parametrize(("decimal", "value"), [("point", "1204"), ("comma", "1.204")])
 def test_the_decimal_mark_settles_an_ambiguous_file(decimal, value):
     assert holds(read("0;1,204\n1;1,103\n", decimal=decimal).values[0], value)

@@ -10,7 +10,7 @@ from flint import arb
 from hpinv.balls.numbers import ball
 from hpinv.balls.precision import precision
 from hpinv.symbolic.evaluate import constant, evaluate
-from hpinv.symbolic.functions import DERIVED, FUNCTIONS
+from hpinv.symbolic.functions import DERIVED, FUNCTIONS, call
 from hpinv.symbolic.parse import parse
 
 #: Where mpmath has another name or none.
@@ -67,7 +67,8 @@ def test_each_function_against_mpmath(name, count):
 def test_no_function_hides_an_argument_that_is_not_real(name, count):
     for place, other in itertools.product(range(count), "012"):
         arguments = ["sqrt(-s)" if k == place else f"{other}*s" for k in range(count)]
-        assert not evaluate(parse(f"{name}({', '.join(arguments)})"), [arb(1)])[0].is_finite(), arguments
+        expr = call(name, *map(parse, arguments))
+        assert not evaluate(expr, [arb(1)])[0].is_finite(), arguments
 
 
 @pytest.mark.parametrize("text", ["1/(s-1)", "0*log(-s)", "log(-s)^0", "(-s)^(1/3)", "besselj(1e9*s, 1)"])

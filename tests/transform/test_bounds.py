@@ -145,6 +145,6 @@ def test_underflow_is_an_error_too():
 
 def test_the_errors_of_g_reach_mellin_and_the_moments():
     (starved,) = hpinv.mellin("exp(-s)", 3, alpha=1, span=("1e-4", 50))
-    assert starved.contains(1) and 1e-6 < abs(starved.mid() - 1) and starved.rad() < 1e-2
+    assert starved.contains(1) and abs(starved.mid() - 1) > 1e-6 and starved.rad() < 1e-2
     (moment,) = real_moments(hpinv.source("exp(-2*s)", sample_digits=9), [Fraction(2)]).values
     assert moment.contains(0.25) and moment.rad() < 1e-8

@@ -32,8 +32,8 @@ from hpinv.transform.windows import Window
 _DEFAULT_WINDOW = Window(Fraction(6))
 #: Up to so many points each get their own inequalities, even where a lattice would be quicker.
 _DIRECT_POINTS = 200
-_DEFAULT_POINTS = 100, 300
-_LESS = "ask for a lower y_max (--y-max) or a narrower range of energies"
+_DEFAULT_POINTS = 100, 400
+_LESS = "ask for a lower y_max (--y-max) or alpha (--alpha), or for fewer points"
 
 
 @isolated
@@ -62,6 +62,7 @@ def measured_spectrum(
         smearing = setting.smearing(y_max or Fraction(1), window or _DEFAULT_WINDOW)
         limits.check_work(cover_work(setting.probes), max_work, "narrow the range of beta (--beta-range)")
         program = Program(setting.probes, setting.reach.marks(), replace(smearing, y_max=Fraction(1)).demand)
+        limits.check_work(curve.band_work(program, smearing, 0), max_work, _LESS)
         if y_max is None:
             smearing = curve.sharpest(program, smearing, setting.pilots())
         where = at or _default_points(setting, smearing)
@@ -75,8 +76,8 @@ def measured_spectrum(
 
 def _default_points(setting: Setting, smearing: Smearing) -> Points:
     """Evenly spaced in ln(E - shift), over what the data see."""
-    low, high = setting.shown()
-    count = min(max(math.ceil(1.5 * (high - low) * smearing.y_max), _DEFAULT_POINTS[0]), _DEFAULT_POINTS[1])
+    low, high = setting.shown(smearing.y_max)
+    count = min(max(math.ceil(1.2 * (high - low) * smearing.y_max), _DEFAULT_POINTS[0]), _DEFAULT_POINTS[1])
     steps = (decimal_at(low + (high - low) * k / (count - 1), 4) for k in range(count))
     return Points(tuple(setting.shift + step for step in steps), {})
 

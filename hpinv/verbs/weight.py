@@ -10,12 +10,12 @@ from hpinv.balls.numbers import Number, brief, exact
 from hpinv.balls.precision import bits_for, isolated, precision
 from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import Hypotheses
-from hpinv.errors import InputError, LimitError, ProofError
+from hpinv.errors import InputError
 from hpinv.positive.duality.calling import samples_for
 from hpinv.positive.duality.cells import cover_work
-from hpinv.positive.duality.counting import level_weight
 from hpinv.positive.duality.cumulative import cumulative_band
 from hpinv.positive.duality.interval import Weighed, intersection, interval_weight
+from hpinv.positive.duality.precise import precise_weight
 from hpinv.positive.duality.premises import Premises
 from hpinv.positive.duality.probes import MOST_DIGITS, Probes, is_precise, probes_from, probes_work
 from hpinv.positive.duality.rows import Data, with_envelope
@@ -23,8 +23,6 @@ from hpinv.positive.duality.tolerant import fitting
 from hpinv.results.weight import Weight
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
-from hpinv.sources.source import Source
-from hpinv.verbs.eigenvalues import eigenvalues
 
 _INFINITIES = ("inf", "infinity", "oo", "∞")
 _FEWER = "narrow the range of beta (--beta-range), or state a gap (--gap) nearer the lowest level"
@@ -83,7 +81,7 @@ def weight(
     with precision(bits_for(MOST_DIGITS) + 64):
         (probes, found), guesses = fitting(samples, gap, job)
         if not (guesses or samples.sigmas or samples.period) and is_precise(probes.data):
-            found = _sharpened(found, given, probes, low, top, max_work)
+            found = intersection(probes, found, *precise_weight(given, gap, low, top, max_work))
     return Weight(
         claim="weight",
         status="estimated" if guesses or given.origin.guess else "certified",
@@ -97,22 +95,6 @@ def weight(
         upper=found.upper,
         _band=partial(cumulative_band, probes.slim(), low, high),
     )
-
-
-def _sharpened(
-    found: Weighed,
-    given: Source,
-    probes: Probes,
-    low: Fraction | None,
-    high: Fraction | None,
-    max_work: float,
-) -> Weighed:
-    """The better of these bounds and those from the levels, if any can be certified within the budget."""
-    try:
-        levels = eigenvalues(given, max_work=max_work).levels
-    except (LimitError, ProofError):
-        return found
-    return intersection(probes, found, *level_weight(levels, low, high))
 
 
 def _end(value: Number | None, name: str, side: int) -> Fraction | None:

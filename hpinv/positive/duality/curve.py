@@ -20,6 +20,8 @@ from hpinv.report.progress import progress
 _LADDER = (2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28)
 #: y_max rises while the band's radius, around the bulk of the weight, is within this share of the curve.
 _RELATIVE_RADIUS = 0.15
+#: Where it never is, y_max rises while that costs little, and the share is within this.
+_HOPELESS = 0.45
 #: Cells are refined until they cost this share of the band.
 _SHARE = 0.05
 #: The lattice for many points: its step times y_max, and the nodes that each point draws on.
@@ -53,7 +55,7 @@ def sharpest(program: Program, smearing: Smearing, pilots: Sequence[float]) -> S
     best, least, rung, last = 0, math.inf, 0, len(_LADDER) - 1
     while True:
         share = refine(program, replace(smearing, y_max=Fraction(_LADDER[rung])), pilots)
-        if share > max(_RELATIVE_RADIUS, min(1.3 * least, least + _RELATIVE_RADIUS)):
+        if share > max(_RELATIVE_RADIUS, min(1.3 * least, _HOPELESS)):
             last = rung - 1
         else:
             best, least = rung, min(least, share)

@@ -42,11 +42,15 @@ class Setting:
         places = (min(max(self.fit.quantile(share), low), high - 1) for share in (0.15, 0.45, 0.75))
         return [log_above(place, self.fit.data.gap - self.shift) for place in places]
 
-    def shown(self) -> tuple[float, float]:
-        """The range of ξ that is worth a look."""
+    def shown(self, y_max: Fraction) -> tuple[float, float]:
+        """The range of ξ that is worth a look: what the data see, but not far beyond the fit's weight."""
         low, high = visible_range(self.fit)
-        offset = self.fit.data.gap - self.shift
-        return log_above(low, offset) - 1.2, log_above(high, offset) + 0.7
+        first, last = (min(max(self.fit.quantile(share), low), high) for share in (1e-4, 1 - 1e-4))
+        offset, margin = self.fit.data.gap - self.shift, 0.5 + 20 / float(y_max)
+        return (
+            max(log_above(low, offset) - 1.2, log_above(first, offset) - margin),
+            min(log_above(high, offset) + 0.7, log_above(last, offset) + margin),
+        )
 
 
 def setting_for(

@@ -1,9 +1,12 @@
 """``hpinv.weight``: bounds on the weight in an interval."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Unpack
+
+from flint import arb
 
 from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact
@@ -14,17 +17,19 @@ from hpinv.errors import InputError
 from hpinv.positive.duality.calling import samples_for
 from hpinv.positive.duality.cells import cover_work
 from hpinv.positive.duality.cumulative import cumulative_band
-from hpinv.positive.duality.interval import Weighed, intersection, interval_weight
+from hpinv.positive.duality.interval import Weighed, check_fits, intersection, interval_weight
 from hpinv.positive.duality.precise import precise_weight
 from hpinv.positive.duality.premises import Premises
 from hpinv.positive.duality.probes import MOST_DIGITS, Probes, is_precise, probes_from, probes_work
-from hpinv.positive.duality.rows import Data, with_envelope
+from hpinv.positive.duality.rows import Data, as_samples, with_envelope
 from hpinv.positive.duality.tolerant import fitting
 from hpinv.results.weight import Weight
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
 
 _INFINITIES = ("inf", "infinity", "oo", "∞")
+#: A linear program cannot improve on bounds that are so close.
+_BEYOND_FLOATS = 1e-10
 _FEWER = "narrow the range of beta (--beta-range), or state a gap (--gap) nearer the lowest level"
 
 
@@ -73,15 +78,18 @@ def weight(
     def job(data: Data) -> tuple[Probes, Weighed]:
         probes = probes_from(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
         limits.check_work(2 * cover_work(probes), max_work, _FEWER)
-        found = interval_weight(probes, low, high)
-        if top != high:
-            found = intersection(probes, found, *interval_weight(probes, low, top)[:2])
+        found = Weighed(arb(0), arb.pos_inf(), {})
+        if is_precise(data) and not (samples.sigmas or samples.period):
+            check_fits(probes)
+            table = replace(given, origin=as_samples(data)) if samples is given.origin else given
+            found = intersection(probes, found, *precise_weight(table, gap, low, top, max_work))
+        for end in dict.fromkeys((high, top)):
+            if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
+                found = intersection(probes, interval_weight(probes, low, end), found.lower, found.upper)
         return probes, found
 
     with precision(bits_for(MOST_DIGITS) + 64):
         (probes, found), guesses = fitting(samples, gap, job)
-        if not (guesses or samples.sigmas or samples.period) and is_precise(probes.data):
-            found = intersection(probes, found, *precise_weight(given, gap, low, top, max_work))
     return Weight(
         claim="weight",
         status="estimated" if guesses or given.origin.guess else "certified",

@@ -100,6 +100,12 @@ class _Indicator:
         return [upper, [-c for c in lower]]
 
 
+def check_fits(probes: Probes) -> None:
+    """Raise if a first look proves that no positive measure fits."""
+    with precision(polynomials.BITS):
+        Program(probes, [], lambda *_: 0)
+
+
 def interval_weight(probes: Probes, low: Fraction | None, high: Fraction | None) -> Weighed:
     """Bounds on μ([low, high]). None is an infinite end."""
     gap = probes.data.gap

@@ -77,6 +77,12 @@ def data_from(samples: Samples, gap: Fraction) -> Data:
     return replace(data, rows=_pinned(data, blurs)) if samples.jitter else data
 
 
+def as_samples(data: Data) -> Samples:
+    """The rows as samples with hard bounds. There must be no period."""
+    beta, values, _, _ = zip(*data.rows)
+    return Samples(label=data.label, beta=beta, values=values)
+
+
 def derivative_bound(data: Data, order: int, known: Row, low: Fraction, high: Fraction) -> arb:
     """A bound on |F^(order)| for low ≤ β ≤ high, from an upper bound on F at an earlier β' (``known``).
 

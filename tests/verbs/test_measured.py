@@ -1,0 +1,149 @@
+"""``spectrum`` on grids that are not logarithmic."""
+
+import pickle
+import random
+from fractions import Fraction
+
+import mpmath
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hpinv
+from examples.soak._measures import Measure, exactly
+from examples.soak.measured import smeared, trial
+from tests.positive.duality.decays import ATOMS, decay, grid
+
+
+@mpmath.workdps(30)
+def check(result, share, atoms=ATOMS):
+    """Each ball holds the kernels' sum. In E^(1-α) C_Y, no radius is above this share of the top."""
+    measure, radii, heights = Measure([tuple(map(Fraction, atom)) for atom in atoms], Fraction(1)), [], []
+    for energy, value in zip(result.at, result):
+        truth, scale = (
+            smeared(measure, result, energy),
+            float(energy - result.shift) ** float(1 - result.alpha),
+        )
+        assert abs(exactly(value.mid()) - truth) <= exactly(value.rad())
+        radii.append(exactly(value.rad()) * scale)
+        heights.append(abs(truth) * scale)
+    assert max(radii) < share * max(heights)
+
+
+@pytest.fixture(scope="module")
+def samples():
+    return decay(grid(24, "0.2"), rel_error="1e-4")
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10**6))
+def test_random_measures_at_the_edge_of_their_errors(seed):
+    assert all(holds for holds, _ in trial(random.Random(seed)))
+
+
+def test_the_default_result_in_every_form(tmp_path):
+    result = hpinv.spectrum(decay(grid(200, "0.04"), sigma=3e-3, noise="3e-3"), positive=True)
+    check(result, 0.3)
+    assert result.status == "certified" and result.alpha == 0 and len(result) >= 100
+    assert abs(result.peaks[0].at - 1) < 0.1
+    again = pickle.loads(pickle.dumps(result))
+    assert again.to_json() == result.to_json()
+    labels = [
+        text.get_text()
+        for axes in again.plot(tmp_path / "a.png").axes[:2]
+        for text in axes.get_legend().texts
+    ]
+    assert {"error band", "data", "best non-negative fit (estimate)"} <= set(labels)
+
+
+def test_the_resolution_follows_the_noise():
+    loud, quiet = (hpinv.spectrum(decay(grid(30, "0.2"), noise=noise), 1) for noise in ("2e-2", "2e-4"))
+    assert loud.y_max >= 2 and quiet.y_max > 2 * loud.y_max
+
+
+def test_many_points_share_a_lattice(samples):
+    result = hpinv.spectrum(samples, "0.5:6:400", y_max=4, positive=True)
+    check(result, 0.01)
+    assert result.budget["interpolation"] > 0
+
+
+def test_interpolation_adds_its_remainder():
+    result = hpinv.spectrum(decay(grid(12, "0.3"), rel_error="1e-14"), "0.5:2:201", y_max=2, window="none")
+    check(result, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"window": "none"},
+        {"alpha": 2, "gap": "0.5"},
+        {"alpha": 1, "near_infinity": (20, 3)},
+        {"shift": "0.5", "gap": "0.5"},
+        {"shift": -1, "alpha": "0.5"},
+    ],
+)
+def test_settings_are_kept_and_certified(samples, options):
+    result = hpinv.spectrum(samples, [1, 2, 4], y_max="3.5", positive=True, **options)
+    check(result, 0.02)
+    assert result.status == "certified" and result.y_max == Fraction(7, 2)
+    assert (result.alpha, result.shift) == tuple(
+        Fraction(options.get(name, 0)) for name in ("alpha", "shift")
+    )
+
+
+def test_what_is_guessed_is_said(samples):
+    assert "--positive" in hpinv.spectrum(samples, 1, y_max=2).notes[-1]
+    tilted = hpinv.spectrum(samples, [1, 2], y_max=2, alpha=1, positive=True)
+    check(tilted, 0.02)
+    assert tilted.status == "estimated" and "--gap" in tilted.notes[-1]
+
+
+def test_weight_that_no_sample_sees_is_in_the_band():
+    atoms = [*ATOMS, (5000, 30)]
+    late = decay(grid(24, "0.2", 1), atoms, rel_error="1e-6")
+    guessed = hpinv.spectrum(late, [1, 4], y_max=3, window="none", positive=True)
+    assert guessed.status == "estimated" and "--near-zero" in guessed.notes[-1]
+    stated = hpinv.spectrum(late, [1, 4], y_max=3, window="none", positive=True, near_zero=(33, 0))
+    check(stated, 3, atoms)
+    assert stated.status == "certified"
+
+
+def test_an_infinite_weight_takes_a_positive_alpha():
+    atoms = [(Fraction(2 * n + 1, 2), 1) for n in range(400)]
+    samples = decay(grid(14, "0.4", 1), atoms, rel_error="1e-4")
+    result = hpinv.spectrum(samples, ["0.5", 1], y_max=3, positive=True, gap="0.4", near_zero=(1, 1))
+    check(result, 0.05, atoms)
+    assert (result.status, result.alpha) == ("certified", 2)
+    with pytest.raises(hpinv.InputError, match="above the power 1"):
+        hpinv.spectrum(samples, 1, alpha=1, near_zero=(1, 1))
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "message"),
+    [
+        ({"shift": "1.5"}, hpinv.ContradictionError, "E >= 1.5"),
+        ({"gap": -1}, hpinv.InputError, "--shift"),
+        ({"y_max": 10**5}, hpinv.LimitError, "--y-max"),
+    ],
+)
+def test_refusals(samples, options, error, message):
+    with pytest.raises(error, match=message):
+        hpinv.spectrum(samples, 2, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "peak"),
+    [
+        ("CPMG_graphene.csv", (), (400, 2000)),
+        ("minispec_cpmg.dps", ("--at", "0.004:0.024:21"), (0.008, 0.013)),
+        ("Atto550_DNA.txt", ("--from-peak", "--beta-unit", "0.02743484", "--at", "0.1:0.7:21"), (0.24, 0.3)),
+    ],
+)
+def test_public_decays_show_their_peak(public_data, cli_json, name, flags, peak):
+    found = cli_json("spectrum", public_data / name, *flags)
+    assert found["status"] == "estimated" and peak[0] < float(found["peaks"][0]["at"]) < peak[1]
+
+
+def test_an_inversion_recovery_is_refused(public_data, cli):
+    status, _, err = cli("spectrum", public_data / "IR_sandstone.csv")
+    assert status == 2 and "no positive measure" in err

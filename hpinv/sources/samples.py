@@ -8,7 +8,7 @@ from typing import Literal
 from flint import arb
 
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
-from hpinv.balls.numbers import ball, fraction, short_decimal, widen
+from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, widen
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
 from hpinv.report.table import Table, as_html, as_text
@@ -18,9 +18,13 @@ DEFAULT_CONFIDENCE = Fraction(9973, 10000)
 _ROWS_IN_REPR = 10
 
 
-def rough_text(value: Fraction, digits: int = 15) -> str:
-    """A number for people to read, rounded to the nearest."""
-    return exact_text(short_decimal(value, digits))
+def rough_text(value: Fraction | arb, digits: int = 15) -> str:
+    """A number, or a ball's midpoint, for people to read, rounded to the nearest."""
+    if not isinstance(value, arb):
+        return exact_text(short_decimal(value, digits))
+    if 1000 < abs(log_size(value.mid())) < math.inf:  # As a fraction it would have thousands of digits.
+        return str(value.mid().str(digits, radius=False))
+    return rough_text(fraction(value), digits)
 
 
 def gaussian_factor(events: int, failure: Fraction) -> arb:
@@ -94,10 +98,10 @@ class Samples:
         errors = {name: column for name, column in (("bound", self.bounds), ("sigma", self.sigmas)) if column}
 
         def row(j: int) -> list[str]:
-            shown = [self.beta[j], fraction(self.values[j])]
+            shown = [self.beta[j], self.values[j]]
             return [
                 *map(rough_text, shown),
-                *(rough_text(fraction(sizes[j]), 2) for sizes in errors.values()),
+                *(rough_text(sizes[j], 2) for sizes in errors.values()),
             ]
 
         heading = [

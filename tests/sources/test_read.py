@@ -256,3 +256,7 @@ def test_samples_pickle_and_show_names_as_text():
     assert numbers_in(pickle.loads(pickle.dumps(samples))) == numbers_in(samples)
     assert "&lt;b&gt;y" in samples._repr_html_() and "\x9b" not in repr(samples)
     assert "assumes: each value is within half a unit of its last printed digit" in repr(samples)
+
+
+def test_values_past_the_range_of_doubles_are_shown():
+    assert "2.5e-99999" in repr(read("0,1e-3\n1,25e-100000\n")).replace("0" * 13, "")

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from flint import arb
 
-from hpinv.balls.numbers import fraction
 from hpinv.errors import InputError
 from hpinv.sources.reading import digits
 from hpinv.sources.reading.noise import LEAST_ROWS, counting_sigmas, estimate_noise
@@ -69,7 +68,7 @@ def from_scatter(samples: Samples, numbers: Numbers, default: bool = False) -> S
     sigmas = noise.sigmas(samples.values)
     if samples.rounding is not None:
         sigmas = tuple(map(arb.max, sigmas, samples.rounding))
-    low, high = rough_text(fraction(min(sigmas)), 2), rough_text(fraction(max(sigmas)), 2)
+    low, high = rough_text(min(sigmas), 2), rough_text(max(sigmas), 2)
     size = low if low == high else f"{low} to {high}"
     premise = Premise(
         "noise",

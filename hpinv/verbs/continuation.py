@@ -11,7 +11,7 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls.complex_points import ComplexPoints, complex_points
 from hpinv.balls.numbers import Number, log_size, short_decimal
-from hpinv.balls.precision import isolated
+from hpinv.balls.precision import LOW, isolated
 from hpinv.errors import GoalError, InputError, ProofError
 from hpinv.results.continuation import Continuation, Point
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -19,6 +19,7 @@ from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform.continuation.enclosure import continue_to
 from hpinv.transform.continuation.samples import integrate
+from hpinv.transform.continuation.summation import POINT_COST
 from hpinv.transform.cutoff import LN10
 from hpinv.transform.decay import Decay
 from hpinv.transform.dominance import dominant, known
@@ -74,6 +75,9 @@ def continuation(
         raise InputError(
             "every beta must have Re beta >= 0: the samples say nothing about the left half-plane"
         )
+    limits.check_work(
+        limits.work(POINT_COST * len(where.real.decimals), LOW), max_work, "ask for fewer points"
+    )
     if shift is None:
         request = replace(request, shift=_shift(given, where))
     if goal is None:
@@ -83,7 +87,7 @@ def continuation(
 
 def _shift(given: Source, where: ComplexPoints) -> Fraction:
     """1/Re β below the spectrum: that ends any slow tail, and undoing it costs a factor e at most."""
-    gaps = [known(each).gap for each in (given, dominant(given)) if each is not None]
+    gaps = [known(each).gap for each in (dominant(given), given) if each is not None]
     gap = next((gap for gap in gaps if gap is not None), Fraction(0))
     if not given.exact or given.accuracy.noise is not None:
         gap = min(gap, Fraction(0))  # A positive shift would magnify absolute errors.

@@ -74,4 +74,6 @@ def _targets(
     if source.accuracy.noise is not None:
         flat = min(max(flat, plan.noise_floor(decay, alpha, shift, source.accuracy.noise)), log_mass - LN10)
     y_top = plan.first_true(lambda y: y > 0 and log_size(decay.bound(alpha, arb(y))) <= flat, digits)
-    return plan.Targets(flat, flat + least_angle * y_top - log_gamma(alpha, 0) - 2, y_top)
+    # The narrowest ball sets the tapers, but the trivial bound wants a few digits of F(Re β) in any case.
+    falling = max(flat, min(flat + least_angle * y_top, log_mass - 10 * LN10))
+    return plan.Targets(flat, falling - log_gamma(alpha, 0) - 2, y_top)

@@ -17,6 +17,8 @@ from hpinv.transform.continuation import bounds
 from hpinv.transform.trapezoid import Trapezoid
 
 _POINTS_AT_ONCE = 64
+#: The multiplications that the bounds of one point take.
+POINT_COST = 8000
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def sum_at(integral: Trapezoid, y_max: Fraction, betas: list[acb], max_work: flo
     polar = [(abs(beta), beta.arg().abs_upper()) for beta in betas]
     length = _length(integral, y_max, polar)
     count = math.ceil(float(y_max) * length * float(integral.step) / (2 * math.pi))
-    cost = 3 * length * math.log2(length) + len(betas) * (4 * count + 40 * math.sqrt(count) + 4000)
+    cost = 3 * length * math.log2(length) + len(betas) * (4 * count + 40 * math.sqrt(count) + POINT_COST)
     remedy = "ask for fewer points or digits, or an alpha further inside its range"
     limits.check_work(limits.work(cost, integral.bits), max_work, remedy)
     farthest = max(abs(log_size(modulus)) for modulus, _ in polar) + abs(float(integral.origin))
@@ -67,7 +69,7 @@ def sum_at(integral: Trapezoid, y_max: Fraction, betas: list[acb], max_work: flo
 
 
 def _length(integral: Trapezoid, y_max: Fraction, polar: list[tuple[arb, arb]]) -> int:
-    """The length of the DFT, a power of two, at which the wrapping is well below the other errors."""
+    """A length of the DFT, with small factors, at which the wrapping is well below the other errors."""
     decay, alpha, needed = integral.errors.decay, integral.alpha, 2 * math.pi
     floor = log_size(integral.errors.at(ball(y_max))) - 5
     for margin in bounds.margins(decay, alpha):
@@ -77,7 +79,8 @@ def _length(integral: Trapezoid, y_max: Fraction, polar: list[tuple[arb, arb]]) 
             )
             excess -= floor + float(angle) * float(y_max)
             needed = max(needed, excess / float(abs(margin)) if math.isfinite(excess) else 0)
-    return 2 ** max(1, math.ceil(math.log2(needed / float(integral.step))))
+    unit = 2 ** max(0, math.floor(math.log2(needed / float(integral.step))) - 2)
+    return unit * math.ceil(needed / float(integral.step) / unit)
 
 
 def _coefficients(integral: Trapezoid, length: int, count: int) -> list[acb]:

@@ -18,10 +18,12 @@ from hpinv.transform.cutoff import LN10
 from hpinv.transform.grid import LN2, adopt
 from hpinv.transform.orders.growth import Growth
 from hpinv.transform.orders.supply import Supply
+from hpinv.transform.plan import first_true
 
 _OCTAVES_AT_ONCE = 2
 _MOST_STRETCHES = 300
 _FIXED_STRETCHES = 60
+_USUAL_OCTAVES = 60
 
 
 def aliasing(growth: Growth, order: Fraction, step: arb) -> arb:
@@ -59,6 +61,18 @@ def tail(growth: Growth, order: Fraction, step: arb, last: arb, height: arb) -> 
     return step * last ** -ball(order) * height / rate.expm1() if rate > 0 else arb.pos_inf()
 
 
+def _per_octave(growth: Growth, order: Fraction, digits: int) -> int:
+    """The fewest samples an octave at which aliasing is below the digits, for weight at the mean energy."""
+    log_weight = log_size(growth.weight)
+    goal = log_weight + float(order) * (log_size(growth.moment(1)) - log_weight) - digits * LN10 - 5
+    goal += log_size(ball(-order).gamma())
+    if not math.isfinite(goal):
+        return 1
+    return first_true(
+        lambda n: n > 0 and log_size(aliasing(growth, order, arb(LN2 / n))) <= goal, 1 + digits // 6
+    )
+
+
 class _Stretch(NamedTuple):
     """Consecutive points of the grid, F at them, and a bound on the majorant at the last."""
 
@@ -70,15 +84,19 @@ class _Stretch(NamedTuple):
 class Walk:
     """The samples on a logarithmic grid, drawn as far up as they are needed."""
 
-    def __init__(self, supply: Supply, majorant: Supply, growth: Growth, log_start: float) -> None:
+    def __init__(
+        self, supply: Supply, majorant: Supply, growth: Growth, log_start: float, orders: list[Fraction]
+    ) -> None:
         self.supply, self.majorant, self.growth = supply, majorant, growth
         self._stretches: list[_Stretch] = []
         if supply.fixed is None:
-            self._per_octave = math.ceil((supply.digits * LN10 + 5) * LN2 / math.pi**2)
+            self._per_octave = max(_per_octave(growth, k, supply.digits) for k in (min(orders), max(orders)))
+            supply.afford(_USUAL_OCTAVES * self._per_octave, len(orders))
             self._first = round(log_start / LN2 * self._per_octave)
             with precision(supply.bits):
                 self.step = arb.const_log2() / self._per_octave
             return
+        supply.afford(len(supply.table), len(orders) * _FIXED_STRETCHES // 2)
         ladder = adopt(supply.fixed, Fraction(0))
         self.step, table = ladder.step, supply.table[-len(ladder.beta) :]
         with precision(supply.bits):

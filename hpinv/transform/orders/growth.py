@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import acb, arb
 
 from hpinv.balls.numbers import ball, fraction, log_size
+from hpinv.balls.precision import LOW, precision
 from hpinv.symbolic import tree
 from hpinv.symbolic.constants import Unproved
 from hpinv.symbolic.discs import DiscEvaluator
@@ -34,9 +35,10 @@ class Growth:
 
     def moment(self, order: Fraction | int) -> arb:
         """A bound on ∫ |E|^order d|μ|. A negative order needs a positive floor."""
-        if order > 0:
-            return self.bound(Fraction(order)).upper()
-        return (self.weight * ball(self.floor) ** ball(order)).upper() if order else self.weight
+        with precision(LOW):
+            if order > 0:
+                return self.bound(Fraction(order)).upper()
+            return (self.weight * ball(self.floor) ** ball(order)).upper() if order else self.weight
 
     def lift(self, beta: arb) -> arb:
         """A bound on e^(-bE) over the support, for 0 ≤ b ≤ beta."""

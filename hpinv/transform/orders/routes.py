@@ -127,7 +127,7 @@ def _by_taylor(
     whole, log_start = whole_moments(supply, growth, max(0, math.floor(top)))
     values = {k: whole[int(k)] for k in orders if _is_count(k)}
     if others:
-        walk = Walk(supply, majorant, growth, log_start)
+        walk = Walk(supply, majorant, growth, log_start, others)
         with precision(supply.bits):
             values |= {k: meet(arb(0, growth.moment(k)), walk.moment(k, whole), supply) for k in others}
     return values

@@ -57,10 +57,8 @@ class Supply:
 
     def at(self, nodes: list[Node]) -> tuple[list[arb], arb]:
         """(values, jitter) from a source that can be called. Batch n may fail with 1/(n(n+1)) of the risk."""
-        assert isinstance(self.source.origin, Evaluator)
         self._batches, self._count = self._batches + 1, self._count + len(nodes)
-        estimate = self.source.origin.work(self._count, self.digits)
-        limits.check_work(estimate, self.max_work, "ask for fewer sample_digits")
+        self.afford(self._count, 1)
         sampled = sample(self.source, nodes, self.digits)
         failure = (1 - self.source.accuracy.confidence) / (self._batches * (self._batches + 1))
         reach = log_size(self.shift) + log_size(abscissas(nodes[-1:])[0])
@@ -68,6 +66,13 @@ class Supply:
             jitter = ball(sampled.jitter).upper()
             betas = [beta * arb(1, jitter.expm1().upper()) for beta in abscissas(nodes)]
             return self._shifted(betas, sampled.enclosures(failure)), jitter
+
+    def afford(self, samples: int, orders: int) -> None:
+        """Refuse so many samples, each weighed for so many orders, if that is past the budget."""
+        origin = self.source.origin
+        estimate = origin.work(samples, self.digits) if isinstance(origin, Evaluator) else 0
+        estimate += limits.work(samples * (40 + 40 * orders), self.bits)
+        limits.check_work(estimate, self.max_work, "ask for fewer sample_digits or orders")
 
     def _shifted(self, betas: list[arb], values: list[arb]) -> list[arb]:
         check_values(betas, values, self.source.stated)

@@ -28,7 +28,8 @@ def remainder(growth: Growth, nodes: list[arb], order: int) -> arb:
 
 def extrapolate(rows: list[Value], growth: Growth) -> list[arb]:
     """A ball for the moment of each order below the number of rows."""
-    exact = [fmpq(row.beta.numerator, row.beta.denominator) for row in rows]
+    unit = rows[-1].beta or Fraction(1)
+    exact = [fmpq(*row.beta.as_integer_ratio()) / fmpq(*unit.as_integer_ratio()) for row in rows]
     factors = [fmpq_poly([-x, 1]) for x in exact]
     product, nodes = math.prod(factors, start=fmpq_poly([1])), [ball(row.beta) for row in rows]
     shares = []
@@ -37,7 +38,7 @@ def extrapolate(rows: list[Value], growth: Growth) -> list[arb]:
         scale = widen(row.value, growth.drift(node, row.jitter)) / arb(basis(x)) / basis.denom()
         shares.append([scale * c for c in basis.numer().coeffs()])
     return [
-        widen((-1) ** k * arb.fac_ui(k) * total(column), remainder(growth, nodes, k))
+        widen(arb.fac_ui(k) * total(column) / ball(-unit) ** k, remainder(growth, nodes, k))
         for k, column in enumerate(zip(*shares))
     ]
 

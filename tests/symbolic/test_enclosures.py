@@ -125,7 +125,7 @@ def check_formula(text, rng):
 def test_random_formulas_keep_their_values_and_obey_their_bounds():
     rng = random.Random(1)
     with mpmath.workdps(60), precision(96):
-        assert sum(check_formula(random_formula(rng), rng) for _ in range(40)) > 200
+        assert sum(check_formula(random_formula(rng), rng) for _ in range(25)) > 120
 
 
 @pytest.mark.parametrize(

@@ -164,7 +164,7 @@ def test_refusals_give_the_reason_and_the_next_step(formula, at, words):
         ("1/s", {"digits": 0}, "at least 1"),
         ("1/s", {"checkpoint": "unused"}, "only serves a function"),
         ("1/sqrt(s*s+1)", {"at": 10**6}, "max_work"),
-        ("1/sqrt(s*s+1)", {"at": "1e500"}, "max_work"),
+        ("1/sqrt(s*s+1)", {"at": "1e40"}, "max_work"),
         ("1/(s+s*exp(-s))", {"at": 10**9, "max_work": 5}, "too many delayed terms"),
         (lambda s: 1 / s, {"sector": 2}, "stated together"),
         (lambda s: 1 / s, STATED | {"sector": 1.5}, "wider than the right half-plane"),

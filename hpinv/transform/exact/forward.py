@@ -58,7 +58,8 @@ def coefficients(plan: Plan, sums: Sequence[acb]) -> tuple[list[acb], int]:
 
     All cancellation is past, so each d_k takes only the bits that lie above the tolerance.
     """
-    rise, result, most = math.pi / 2 * float(plan.spacing), [], 0
+    rise, most = math.pi / 2 * float(plan.spacing), 0
+    result: list[acb] = []
     for start in range(0, len(sums), _BLOCK):
         block = sums[start : start + _BLOCK]
         size = max(log_size(abs(block[k])) + rise * (start + k) for k in range(0, len(block), 4))

@@ -4,11 +4,12 @@ import functools
 from collections.abc import Callable
 from typing import TypeAlias
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, fmpq_poly
 
 from hpinv.symbolic import special
 from hpinv.symbolic.algebra import distinct_nodes
 from hpinv.symbolic.constants import Symbolic, Unproved, from_expr, value
+from hpinv.symbolic.rational import NotRationalError, as_ratio
 from hpinv.symbolic.tree import VAR, Expr
 
 #: (c, l, e): on the disc s = centre + radius·ε, |ε| ≤ 1, the function is analytic and within e of c + lε.
@@ -79,6 +80,21 @@ def _polynomial(poly: acb_poly, s: Model) -> Model:
     return series[0], series[1], sum(map(acb.abs_upper, series.coeffs()[2:]), arb(0))
 
 
+def _over_polynomial(scale: acb, roots: list[tuple[acb, int]], s: Model) -> Model:
+    """scale · Π (s - root)^-n. A long polynomial's own series shows no zero only on a tiny disc.
+
+    With x = radius/|centre - root|, the series of Π (1 - xε)^-n has coefficients at least as large.
+    """
+    c, slope, growth, first = scale, acb(0), arb(1), arb(0)
+    for root, n in roots:
+        inverse = 1 / (s[0] - root)
+        x = (inverse * s[1]).abs_upper()
+        if not x < 1:
+            raise Unproved
+        c, slope, growth, first = c * inverse**n, slope - n * inverse, growth / (1 - x) ** n, first + n * x
+    return c, c * slope * s[1], c.abs_upper() * (growth - 1 - first)
+
+
 def _as_polynomial(node: Expr, known: dict[Expr, acb_poly]) -> acb_poly | None:
     if not node.varies or node == VAR:
         return acb_poly([0, 1] if node.varies else [value(from_expr(node))])
@@ -106,8 +122,13 @@ class DiscEvaluator:
         self._steps: list[tuple[Callable[..., Model], list[int]]] = []
         self._slots = {VAR: 0}
         self._result = self._compile(expr)
+        degree = max(poly.degree() for poly in self._polynomials.values())
         #: About the seconds that one disc takes.
-        self.cost = 1e-5 * len(self._steps) + 3e-4 * sum(special.is_known(n.op) for n in self._slots) + 2e-5
+        self.cost = (
+            1e-5 * (len(self._steps) + degree)
+            + 3e-4 * sum(special.is_known(n.op) for n in self._slots)
+            + 2e-5
+        )
 
     def _compile(self, node: Expr) -> int:
         if node not in self._slots:
@@ -129,6 +150,11 @@ class DiscEvaluator:
             a = from_expr(node.args[1])
             if a == 0:
                 return (lambda _: (acb(1), acb(0), arb(0))), node.args[:1]
+            if isinstance(a, int) and a < 0 and (poly := self._long_polynomial(node.args[0])) is not None:
+                roots = [(root, -a * n) for root, n in poly.complex_roots()]
+                return functools.partial(_over_polynomial, acb(poly.leading_coefficient()) ** a, roots), (
+                    VAR,
+                )
             if not isinstance(a, Symbolic) and a.denominator == 1:
                 local = functools.partial(_whole_power, int(a))
             else:
@@ -139,6 +165,14 @@ class DiscEvaluator:
             special.local, node.op, parameters
         )
         return functools.partial(_composed, local), node.args[-1:]
+
+    def _long_polynomial(self, node: Expr) -> fmpq_poly | None:
+        if node not in self._polynomials or self._polynomials[node].degree() < 4:
+            return None
+        try:
+            return as_ratio(node)[0] or None
+        except NotRationalError:
+            return None
 
     def __call__(self, centre: acb, radius: arb) -> tuple[arb, arb] | None:
         """(about |F(centre)|, a bound on |F|) if F is proved analytic on the disc, and otherwise None."""

@@ -57,7 +57,9 @@ def _bessel_j(order: Expr, z: Expr) -> Expr:
     return mul(_first_term(order, z), _f("hyp0f1", add(order, _ONE), div(power(z, _TWO), num(-4))))
 
 
-def _log_gamma(z: Expr) -> Expr:
+def _log_factorial(x: Expr) -> Expr:
+    """Stirling's formula at x + 1, where the bounds on its remainder stay sharp for small x."""
+    z = add(x, _ONE)
     rest = add(mul(_HALF, _f("log", mul(_TWO, _PI))), _f("binet", num(0), z))
     return add(mul(_sub(z, _HALF), _f("log", z)), neg(z), rest)
 
@@ -86,12 +88,14 @@ def _hurwitz(order: Expr, z: Expr) -> Expr | None:
     return mul(num(Fraction((-1) ** n, math.factorial(n - 1))), _f("polygamma", num(n - 1), z))
 
 
-def _polygamma(order: Expr, z: Expr) -> Expr | None:
+def _polygamma(order: Expr, x: Expr) -> Expr | None:
+    """The derivatives of ``_log_factorial``, less those of log x."""
     if (n := _small_whole(order)) is None:
         return None
+    z, pole = add(x, _ONE), mul(num(-((-1) ** n) * math.factorial(n)), power(x, num(-n - 1)))
     main = mul(num(-((-1) ** n) * math.factorial(n - 1)), power(z, num(-n))) if n else _f("log", z)
     second = mul(num(Fraction(-((-1) ** n) * math.factorial(n), 2)), power(z, num(-n - 1)))
-    return add(main, second, _f("binet", num(n + 1), z))
+    return add(main, pole, second, _f("binet", num(n + 1), z))
 
 
 #: name -> the function, wherever its argument is real and the right side has a real value.
@@ -121,8 +125,8 @@ IDENTITIES: dict[str, Callable[..., Expr | None]] = {
     "besselk": _bessel_k,
     "besseli": _bessel_i,
     "besselj": _bessel_j,
-    "loggamma": _log_gamma,
-    "gamma": lambda z: _f("exp", _log_gamma(z)),
+    "loggamma": lambda z: _sub(_log_factorial(z), _f("log", z)),
+    "gamma": lambda z: div(_f("exp", _log_factorial(z)), z),
     "digamma": lambda z: _polygamma(num(0), z),
     "polygamma": _polygamma,
     "hurwitz": _hurwitz,

@@ -48,8 +48,10 @@ def _power(base: Expr, a: Exact) -> Expr:
         return to_expr(raised(from_expr(base), a))
     if _whole(a) and base.op == "mul":
         return tree.mul(*(_power(factor, a) for factor in base.args))
-    if _whole(a) and base.op == "pow" and not _whole(from_expr(base.args[1])) and base.args[0] == VAR:
-        return _power(VAR, from_expr(base.args[1]) * a)
+    if _whole(a) and base.op == "pow":
+        inner, k = base.args[0], from_expr(base.args[1])
+        if inner == VAR or _whole(k) == _whole(k * a):  # A root must stay, to check its argument's sign.
+            return _power(inner, k * a)
     return tree.power(base, to_expr(a))
 
 

@@ -16,7 +16,7 @@ from hpinv.symbolic.tree import Expr
 
 #: Angles past π/2 at which to try the germ at infinity.
 _OPENINGS = (1.4, 1.2, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02)
-_SECONDS = 1.5
+_SECONDS = 1.0
 
 
 class GrowthError(Unproved):

@@ -17,7 +17,20 @@ from hpinv.symbolic.monomials import Monomial, Region
 from hpinv.symbolic.normal import normal_form
 from hpinv.symbolic.parse import parse
 
-LEAVES = ("s", "s", "2*s", "s/3", "(s+1)", "(s+pi)", "1/s", "sqrt(s)", "(s*s+2)", "1/(s+2)", "(s-1)")
+LEAVES = (
+    "s",
+    "s",
+    "2*s",
+    "s/3",
+    "(s+1)",
+    "(s+pi)",
+    "1/s",
+    "sqrt(s)",
+    "(s*s+2)",
+    "1/(s+2)",
+    "(s-1)",
+    "3/(2*s**5+s+1)**2",
+)
 UNARY = (
     *("exp(-{})", "log({})", "sqrt({})", "1/({})", "({})**3", "({})**-1.5", "({})**sqrt(2)", "sinh({})"),
     *("tanh({})", "atan({})", "asinh({})", "erfc({})", "erf({})", "expm1(-{})", "cos(1/({}))", "abs({})"),

@@ -10,6 +10,8 @@ PAIRS = {
     "1/(s**6+6*s**5+15*s**4+20*s**3+15*s**2+6*s+1)": "t**5*exp(-t)/120",
     "s/(s+1)-1": "-exp(-t)",
     "pi/(s**2+pi**2)": "sin(pi*t)",
+    "1/(s+sqrt(s**2+1))**40": "40*besselj(40,t)/t",
+    "s**29/(s**30-1)": "sum(exp(t*expjpi(mpf(k)/15)) for k in range(30)).real/30",
     "1/s**20": "t**19/factorial(19)",
     "1/sqrt(s**2-4)": "besseli(0,2*t)",
     "1/(sqrt(s-2)*sqrt(s+2))": "besseli(0,2*t)",

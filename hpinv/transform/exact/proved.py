@@ -112,9 +112,11 @@ class Proved:
             except Obstacle as obstacle:
                 where = point_text(obstacle.centre)
                 if obstacle.exhausted:
-                    if (failures := failures + 1) > 2:
+                    if (failures := failures + 1) > 3:
                         break
-                    self._opening = opening / 3
+                    self._opening = opening / (1 + failures / 2)
+                    if failures == 1:  # Bounds are loosest near the negative axis, which is now farther off.
+                        continue
                 with precision(64 + obstacle.centre.bits()):
                     self._obstacles.append(
                         ((obstacle.centre.real + obstacle.radius).mid(), obstacle.centre.imag)

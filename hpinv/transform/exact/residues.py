@@ -6,43 +6,16 @@ A pole at ±iω needs samples of about ωt digits, whereas its residue costs the
 import functools
 import math
 
-from flint import acb, acb_poly, acb_series, arb, ctx, fmpq, fmpq_poly
+from flint import acb, acb_poly, acb_series, arb, ctx, fmpq_poly
 
 from hpinv import limits
 from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import bits_for, precision
-from hpinv.symbolic.tree import VAR, Expr
+from hpinv.symbolic.rational import NotRationalError, as_ratio
+from hpinv.symbolic.tree import Expr
 from hpinv.transform.exact.jobs import Job
 from hpinv.transform.exact.solve import Solution
 from hpinv.transform.exact.times import Group, balls
-
-_MOST_DEGREE = 200
-
-
-class _NotRationalError(Exception):
-    pass
-
-
-def _ratio(node: Expr) -> tuple[fmpq_poly, fmpq_poly]:
-    """The numerator and denominator, in lowest terms."""
-    one = fmpq_poly([1])
-    if node == VAR or node.op == "num":
-        return fmpq_poly([0, 1] if node == VAR else [fmpq(*node.value.as_integer_ratio())]), one
-    if node.op == "pow" and node.args[1].op == "num" and node.args[1].value.denominator == 1:
-        n = int(node.args[1].value)
-        top, bottom = _ratio(node.args[0])[:: 1 if n >= 0 else -1]
-        if bottom != 0 and abs(n) * max(top.degree(), bottom.degree(), 1) <= _MOST_DEGREE:
-            return top ** abs(n), bottom ** abs(n)
-    if node.op not in ("add", "mul"):
-        raise _NotRationalError
-    top, bottom = _ratio(node.args[0])
-    for p, q in map(_ratio, node.args[1:]):
-        top, bottom = (top * q + p * bottom if node.op == "add" else top * p), bottom * q
-        common = top.gcd(bottom)
-        top, bottom = top // common, bottom // common
-        if bottom.degree() > _MOST_DEGREE:
-            raise _NotRationalError
-    return top, bottom
 
 
 def _terms(top: fmpq_poly, bottom: fmpq_poly) -> list[tuple[acb, acb_poly]]:
@@ -74,8 +47,8 @@ def _sum(top: fmpq_poly, bottom: fmpq_poly, group: Group, digits: int) -> Soluti
 def job(expr: Expr, group: Group, digits: int) -> Job | None:
     """The work of summing residues, if the formula is a rational function with rational coefficients."""
     try:
-        top, bottom = _ratio(expr)
-    except _NotRationalError:
+        top, bottom = as_ratio(expr)
+    except NotRationalError:
         return None
     work = limits.work(200 * bottom.degree() * (len(group.times) + bottom.degree()), 2 * bits_for(digits))
     return Job(work, functools.partial(_sum, top, bottom, group, digits))

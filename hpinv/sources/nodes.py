@@ -1,10 +1,11 @@
 """Exact names for the points β at which a transform is sampled."""
 
+import functools
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb
+from flint import arb, ctx
 
 
 class Node(NamedTuple):
@@ -30,6 +31,12 @@ def logarithmic(first: int, count: int, per_octave: int) -> list[Node]:
     return [Node(1, 1, rung, per_octave) for rung in range(first, first + count)]
 
 
+@functools.lru_cache(maxsize=4096)
+def _root(rung: int, per_octave: int, bits: int) -> arb:
+    """2^(rung / per_octave) at the working precision, ``bits``. Each batch of a fine grid needs them all."""
+    return (arb.const_log2() * rung / per_octave).exp()
+
+
 def abscissas(nodes: Sequence[Node]) -> list[arb]:
     """A ball for each β, at the working precision. A node's ball does not depend on its neighbours."""
     roots: dict[tuple[int, int], arb] = {}
@@ -39,7 +46,7 @@ def abscissas(nodes: Sequence[Node]) -> list[arb]:
         octave, rest = divmod(rung, per_octave)
         root = roots.get((rest, per_octave))
         if root is None:
-            root = roots[rest, per_octave] = (arb.const_log2() * rest / per_octave).exp()
+            root = roots[rest, per_octave] = _root(rest, per_octave, ctx.prec)
         scale = scales.get((numerator, octave))
         if scale is None:
             scale = scales[numerator, octave] = arb((numerator, octave))

@@ -7,7 +7,7 @@ from flint import arb
 
 from hpinv.symbolic.constants import Exact, Unproved
 from hpinv.symbolic.expansions import Expansion
-from hpinv.symbolic.germs import CancellationError, Germ
+from hpinv.symbolic.germs import MOST_PRODUCTS, CancellationError, Germ
 from hpinv.symbolic.monomials import Monomial, Region
 from hpinv.symbolic.tree import Expr
 
@@ -66,11 +66,14 @@ def prove_end(expr: Expr, far: Asymptotics, fallback: float, least: float = -mat
     """
     expansion = far.expansion(expr)
     start = max(expansion.needed, least) if math.isfinite(expansion.needed) else fallback
-    failure = Unproved()
+    failure, products = Unproved(), 0
     for step in (0, 0.5, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 512, 2048):
         region = Region(arb(start + step).exp().mid(), far.region.angle)
+        attempt = Expansion(region, expansion.order, far.at_zero)
         try:
-            return End(Expansion(region, expansion.order, far.at_zero).of(expr), region)
+            return End(attempt.of(expr), region)
         except Unproved as error:
-            failure = error
+            failure, products = error, products + attempt.products
+        if products > 3 * MOST_PRODUCTS:
+            break
     raise failure

@@ -14,7 +14,7 @@ _MOST_REMAINDERS = 10
 #: A later term whose exact coefficient is longer than this joins the rest.
 _LONGEST = 24
 #: The products of coefficients that one expansion may take: about a second's worth.
-_MOST_PRODUCTS = 60_000
+MOST_PRODUCTS = 60_000
 
 
 class CancellationError(Unproved):
@@ -81,14 +81,14 @@ class Arithmetic:
         self.region, self.order = region, order
         #: About the logarithm of the least radius at which the steps taken so far would succeed.
         self.needed = -math.inf
-        self._products = 0
+        self.products = 0
 
     def add(self, *germs: Germ) -> Germ:
         return self._trimmed(_merged(g.terms for g in germs), _merged(g.rest for g in germs))
 
     def mul(self, a: Germ, b: Germ) -> Germ:
-        self._products += math.prod(2 + sum(map(length, g.terms.values())) for g in (a, b))
-        if self._products > _MOST_PRODUCTS:
+        self.products += math.prod(2 + sum(map(length, g.terms.values())) for g in (a, b))
+        if self.products > MOST_PRODUCTS:
             raise Unproved("its expansion takes too long")
         terms = _merged({m.times(n): c * k for n, k in b.terms.items()} for m, c in a.terms.items())
         rest = []

@@ -1,13 +1,16 @@
 """Certified levels: the result of ``eigenvalues``."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from flint import arb
 
+from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import isolated, precision
-from hpinv.balls.printing import ball_text, bounds_float, lower_text, upper_text, useful_digits
+from hpinv.balls.printing import ball_text, bounds_float, exact_text, lower_text, upper_text, useful_digits
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Result, mpmath_numbers
@@ -24,6 +27,16 @@ def _between(lower: arb, upper: arb) -> arb:
 def _ends_text(lower: arb, upper: arb) -> tuple[str, str]:
     digits = max(useful_digits(_between(lower, upper)) + 1, 4)
     return lower_text(lower, digits), upper_text(upper, digits)
+
+
+def _energy_text(energy: arb) -> tuple[str, str]:
+    """(midpoint, radius), wider than the ball by less than the margin for which its weight is proved."""
+    middle, radius = fraction(energy), fraction(energy.rad())
+    if not radius:
+        return ball_text(energy)
+    unit = Fraction(10) ** math.floor(log_size(radius / 16) / math.log(10))
+    shown = round(middle / unit) * unit
+    return exact_text(shown), upper_text(ball(radius + abs(shown - middle)), 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +120,7 @@ class Levels(Result):
                 weight = " ± ".join(ball_text(level.weight)).removesuffix(" ± 0")
             return {
                 "index": "" if level.index is None else str(level.index),
-                **dict(zip(("energy", "±"), ball_text(level.energy))),
+                **dict(zip(("energy", "±"), _energy_text(level.energy))),
                 "multiplicity": "" if level.multiplicity is None else str(level.multiplicity),
                 "weight": weight if level.multiplicity is None else "",
                 "weight below": ""
@@ -135,21 +148,30 @@ class Levels(Result):
 
     def _draw(self, figure: Any) -> None:
         curve = self._backdrop() if self._backdrop else None
-        panels = figure.subplots(1 + (curve is not None), sharex=True, squeeze=False)[:, 0]
         ends = [[plots.drawable(x) for x in row] for row in self.to_numpy()]
-        if curve is not None:
+        if curve is None:
+            panels = [figure.subplots()]
+        elif ends and type(curve) is Spectrum:
+            panels = figure.subplots(2, sharex=True)
             curve._draw_curve(panels[0])
             panels[0].set(xlabel=None)
+        else:  # Measured data are drawn with their fit, which leaves no room for the weights.
+            curve._draw(figure)
+            panels = figure.axes[:1]
         for axes in panels:
-            for lower, upper, _, _ in ends:
-                axes.axvspan(lower, upper, facecolor=plots.GREEN, edgecolor=plots.GREEN, alpha=0.35, zorder=0)
-        self._draw_weights(panels[-1], ends)
+            for k, (lower, upper, _, _) in enumerate(ends):
+                label = None if k or len(panels) > 1 or curve is None else "certified levels"
+                axes.axvspan(lower, upper, color=plots.GREEN, alpha=0.35, zorder=0, label=label)
+        if not ends:
+            panels[0].text(0.02, 0.95, "no level is proved", transform=panels[0].transAxes, color=plots.RED)
+        elif curve is None or len(panels) > 1:
+            self._draw_weights(panels[-1], ends)
+        else:
+            panels[0].legend()
 
     def _draw_weights(self, axes: Any, ends: list[list[float]]) -> None:
         axes.set(xlabel="$E$", ylabel="weight")
-        if not ends:
-            axes.text(0.5, 0.5, "no level is proved", ha="center", transform=axes.transAxes, color=plots.GREY)
-            return
+        axes.margins(x=0.05 if len(ends) > 2 else 1)
         lower, upper, least, most = zip(*ends)
         (x, dx), (y, dy) = (
             zip(*(((a + b) / 2, (b - a) / 2) for a, b in zip(*pair)))

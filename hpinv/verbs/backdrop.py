@@ -55,7 +55,11 @@ class Backdrop:
         return Backdrop, (self.source, self.levels)
 
 
-def backdrop(source: Source, levels: Sequence[Level], positive: bool) -> Backdrop:
-    """The backdrop of these levels. It uses no workers and writes no checkpoint."""
+def backdrop(source: Source, levels: Sequence[Level], positive: bool, skipped: int) -> Backdrop:
+    """The backdrop, without a table's ``skipped`` rows. It uses no workers and writes no checkpoint."""
+    if skipped and isinstance(source.origin, Samples):
+        names = ("beta", "values", "bounds", "sigmas", "rounding")
+        kept = {name: column[skipped:] for name in names if (column := getattr(source.origin, name))}
+        source = replace(source, origin=replace(source.origin, **kept))
     stated = replace(source.stated, positive=source.stated.positive or positive)
     return Backdrop(replace(source, stated=stated, execution=Execution()), levels)

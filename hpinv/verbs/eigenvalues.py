@@ -202,5 +202,5 @@ class _Job:
             notes=(*given.value_notes, *found.notes, *self._unused(findings)),
             levels=tuple(findings.levels),
             complete_below=findings.complete_below,
-            _backdrop=backdrop(given, findings.levels, positive=self.terms is None),
+            _backdrop=backdrop(given, findings.levels, self.terms is None, found.skipped),
         )

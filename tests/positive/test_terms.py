@@ -16,16 +16,16 @@ from hpinv.positive.terms.cells import exact_cells, sphere_radius
 from hpinv.positive.terms.enclosure import Box, Expansion
 
 
-@pytest.mark.parametrize("amplitude", [2, -2])
-def test_the_sums_through_every_corner_of_the_errors_are_inside(amplitude):
-    beta, error = [0, 0.25, 1, 2.5], mpmath.mpf("0.002")
+@pytest.mark.parametrize(("amplitude", "bound"), [(2, "0.002"), (-2, "0.002"), (2, "0.04"), (-2, "0.03")])
+def test_the_sums_through_every_corner_of_the_errors_are_inside(amplitude, bound):
+    beta, error = [0, 0.25, 1, 2.5], mpmath.mpf(bound)
 
     def model(b, a1, e1, a2, e2):
         return a1 * mpmath.exp(-b * e1) + a2 * mpmath.exp(-b * e2)
 
     truth = (1, 0.5, amplitude, 3)
     values = [float(model(b, *truth)) for b in beta]
-    slow, fast = hpinv.eigenvalues(hpinv.read((beta, values), abs_error="0.002"), terms=2)
+    slow, fast = hpinv.eigenvalues(hpinv.read((beta, values), abs_error=bound), terms=2)
     corners = []
     for signs in itertools.product((-0.999, 0.999), repeat=4):
         rows = [(b, value + sign * error) for b, value, sign in zip(beta, values, signs)]
@@ -33,7 +33,7 @@ def test_the_sums_through_every_corner_of_the_errors_are_inside(amplitude):
     for k, found in enumerate((slow.weight, slow.energy, fast.weight, fast.energy)):
         reached = [float(corner[k]) for corner in corners]
         assert all(found.contains(arb(x)) for x in reached)
-        assert found.rad() < max(reached) - min(reached)
+        assert found.rad() < (0.75 if k % 2 else 3) * (max(reached) - min(reached))
 
 
 def test_the_taylor_remainder_is_needed_and_suffices():

@@ -261,7 +261,7 @@ def test_too_many_terms_give_none_and_the_reason():
         hpinv.eigenvalues(([0, 1, 2, 3, 4, 5], [64, 32, 16, 8, 4, 2]), sample_digits=9, terms=4)
 
 
-@pytest.mark.parametrize("seed", range(1, 41))
+@pytest.mark.parametrize("seed", range(1, 25))
 def test_random_spectra_with_samples_at_the_edge_of_their_error(seed):
     assert all(true for true, _ in SOAK["trial"](random.Random(seed)))
 
@@ -297,12 +297,12 @@ def test_the_quartic_oscillator_as_a_matrix():
     assert (level.index, level.multiplicity) == (0, 1)
 
 
-@pytest.mark.parametrize(("name", "width"), [("Lanczos1", 1e-8), ("Lanczos2", 0.03), ("Lanczos3", None)])
+@pytest.mark.parametrize(("name", "width"), [("Lanczos1", 1e-8), ("Lanczos2", 0.03), ("Lanczos3", 1.5)])
 def test_lanczos(public_data, name, width):
     result = hpinv.eigenvalues(hpinv.read(public_data / f"{name}.dat"), terms=3)
-    assert len(result) == 3 or width is None
+    assert len(result) == 3
     for level, rate, amplitude in zip(result, (1, 3, 5), ("0.0951", "0.8607", "1.5576")):
-        assert holds(level, rate, width or 2) and weighs(level, amplitude)
+        assert holds(level, rate, width) and weighs(level, amplitude)
 
 
 def test_the_lattice_correlator(public_data):

@@ -36,6 +36,8 @@ class Survey:
     assumptions: tuple[str, ...] = ()
     #: Whether some of that was guessed.
     guessed: bool = False
+    #: How many of a table's first rows are left out.
+    skipped: int = 0
 
 
 def rows_used(count: int, first: Fraction, last: Fraction) -> dict[str, Any]:
@@ -93,7 +95,12 @@ def table_survey(samples: Samples, weights: Weights, too_wide: Callable[[Finding
         return found
     start = rough_text(samples.beta[first])
     note = f"left out the {first} value(s) before beta = {start}, with which no such measure fits"
-    return replace(found, notes=(note, *found.notes), assumptions=(f"all this holds from beta = {start} on",))
+    return replace(
+        found,
+        notes=(note, *found.notes),
+        assumptions=(f"all this holds from beta = {start} on",),
+        skipped=first,
+    )
 
 
 def _why_no_more(look: Look) -> str:

@@ -100,7 +100,9 @@ def contracted(expansion: Expansion, kernels: arb_mat, box: Box) -> Box | None:
     integrals = expansion.cells.integrals(kernels)
     for _ in range(_CONTRACTIONS):
         image = _image(integrals, expansion.sums(kernels, box, ideal=True))
-        if not all(x.overlaps(y) for old, new in zip(box, image) for x, y in zip(old, new)):
+        if not all(
+            x.overlaps(y) or not y.is_finite() for old, new in zip(box, image) for x, y in zip(old, new)
+        ):
             return None
         box = Box(*([_common(x, y) for x, y in zip(old, new)] for old, new in zip(box, image)))
     return box

@@ -42,6 +42,13 @@ def least_squares(jacobian: arb_mat, errors: Sequence[arb]) -> arb_mat:
     return (weighted * jacobian).mid().solve(weighted.mid(), nonstop=True, algorithm="approx").mid()
 
 
+def stepped(nodes: Sequence[arb], moves: Sequence[arb]) -> list[arb]:
+    """The nodes after their moves, each cut to a third of the way to a neighbour."""
+    gaps = [(b - a) / 3 for a, b in zip(nodes, nodes[1:])] or [abs(moves[0])]
+    rooms = [left.min(right).mid() for left, right in zip([gaps[0], *gaps], [*gaps, gaps[-1]])]
+    return [(node + move.min(room).max(-room)).mid() for node, move, room in zip(nodes, moves, rooms)]
+
+
 def polished(cells: Cells, start: Sequence[arb]) -> Fit | None:
     """The weighted least-squares fit nearest some rates, by Gauss and Newton's iteration."""
     nodes, errors = list(start), cells.errors()
@@ -55,9 +62,7 @@ def polished(cells: Cells, start: Sequence[arb]) -> Fit | None:
             return None
         blurs = [dot([abs(c) for c in row], errors) for row in kernels.tolist()[1::2]]
         settled = all(64 * abs(b) < blur for b, blur in zip(solution.entries()[1::2], blurs))
-        gaps = [(b - a) / 3 for a, b in zip(nodes, nodes[1:])] or [abs(moves[0])]
-        rooms = [left.min(right).mid() for left, right in zip([gaps[0], *gaps], [*gaps, gaps[-1]])]
-        nodes = [(node + move.min(room).max(-room)).mid() for node, move, room in zip(nodes, moves, rooms)]
+        nodes = stepped(nodes, moves)
         if settled:
             misses = (abs(r / e).mid() for r, e in zip((values - jacobian * solution).entries(), errors))
             return Fit(nodes, float(max(misses).min(arb(1e300))))

@@ -19,6 +19,7 @@ from hpinv.positive.levels.supply import Calls, Supply, Table
 from hpinv.positive.levels.survey import Survey
 from hpinv.positive.terms import enclosure
 from hpinv.positive.terms.cells import Cells, disjoint, exact_cells, table_cells
+from hpinv.positive.terms.corners import bracketed
 from hpinv.positive.terms.fit import Fit, least_squares, mixtures, polished, prony, telling_cells
 from hpinv.positive.terms.floats import guesses
 from hpinv.results.levels import Level
@@ -97,9 +98,15 @@ def _geometric_cells(calls: Calls, first: Fraction, last: Fraction, count: int) 
 
 
 def _first_proved(trials: Iterable[tuple[Cells, list[arb]]], terms: int, periodic: bool) -> Survey:
-    fits = []
+    fits: list[Fit] = []
+    tried = None
     for cells, start in trials:
         fit = polished(cells, start) if len(cells.cells) >= 2 * terms and disjoint(cells) else None
+        if fit is not None and any(
+            abs(fit.misfit / (f.misfit or 1) - 1) < 1e-2 for f in fits[-1:] if cells is tried
+        ):
+            continue  # The same fit again.
+        tried = cells
         if fit is not None and (levels := _proved(cells, fit, periodic)):
             used = {"samples_used": sum(cell.rows for cell in cells.cells)}
             return Survey(
@@ -130,9 +137,15 @@ def _proved(cells: Cells, fit: Fit, periodic: bool) -> list[Level]:
     if fit.misfit > _TOLERABLE_MISFIT:  # Enclose the sum through 2n cells, so that the others can refute it.
         through = polished(replace(cells, cells=[cells.cells[j] for j in chosen]), fit.energies)
         expansion = enclosure.Expansion(cells, through.energies) if through else expansion
-    designs = [enclosure.hermite_kernels(expansion, mixture) for mixture in mixtures(cells, chosen)]
-    kernels = [design for design in designs if design is not None]
-    box = next(filter(None, (enclosure.enclosed(expansion, design) for design in kernels)), None)
+    designs = [
+        (m, k) for m in mixtures(cells, chosen) if (k := enclosure.hermite_kernels(expansion, m)) is not None
+    ]
+    kernels = [design for _, design in designs]
+    boxes = itertools.chain(
+        (enclosure.enclosed(expansion, design) for design in kernels),
+        (bracketed(expansion, *design, periodic) for design in designs),
+    )
+    box = next(filter(None, boxes), None)
     if box is None or (periodic and not expansion.energies[0] + box.offsets[0] > 0):
         return []
     for design in (*kernels, least_squares(expansion.jacobian, errors)):

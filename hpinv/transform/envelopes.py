@@ -15,6 +15,8 @@ from hpinv.transform.scouting import Row, slope
 
 #: A tail's rate is lowered until rate·β is at most this where it starts, so that e^(rate·β) is a narrow ball.
 _STEEPEST = 2**40
+#: So many octaves of steps follow an exponential down.
+_RUNGS = 30
 
 
 class DivergenceError(InputError):
@@ -54,7 +56,7 @@ def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Pro
     end = ball(edge).lower().min(rows[0].beta.lower())
     head = Head(ball(size) * (ball(max(shift, Fraction(0))) * end).exp(), power, end)
     edges, heights = [end], [head.at(end).upper()]
-    for beta, value in rows:
+    for beta, value in _before_the_noise(rows) if _has_power_tail(known, shift) else rows:
         if beta.upper() > edges[-1]:
             carried = heights[-1] * (-rate * (beta.upper() - edges[-1])).exp()
             for place, height in _chord(
@@ -62,15 +64,19 @@ def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Pro
             ):
                 edges.append(place)
                 heights.append(height)
-    profiles = []
-    if rate > 0:
-        gentle = rate.min(_STEEPEST / edges[-1]).lower()
-        tail = Tail(heights[-1] * (gentle * edges[-1]).exp(), Fraction(0), gentle, edges[-1])
-        profiles.append(Profile(head, tuple(edges), tuple(heights[:-1]), tail))
-    if known.near_infinity is not None and _has_power_tail(known, shift) and (shift or not profiles):
+    if known.near_infinity is not None and _has_power_tail(known, shift) and (shift or not rate > 0):
         tail = _power_tail(known.near_infinity, shift, edges[-1], heights[-1])
-        profiles.append(Profile(head, (*edges, tail.start), tuple(heights), tail))
-    return min(profiles, key=lambda profile: log_size(profile.integral(max(power, Fraction(0)) + 1)))
+        if not rate > 0 or (tail.power > 0 and rate * tail.start < 1):
+            return Profile(head, (*edges, tail.start), tuple(heights), tail)
+    gentle = rate.min(_STEEPEST / edges[-1]).lower()
+    tail = Tail(heights[-1] * (gentle * edges[-1]).exp(), Fraction(0), gentle, edges[-1])
+    return Profile(head, tuple(edges), tuple(heights[:-1]), tail)
+
+
+def _before_the_noise(rows: list[Row]) -> list[Row]:
+    """Late rows that show only their errors would keep a stated tail from taking over."""
+    last = max((j for j, row in enumerate(rows) if row.clear), default=len(rows))
+    return rows[: next((j + 1 for j in range(last, len(rows)) if rows[j].beta > 2 * rows[last].beta), None)]
 
 
 def _power_tail(envelope: Envelope, shift: Fraction, last: arb, height: arb) -> Tail:
@@ -99,18 +105,27 @@ def stated_sector(known: Hypotheses, shift: Fraction) -> Sector | None:
     if known.sector is None or near is None or far is None or near.edge < far.edge or shift > 0:
         return None
     angle = ball(min(known.sector, Fraction(157, 100))).lower()
-    # The two envelopes overlap or touch, but a dyadic edge may fall on either side of where they do.
-    inner, outer = ball(far.edge).lower(), ball(far.edge).upper()
-    head = Head(ball(near.size), near.power, inner)
+    rates = ball(-shift).lower(), (ball(-shift) * angle.cos()).lower().max(arb(0))
+    return Sector(angle, *(_joined(near, far, rate) for rate in rates))
+
+
+def _joined(near: Envelope, far: Envelope, rate: arb) -> Profile:
+    """Two envelopes that overlap or touch, times e^(-rate·r). They are joined where they cross."""
+    join = far.edge
+    if far.power > near.power:
+        log_crossing = log_size(far.size / near.size) / max(float(far.power - near.power), 1e-9)
+        octave = max(-(10**5), min(10**5, round(log_crossing / math.log(2))))
+        join = max(far.edge, min(near.edge, Fraction(2) ** octave))
+    inner, outer = ball(join).lower(), ball(join).upper()  # The join need not be dyadic.
+    edges = [inner]
+    if rate * inner > 2:  # The exponential matters before the join.
+        rungs = ((arb(2) ** k / rate).mid() for k in range(_RUNGS))
+        edges[:0] = (rung for rung in rungs if rung < inner)
+    head, tail = Head(ball(near.size), near.power, edges[0]), Tail(ball(far.size), far.power, rate, outer)
+    heights = [head.at(a).max(head.at(b)) * (-rate * a).upper().exp() for a, b in zip(edges, edges[1:])]
     between = inner.union(outer)
-    height = head.at(between).max(ball(far.size) * between ** -ball(far.power)).upper()
-
-    def profile(rate: arb) -> Profile:
-        return Profile(head, (inner, outer), (height,), Tail(ball(far.size), far.power, rate, outer))
-
-    return Sector(
-        angle, profile(ball(-shift).lower()), profile((ball(-shift) * angle.cos()).lower().max(arb(0)))
-    )
+    last = head.at(between).max(tail.size * between ** -ball(far.power)) * (-rate * inner).upper().exp()
+    return Profile(head, (*edges, outer), tuple(height.upper() for height in (*heights, last)), tail)
 
 
 def guessed_profile(rows: list[Row], shift: Fraction, margin: int) -> Profile:

@@ -11,6 +11,7 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import bits_for
+from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import ContradictionError, InputError, LimitError
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.samples import Samples
@@ -31,6 +32,7 @@ DEFAULT_DIGITS = 40
 _MOST_SAMPLES = 5_000_000
 #: Where y_max is large, the y-integral takes at least so many nodes a unit of y.
 _FEWEST_NODES = 10
+_PLANS = 7
 #: With noise, a coarser grid could not end where the signal does.
 _NOISY_PER_OCTAVE = 8
 
@@ -129,26 +131,39 @@ def _from_calls(source: Source, decay: Decay, request: Request, digits: int) -> 
     alpha = request.alpha or plan.alpha_above(decay, Fraction(1, 2 if source.accuracy.noise else 1))
     log_mass = log_size(decay.axis.integral(alpha))
     noisy = source.accuracy.noise is not None
-    if noisy and request.log_tolerance is not None:  # A goal is adjusted after a look at the noisy values.
+    if noisy and (request.log_tolerance is not None or not source.exact):
+        # The bound on noise needs a grid that the noisy values have not chosen, so one plan must do.
         request = replace(request, log_tolerance=None, whole=True)
-    for _ in range(3):  # An envelope far above F makes the first plan too coarse.
+    for attempt in range(_PLANS):  # An envelope far above F makes the first plan too coarse.
         targets = _targets(
             source, decay, request, Criterion(alpha, request.window, log_mass, request.log_tolerance), digits
         )
         grid, taper = choose_grid(decay, alpha, request, targets, noisy)
         needed = min(digits, plan.digits_between(log_mass, targets.flat) + 3)
         ladder = afford(source, grid, needed, request)
-        checks.check_ladder(ladder, source.stated)
+        checks.check_ladder(ladder, _testable(source))
         if request.span is None and (noisy or not source.exact) and request.shift > 0:
             # The shift amplifies absolute errors, such as noise or underflow, exponentially.
             kept = plan.best_cut(ladder, decay, alpha, request.shift)[0]
             ladder = ladder.head(kept, plans=len(plan.cuts(grid.count)))
         integral = trapezoid(ladder, decay, alpha, request.shift, taper)
         found = log_size(integral.mass)
-        if not -math.inf < found < log_mass - math.log(100) or request.span is not None or noisy:
-            break  # The bound on noise holds for a grid that the noisy values have not chosen.
-        log_mass = found
+        if noisy or request.span is not None or not found < log_mass - math.log(100):
+            break
+        if found == -math.inf and attempt > 1:
+            break
+        log_mass = max(found, log_mass - 15 * 2**attempt)  # The grid may have missed F altogether.
     return integral
+
+
+def _testable(source: Source) -> Hypotheses:
+    """What is stated. Samples can only refute a gap if the measure is positive, which may be proved."""
+    proved = (
+        source.stated.gap is not None
+        and isinstance(source.origin, Evaluator)
+        and source.origin.facts().positive
+    )
+    return replace(source.stated, positive=True) if proved else source.stated
 
 
 def _targets(

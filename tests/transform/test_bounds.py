@@ -11,7 +11,7 @@ import hpinv
 from hpinv.balls.numbers import ball, total
 from hpinv.bounds.profile import Head, Profile, Tail
 from hpinv.bounds.sector import Sector
-from hpinv.transform import terms
+from hpinv.transform import terms, windows
 from hpinv.transform.decay import Decay
 from hpinv.transform.envelopes import positive_profile, stated_sector
 from hpinv.transform.grid import Grid, draw
@@ -116,6 +116,27 @@ def test_a_shift_damps_less_on_the_edge_of_a_sector():
     known = hpinv.source("1", sector=1, near_zero=(1, 0), near_infinity=(1, 0)).stated
     truth = abs((-9 * acb(0, 1).exp()).exp())
     assert abs(stated_sector(known, -ONE).ray.tail.at(arb(9)) / truth - 1) < 1e-9
+
+
+@pytest.mark.parametrize("shift", [0, "-1e-3", "-1/3", -900])
+@pytest.mark.parametrize("edges", [("1/3", "1/3"), ("1e3", "1e-3"), ("1e12", "1e12"), ("1e-2", "1e-3")])
+@pytest.mark.parametrize("power", [-1, 1])
+def test_a_sectors_profile_lies_above_its_envelopes(shift, edges, power):
+    known = hpinv.source("1", sector=1, near_zero=(2, power, edges[0]), near_infinity=(9, 3, edges[1])).stated
+    near, far = known.near_zero, known.near_infinity
+    profile = stated_sector(known, Fraction(shift)).axis
+    for r in (Fraction(7, 5) ** k for k in range(-30, 90)):
+        stated = min(
+            e.size / r**e.power for e, holds in ((near, r <= near.edge), (far, r >= far.edge)) if holds
+        )
+        assert not ball(stated) * ball(Fraction(shift) * r).exp() > height(profile, ball(r))
+
+
+def test_the_window_keeps_the_rest_of_its_series(monkeypatch):
+    series = windows._series
+    monkeypatch.setattr(windows, "_series", lambda b, bits: series(b, 5))
+    (value,) = Window(Fraction(3)).values([arb(0)])
+    assert value.contains(1) and 1e-9 < 1 - value.mid() < value.rad() < 0.01
 
 
 def test_a_negative_gap_raises_the_envelope_at_zero():

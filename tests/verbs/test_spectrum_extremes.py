@@ -43,6 +43,24 @@ def test_a_weak_tail_costs_neither_width_nor_samples(stated):
     assert_holds(result, TWO, 1e-3)
 
 
+@pytest.mark.parametrize(
+    ("function", "stated"),
+    [
+        (two, {"near_zero": (2, 0, "1e9"), "near_infinity": (20, 3, "1e9")}),
+        (on_floats, {"near_zero": (2, 0, "1e9"), "near_infinity": (20, 3, "1e9")}),
+        (two, {"near_zero": (2, 0, "1e9"), "near_infinity": (20, 3, "1e9"), "shift": "-1/3"}),
+        (on_floats, {"near_zero": (2, 0), "near_infinity": (20, 3, "1e-30")}),
+        (two, {"near_zero": ("1e12", 0, "1e-9"), "near_infinity": (20, 3, "1e-9")}),
+    ],
+)
+def test_a_sector_whose_envelopes_are_far_above_the_samples(function, stated):
+    result = hpinv.spectrum(
+        function, [1, 2], sector=1, alpha=1, y_max=4, sample_digits=8, max_work=2, **stated
+    )
+    assert result.status == "certified"
+    assert_holds(result, TWO, 1e-5)
+
+
 @pytest.mark.parametrize("weight", ["1e-150", "1e-400"])
 def test_a_hidden_low_level(weight):
     levels = [("1e-150", weight), (1, 1)]
@@ -100,6 +118,12 @@ def test_a_shift_does_not_amplify_underflow_or_noise():
     assert noisy.contains(acb(2).zeta(arb("0.1"))) and noisy.rad() < 20
 
 
+def test_a_stated_tail_takes_over_from_noise():
+    stated = {"positive": True, "near_zero": (2, 0, "1e9"), "near_infinity": (2, 3)}
+    result = hpinv.spectrum(two, 1, alpha=2, y_max=2, noise="1e-12", seed=0, **stated)
+    assert_holds(result, TWO, 1e-2)
+
+
 def test_noisy_values_do_not_choose_their_own_grid(monkeypatch):
     grids, draw = set(), prepare.draw
     monkeypatch.setattr(prepare, "draw", lambda *args: grids.add(args[1]) or draw(*args))
@@ -150,6 +174,7 @@ def test_samples_that_a_shift_erases():
     ("transform", "options", "cause"),
     [
         ("exp(-s) - exp(-s)", {}, "is zero"),
+        ("exp(-s)", {"gap": 2}, "contradict the gap"),
         ("exp(-s)", {"y_max": 10**6, "sample_digits": 10}, "values of y"),
         ("exp(-s)", {"at": sympy.sin(1) ** 2 + sympy.cos(1) ** 2 - 1}, "told from zero"),
         (on_floats, {"alpha": "0.02"}, "range of floats.*alpha"),

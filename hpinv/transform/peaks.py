@@ -106,7 +106,7 @@ def _standing_out(
             continue
         if values[index] > 0:
             heights = values[turning] * np.exp(np.clip(tilt * (us[turning] - us[index]), -600, 600))
-            if _prominence(heights, int(np.searchsorted(turning, index))) <= 2.5 * ringing[rank] + 2 * floor:
+            if prominence(heights, int(np.searchsorted(turning, index))) <= 2.5 * ringing[rank] + 2 * floor:
                 continue
             found.append(int(index))
         phase = np.maximum(y_max * np.abs(us[strongest] - us[index]), lobe)
@@ -115,7 +115,7 @@ def _standing_out(
     return sorted(found)
 
 
-def _prominence(heights: Any, at: int) -> float:
+def prominence(heights: Any, at: int) -> float:
     """How far the curve falls, on the side where it falls less, before it passes this height."""
     import numpy as np
 

@@ -9,7 +9,7 @@ from hpinv.report import plots
 from hpinv.results.spectrum import Spectrum
 
 #: An axis is logarithmic if its ends are further apart than this factor.
-_WIDE = 100
+_WIDE, _WIDE_ENERGIES = 100, 20
 
 
 class FitView(NamedTuple):
@@ -33,7 +33,7 @@ class MeasuredSpectrum(Spectrum):
         figure.set_size_inches(11, 5.2)
         panels = figure.subplot_mosaic("cd;cr", width_ratios=(3, 2), height_ratios=(2, 1))
         energies = [plots.drawable(energy - self.shift) for energy in self.at]
-        if not self.shift and max(energies) > _WIDE * min(energies):
+        if not self.shift and max(energies) > _WIDE_ENERGIES * min(energies):
             self._draw_per_log(panels["c"], energies)
         else:
             self._draw_curve(panels["c"])

@@ -83,7 +83,15 @@ class Weight(Result):
         # The weight only rises, so between two energies it is above the earlier bound and below the later.
         edges = [energy for pair in zip(energies, energies[1:]) for energy in pair]
         below, above = ([end for end in ends for _ in range(2)] for ends in (lower[:-1], upper[1:]))
-        axes.fill_between(edges, below, above, color=plots.BLUE, alpha=0.25, linewidth=0, label="proved band")
+        axes.fill_between(
+            edges,
+            below,
+            above,
+            color=plots.BLUE,
+            alpha=0.25,
+            linewidth=0,
+            label="bounds on the cumulative weight",
+        )
         for ends in (lower, upper):
             axes.plot(energies, ends, ".", color=plots.BLUE, markersize=3)
         low, high = (

@@ -32,7 +32,9 @@ from hpinv.transform.windows import Window
 _DEFAULT_WINDOW = Window(Fraction(6))
 #: Up to so many points each get their own inequalities, even where a lattice would be quicker.
 _DIRECT_POINTS = 200
-_DEFAULT_POINTS = 100, 400
+_DEFAULT_POINTS = 80, 400
+#: How far from optimal each bound may be, as a share of what the errors of the data cost.
+_TOLERANCE = 0.01
 _LESS = "ask for a lower y_max (--y-max) or alpha (--alpha), or for fewer points"
 
 
@@ -61,7 +63,9 @@ def measured_spectrum(
         setting = setting_for(data, premises, alpha, shift, max_work)
         smearing = setting.smearing(y_max or Fraction(1), window or _DEFAULT_WINDOW)
         limits.check_work(cover_work(setting.probes), max_work, "narrow the range of beta (--beta-range)")
-        program = Program(setting.probes, setting.reach.marks(), replace(smearing, y_max=Fraction(1)).demand)
+        program = Program(
+            setting.probes, setting.reach.marks(), replace(smearing, y_max=Fraction(1)).demand, _TOLERANCE
+        )
         limits.check_work(curve.band_work(program, smearing, 0), max_work, _LESS)
         if y_max is None:
             smearing = curve.sharpest(program, smearing, setting.pilots())

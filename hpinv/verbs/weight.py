@@ -14,13 +14,14 @@ from hpinv.balls.precision import bits_for, isolated, precision
 from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import InputError
+from hpinv.positive.duality.bases import MOST_DIGITS
 from hpinv.positive.duality.calling import samples_for
 from hpinv.positive.duality.cells import cover_work
 from hpinv.positive.duality.cumulative import cumulative_band
 from hpinv.positive.duality.interval import Weighed, check_fits, intersection, interval_weight
 from hpinv.positive.duality.precise import precise_weight
 from hpinv.positive.duality.premises import Premises
-from hpinv.positive.duality.probes import MOST_DIGITS, Probes, is_precise, probes_from, probes_work
+from hpinv.positive.duality.probes import Probes, is_precise, probes_from, probes_work
 from hpinv.positive.duality.rows import Data, as_samples, with_envelope
 from hpinv.positive.duality.tolerant import fitting
 from hpinv.results.weight import Weight

@@ -44,7 +44,7 @@ def test_random_measures_at_the_edge_of_their_errors(seed):
 def test_the_default_result_in_every_form(tmp_path):
     result = hpinv.spectrum(decay(grid(200, "0.04"), sigma=3e-3, noise="3e-3"), positive=True)
     check(result, 0.3)
-    assert result.status == "certified" and result.alpha == 0 and len(result) >= 100
+    assert result.status == "certified" and result.alpha == 0 and len(result) >= 80
     assert abs(result.peaks[0].at - 1) < 0.1
     again = pickle.loads(pickle.dumps(result))
     assert again.to_json() == result.to_json()

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from hpinv import limits
 from hpinv.balls.numbers import log_size
+from hpinv.positive.duality.bases import MOST_DIGITS
 from hpinv.positive.duality.ends import decimal_at
-from hpinv.positive.duality.probes import MOST_DIGITS
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.nodes import rational
 from hpinv.sources.samples import Samples

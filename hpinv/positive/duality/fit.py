@@ -8,7 +8,8 @@ from typing import Any
 from flint import arb
 
 from hpinv.balls.numbers import ball, log_size
-from hpinv.positive.duality.probes import Probes, log_grid, log_kernels
+from hpinv.positive.duality.bases import log_grid, log_kernels
+from hpinv.positive.duality.probes import Probes
 from hpinv.positive.duality.rows import Data, Row
 from hpinv.report.plots import drawable
 from hpinv.results.measured import FitView

@@ -9,12 +9,12 @@ from hpinv.balls.numbers import ball
 from hpinv.positive.duality.smearing import Smearing
 from hpinv.report.plots import drawable
 from hpinv.results.spectrum import Peak
+from hpinv.transform.peaks import prominence
 
 
 def peaks_of(smearing: Smearing, shift: Fraction, energies: list[arb], band: list[arb]) -> tuple[Peak, ...]:
     """Estimates, from balls for D at energies above the shift. In D, a lone level peaks at its own energy."""
     import numpy as np
-    from scipy.signal import find_peaks
 
     unit = max(value.abs_upper() for value in band)
     if len(band) < 3 or not (unit > 0 and unit.is_finite()):
@@ -23,11 +23,14 @@ def peaks_of(smearing: Smearing, shift: Fraction, energies: list[arb], band: lis
     middle, radius = (np.array([float(part(band[k]) / unit) for k in order]) for part in (arb.mid, arb.rad))
     b = float(smearing.window.b)
     ringing = 0.3 * (2 * b * math.exp(-b) / -math.expm1(-2 * b) if b else 1) * (middle - radius).max()
-    indices, shape = find_peaks(middle, prominence=0)
     peaks = []
-    for k, prominence in zip(indices, shape["prominences"]):
+    for k in (np.flatnonzero((middle[1:-1] > middle[:-2]) & (middle[1:-1] >= middle[2:])) + 1).tolist():
         resolved = (places[k + 1] - places[k - 1]) * smearing.y_max < 4
-        if resolved and middle[k] - radius[k] > max(ringing, 0) and prominence > radius[k] / 2 + ringing:
+        if (
+            resolved
+            and middle[k] - radius[k] > max(ringing, 0)
+            and prominence(middle, k) > radius[k] / 2 + ringing
+        ):
             parabola = np.polyfit(places[k - 1 : k + 2] - places[k], middle[k - 1 : k + 2], 2)
             step = -parabola[1] / (2 * parabola[0]) if parabola[0] < 0 else 0.0
             energy = arb(float(places[k] + step)).exp()

@@ -42,10 +42,12 @@ class Suggestion(NamedTuple):
 class Program:
     """Cells that cover the half-line, and a simplex for each side. It works at ``polynomials.BITS``."""
 
-    def __init__(self, probes: Probes, marks: Iterable[Fraction], demand: Demand) -> None:
+    def __init__(
+        self, probes: Probes, marks: Iterable[Fraction], demand: Demand, tolerance: float = 2e-3
+    ) -> None:
         import numpy as np
 
-        self.probes, self.demand = probes, demand
+        self.probes, self.demand, self._tolerance = probes, demand, tolerance
         self.cells = cover(probes, marks, demand)
         self._ranges = np.max([np.abs(cell.floats[0]).max(axis=1) for cell in self.cells], axis=0).clip(1)
         self._centre = np.array([float(value) for value in probes.values]) / self._ranges
@@ -66,12 +68,12 @@ class Program:
         """A feasible simplex. If floats find none and balls cannot prove why, it gets more room."""
         for _ in range(40):
             if side not in self._solvers:
-                self._solvers[side] = Simplex(self._columns, self._centre, self._radius)
+                self._solvers[side] = Simplex(self._columns, self._centre, self._radius, self._tolerance)
             if self._solvers[side].make_feasible():
                 return self._solvers[side]
             self._refute(self._combination(self._solvers.pop(side).dual, 0.0))
             self._radius = 2 * self._radius
-        return Simplex(self._columns, self._centre, self._radius)
+        return Simplex(self._columns, self._centre, self._radius, self._tolerance)
 
     def _refute(self, combination: list[arb]) -> None:
         """Raise if the combination proves that ∫ 0 dν < 0."""

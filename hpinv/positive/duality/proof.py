@@ -35,7 +35,7 @@ def upper_bounds(
     for cell in cells:
         wanted = arb_mat([list(map(mul, row, cell.scales)) for row in ceilings(cell)])
         rows = (wanted - matrix * cell.controls).tolist()
-        shortfalls = [reduce(arb.max, map(arb.upper, row), most) for row, most in zip(rows, shortfalls)]
+        shortfalls = [reduce(arb.max, row, most).upper() for row, most in zip(rows, shortfalls)]
     result = []
     for combination, shortfall in zip(combinations, shortfalls):
         integral, repair = total(map(mul, combination, probes.values)), shortfall * probes.values[0]

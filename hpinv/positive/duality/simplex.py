@@ -3,9 +3,9 @@
 from typing import Any
 
 _RETIRED = -1
-#: Stop when no column gains more than this fraction of what the errors of the data cost.
-_OPTIMAL = 2e-3
 _FEASIBLE = 1e-15
+#: The tolerance of the search for a feasible point.
+_REFUTING = 1e-3
 _PIVOTS_A_ROW = 60
 
 
@@ -16,10 +16,12 @@ class Simplex:
     the problem; at the start all are.
     """
 
-    def __init__(self, columns: Any, centre: Any, radius: Any) -> None:
+    def __init__(self, columns: Any, centre: Any, radius: Any, tolerance: float) -> None:
         import numpy as np
 
         self.size, self.radius = len(centre), radius
+        #: Stop when no column gains more than this fraction of what the errors of the data cost.
+        self.tolerance = tolerance
         self.columns = np.hstack([np.eye(self.size), columns])
         self.basis = np.full(self.size, _RETIRED)
         self.matrix = np.asfortranarray(np.diag(np.where(centre + radius < 0, -1.0, 1.0)))
@@ -71,7 +73,7 @@ class Simplex:
                 return
             factors, order, singular = dgetrf(self.matrix)
             dual = dgetrs(factors, order, costs[self.basis], trans=1)[0]
-            allowance = _OPTIMAL * (np.abs(dual) @ self.radius)
+            allowance = (_REFUTING if retired_cost else self.tolerance) * (np.abs(dual) @ self.radius)
             if singular or not np.isfinite(allowance):
                 return
             self.dual = dual

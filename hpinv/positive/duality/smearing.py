@@ -7,7 +7,6 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from operator import mul
 
 from flint import arb, arb_mat
 
@@ -111,7 +110,7 @@ class Smearing:
         points, offset = cell.points(), ball(self.offset)
         logs = [(x + offset).log() for x in points]
         factors = [(ball(self.tilt) * x - ball(self.alpha) * u).exp() for x, u in zip(points, logs)]
-        values = arb_mat([list(map(mul, self._kernel([xi - u for u in logs]), factors)) for xi in places])
+        values = arb_mat([[self._kernel(xi - u) * f for u, f in zip(logs, factors)] for xi in places])
         controls = values * polynomials.values_to_controls(cell.degree)
         error = arb_mat(
             len(places), len(points), [self.interpolation_bound(cell)] * (len(places) * len(points))
@@ -128,11 +127,13 @@ class Smearing:
         y_max, b = ball(self.y_max), ball(self.window.b)
         return y_max * y_max, b * b, y_max / arb.pi() / b.bessel_i(0)
 
-    def _kernel(self, us: list[arb]) -> list[arb]:
-        """``Window.kernel`` at many points, most of which lie in its side lobes."""
+    def _kernel(self, u: arb) -> arb:
+        """``Window.kernel``, with its constants kept."""
         y_square, b_square, level = self._constants
-        return [
-            level * square.sqrt().sinc() if square > 1 else self.window.kernel(ball(self.y_max), u)
-            for u in us
-            for square in [y_square * u * u - b_square]
-        ]
+        square = y_square * u * u - b_square
+        if square > 0:
+            return level * square.sqrt().sinc()
+        if square < 0:
+            root = (-square).sqrt()
+            return level * root.sinh() / root
+        return self.window.kernel(ball(self.y_max), u)

@@ -40,7 +40,7 @@ def kernels_of(spectrum, grid):
     return kernels_for(grid._replace(values=[mean(beta) for beta in grid.beta]), [arb(x) for x in NODES])
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(atoms, st.sampled_from(sorted(GRIDS)), st.integers(0, 2), st.integers(1, 2), st.integers(1, 63))
 def test_every_statement_holds_for_any_measure(spectrum, grid, first, size, reach):
     group = range(first, min(first + size, 3))

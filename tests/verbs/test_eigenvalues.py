@@ -222,6 +222,12 @@ def test_logarithmic_samples_are_certified_once_their_tails_are_stated(stated):
     assert_true(result, oscillator())
 
 
+@pytest.mark.parametrize("values", [[1.5], [2.5, 1.5], [0] * 8])
+def test_too_few_rows_give_no_levels_and_the_reason(values):
+    result = hpinv.eigenvalues((list(range(len(values))), values), sample_digits=9)
+    assert not result.levels and "three samples" in str(result)
+
+
 def test_a_wrong_row_is_noticed_even_if_no_proof_uses_it():
     beta = np.arange(400) / 20
     values = np.exp(-beta) + np.exp(-3 * beta)

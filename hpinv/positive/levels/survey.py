@@ -80,6 +80,8 @@ def table_survey(samples: Samples, weights: Weights, too_wide: Callable[[Finding
     The first rows of a lattice correlator hold contact terms. So under the periodic kernel a few early rows
     are left out if they refute positivity, and the survey says so.
     """
+    if len(samples) < 3:
+        return Survey(Findings([]), {}, (TOO_FEW_ROWS,))
     most = 0 if samples.period is None else min(_MOST_DROPPED, len(samples) // 4)
     for first in range(most + 1):
         table = table_of(samples, first)

@@ -26,5 +26,9 @@ class Moments(Curve):
         axes = figure.subplots()
         plots.draw_band(axes, self.at, self.values, "moments")
         power = r"(E - \mathrm{shift})^k" if self.shift else "E^k"
-        scale = "log" if all(value > 0 for value in self.values) else "linear"
-        axes.set(xlabel="order $k$", ylabel=rf"$\int {power}\,d\mu$", yscale=scale)
+        axes.set(xlabel="order $k$", ylabel=rf"$\int {power}\,d\mu$")
+        if all(value > 0 for value in self.values):
+            axes.set_yscale("log")
+        else:
+            sizes = (plots.drawable(value.abs_lower()) for value in self.values)
+            axes.set_yscale("symlog", linthresh=min(filter(None, sizes), default=1.0))

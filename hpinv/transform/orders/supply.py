@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import arb
 
 from hpinv import limits
-from hpinv.balls.numbers import ball, log_size, short_decimal
+from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import bits_for, precision
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.nodes import Node, abscissas, rational
@@ -16,6 +16,9 @@ from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 from hpinv.transform.checks import check_values
+
+#: Short points keep the exact interpolation cheap.
+_BETA_BITS = 24
 
 
 class Value(NamedTuple):
@@ -44,7 +47,8 @@ class Supply:
     def near(self, wanted: Sequence[Fraction]) -> list[Value]:
         """Values at distinct, rising β, as near to the wanted ones as can be had."""
         if self.fixed is None:
-            betas = sorted({short_decimal(beta, 6) for beta in wanted})
+            with precision(_BETA_BITS):
+                betas = sorted({fraction(+ball(beta)) for beta in wanted})
             values, jitter = self.at([rational(beta) for beta in betas])
             return [Value(beta, value, jitter) for beta, value in zip(betas, values)]
         have, jitter = self.fixed.beta, -(-ball(self.fixed.jitter)).log1p()

@@ -84,7 +84,7 @@ def weight(
             check_fits(probes)
             table = replace(given, origin=as_samples(data)) if samples is given.origin else given
             found = intersection(probes, found, *precise_weight(table, gap, low, top, max_work))
-        for end in dict.fromkeys((high, top)):
+        for end in dict.fromkeys((top, high)):
             if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
                 found = intersection(probes, interval_weight(probes, low, end), found.lower, found.upper)
         return probes, found
@@ -102,7 +102,7 @@ def weight(
         between=(low, high),
         lower=found.lower,
         upper=found.upper,
-        _band=partial(cumulative_band, probes.slim(), low, high),
+        _band=partial(cumulative_band, probes.slim(), low, high, samples is not given.origin),
     )
 
 

@@ -129,6 +129,16 @@ def test_padding_is_left_out_with_a_word():
     assert result.status == "estimated" and "--beta-range :3.9" in result.notes[-1]
 
 
+def test_guessed_noise_is_widened_with_a_word_but_stated_noise_is_not():
+    betas = grid(400, "0.02")
+    values = [float(v) + 1.5e-3 * math.sin(3 * b) for b, v in zip(betas, texts(betas, sigma=1e-3))]
+    result = hpinv.weight((betas, values), 0, 2)
+    check(result, 2, 1)
+    assert result.status == "estimated" and "times them" in result.notes[-1]
+    with pytest.raises(hpinv.ContradictionError):
+        hpinv.weight((betas, values), 0, 2, noise="1e-3")
+
+
 def test_a_formula_uses_all_its_digits_and_assumes_nothing():
     result = hpinv.weight(OSCILLATOR, 1, 3, sample_digits=40)
     check(result, 2, "1e-19")
@@ -146,6 +156,7 @@ def test_a_continuum_a_function_on_floats_and_a_matrix():
     matrix = hpinv.weight(hpinv.partition_function([[0, 1], [1, 0]]), -2, 0, sample_digits=7)
     check(matrix, 1, 1e-4)
     assert matrix.assumptions == ()
+    check(hpinv.weight(hpinv.partition_function([[0, 1], [1, 0]]), 0, None, sample_digits=7), 1, 1e-3)
 
 
 def test_the_result_in_every_form(samples, tmp_path):

@@ -93,7 +93,9 @@ def _fewer(data: Data, noisy: bool, digits: float) -> list[Row]:
     if noisy:
         rows = pooled(data)
         return rows[:: math.ceil(len(rows) / _NOISY_ROWS)]
-    return tightest(data.rows, _PRECISE_ROWS if digits > _PLAIN_DIGITS else _PLAIN_ROWS)
+    if digits > _PLAIN_DIGITS:
+        return tightest(data.rows, _PRECISE_ROWS)
+    return data.rows if len(data.rows) <= _PLAIN_ROWS else tightest(data.rows, 3 * _PLAIN_ROWS // 4)
 
 
 def _sizes(rows: list[Row]) -> list[arb]:

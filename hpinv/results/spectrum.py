@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from hpinv.balls.numbers import short_decimal
+from hpinv.balls.printing import exact_text
 from hpinv.report import plots
 from hpinv.results.curve import Curve
 
@@ -59,5 +61,7 @@ class Spectrum(Curve):
             axes.plot(*zip(*self.peaks), "v", color=plots.ORANGE, markersize=4, label="peaks (estimates)")
         axes.set(xlabel="$E$", ylabel="$C_Y(E)$")
         title = f"α = {float(self.alpha):g}, y_max = {float(self.y_max):g}, window {self.window}"
-        axes.set_title(title + (f", shift {float(self.shift):g}" if self.shift else ""), fontsize=9)
+        axes.set_title(
+            title + (f", shift {exact_text(short_decimal(self.shift, 6))}" if self.shift else ""), fontsize=9
+        )
         axes.legend()

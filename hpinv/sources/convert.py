@@ -15,9 +15,10 @@ from hpinv.balls.precision import isolated
 from hpinv.bounds.hypotheses import Hypotheses, envelope
 from hpinv.errors import InputError
 from hpinv.report.files import PathLike
+from hpinv.sources.detection import function_evaluator
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
-from hpinv.sources.function import Numbers, function_evaluator
+from hpinv.sources.function import Numbers
 from hpinv.sources.reading.read import read, restate
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Accuracy, Source

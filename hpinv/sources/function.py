@@ -21,14 +21,13 @@ _GUESSED_FLOAT_DIGITS = 13
 _GUARD_BITS = 80
 #: The bits of a format's mantissa, and its least exponent.
 _FORMATS = {"float16": (11, -14), "float32": (24, -126), "float64": (53, -1022)}
-_PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125, 2.0**-40 * 1.3125, 2.0**-120 * 1.3125)
 
 
-def _label(function: Callable[[Any], Any]) -> str:
+def label_of(function: Callable[[Any], Any]) -> str:
     return f"the function {getattr(function, '__name__', type(function).__name__)}"
 
 
-def _call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
+def call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
     """The function's value. If it sets mpmath's precision, as many do, that is undone."""
     import mpmath
 
@@ -38,7 +37,7 @@ def _call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
     except HpinvError:
         raise
     except Exception as error:
-        message = f"{_label(function)} raised {type(error).__name__} at beta = {beta_text(beta)}: {error}"
+        message = f"{label_of(function)} raised {type(error).__name__} at beta = {beta_text(beta)}: {error}"
         if isinstance(error, OverflowError):
             message += "; write it so that it cannot overflow, or for mpmath or arb"
         raise InputError(message) from error
@@ -46,7 +45,7 @@ def _call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
         mpmath.mp.prec = saved
 
 
-def _as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
+def as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
     """A returned number as a ball that holds its exact value."""
     if getattr(value, "shape", None) in ((), (1,)):
         value = value.item()
@@ -55,33 +54,35 @@ def _as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
     if isinstance(value, acb):
         return value.real if value.imag.contains(0) else arb.nan()
     if isinstance(value, complex) or hasattr(value, "_mpc_"):
-        return _as_ball(value.real, function, beta) if value.imag == 0 else arb.nan()
+        return as_ball(value.real, function, beta) if value.imag == 0 else arb.nan()
     if isinstance(value, arb | float):
         return arb(value)
     if hasattr(value, "_mpf_"):
         return from_binary(value)
     if isinstance(value, Rational | Decimal | fmpz | fmpq) and not isinstance(value, bool):
-        return ball(exact(value, f"the value of {_label(function)}"))
-    raise InputError(f"{_label(function)} returned {brief(value)} at beta = {beta_text(beta)}, not a number")
+        return ball(exact(value, f"the value of {label_of(function)}"))
+    raise InputError(
+        f"{label_of(function)} returned {brief(value)} at beta = {beta_text(beta)}, not a number"
+    )
 
 
 class BallFunction(BallEvaluator):
     """A function from ``arb`` to ``arb`` that works at ``ctx.prec``."""
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
-        self.function, self.label = function, _label(function)
+        self.function, self.label = function, label_of(function)
         self.assumptions = (f"{self.label} returns balls that contain F",)
 
     def enclose(self, points: list[arb]) -> list[arb]:
         result = []
         for beta in points:
-            value = _call(self.function, beta, beta)
+            value = call(self.function, beta, beta)
             if not isinstance(value, arb | acb | int | fmpz | fmpq):
                 raise InputError(
                     f"{self.label} returned {brief(value)} at beta = {beta_text(beta)}, not a ball: state "
                     'numbers="float" or "mpmath", and its accuracy as sample_digits'
                 )
-            result.append(_as_ball(value, self.function, beta))
+            result.append(as_ball(value, self.function, beta))
         return result
 
 
@@ -92,7 +93,7 @@ class RoundedFunction(Evaluator):
     """
 
     def __init__(self, function: Callable[[Any], Any], floats: bool, accuracy_stated: bool) -> None:
-        self.function, self.label, self.floats = function, _label(function), floats
+        self.function, self.label, self.floats = function, label_of(function), floats
         if floats:
             self.most_digits = _FLOAT_DIGITS if accuracy_stated else _GUESSED_FLOAT_DIGITS
         if not accuracy_stated:
@@ -121,8 +122,8 @@ class RoundedFunction(Evaluator):
                 f"{self.label} is needed at beta = {beta_text(beta)}, past the range of floats: choose an "
                 "alpha further inside its range, or a span (--span), or write it for mpmath or arb"
             )
-        returned = _call(self.function, float(beta.mid()), beta)
-        value = _as_ball(returned, self.function, beta)
+        returned = call(self.function, float(beta.mid()), beta)
+        value = as_ball(returned, self.function, beta)
         # Whatever is stated, a float is rounded, and below its least exponent it has underflowed.
         places, least = _FORMATS.get(str(getattr(returned, "dtype", "")), _FORMATS["float64"])
         share = arb((1, -places))
@@ -136,84 +137,9 @@ class RoundedFunction(Evaluator):
         def at(working: int) -> arb:
             with mpmath.workprec(working), precision(working):
                 argument = mpmath.mpf(tuple(int(part) for part in beta.mid().man_exp()))
-                return _as_ball(_call(self.function, argument, beta), self.function, beta)
+                return as_ball(call(self.function, argument, beta), self.function, beta)
 
         # Formulas such as 1 - exp(-β) cancel about as many bits as β is small.
         bits += 3 * round(min(abs(log_size(beta)), 2000))
         value = at(bits)
         return widen(value, 4 * (value - at(bits - _GUARD_BITS // 2))) if self.guess else value
-
-
-def function_evaluator(function: Callable[[Any], Any], numbers: Numbers | None) -> Evaluator:
-    """The evaluator for a function. Unless ``numbers`` says what it works on, a few calls find out."""
-    if numbers not in (None, "arb", "mpmath", "float"):
-        raise InputError(f'numbers must be "arb", "mpmath" or "float", not {brief(numbers)}')
-    numbers = numbers or _detect(function)
-    if numbers == "arb":
-        return BallFunction(function)
-    return RoundedFunction(function, numbers == "float", accuracy_stated=False)
-
-
-def _detect(function: Callable[[Any], Any]) -> Numbers:
-    import mpmath
-
-    failure: Exception = InputError(f"{_label(function)} cannot be called with one number")
-    for probe in _PROBES:
-        with precision(400), mpmath.workprec(53):
-            if _keeps_digits(function, probe, arb, acb):
-                return "arb"
-        with precision(400), mpmath.workprec(400):
-            if _keeps_digits(function, probe, mpmath.mpf, mpmath.mpc):
-                return "mpmath"
-        try:
-            value = _call(function, probe, arb(probe))
-            if not _as_ball(value, function, arb(probe)).is_finite():
-                raise not_finite(_label(function), arb(probe))
-        except InputError as error:
-            failure = error if probe == _PROBES[0] else failure
-            continue
-        return "float"
-    try:  # If it has failed on every kind of number, a ball's own error says the most.
-        BallFunction(function).values([Node(13, 16, 0, 1)], 15)
-    except InputError as error:
-        if "AttributeError" in str(failure):
-            raise error from None
-        raise failure from None
-    return "arb"
-
-
-def _keeps_digits(function: Callable[[Any], Any], probe: float, real: type, complex_: type) -> bool:
-    """Whether the function returns these kinds of number, and passes no part of β through a double.
-
-    ``1 / beta + math.exp(-beta)`` turns a ball into a narrow, wrong ball. Such a function is rough where that
-    part varies. At any scale it gives a float for a float, but fails on a complex number.
-    """
-    if not isinstance(_attempt(function, real(probe)), real | complex_):
-        return False
-    if _is_rough_below(function, real(probe)):
-        return False
-    fails = _attempt(function, complex_(probe, probe * 2.0**-200)) is None
-    return not (fails and isinstance(_attempt(function, probe), float))
-
-
-def _attempt(function: Callable[[Any], Any], argument: Any) -> Any:
-    try:
-        return function(argument)
-    except Exception:
-        return None
-
-
-def _is_rough_below(function: Callable[[Any], Any], x: Any) -> bool:
-    """A fast term has died away at one β, so look at a smaller one too."""
-    return _is_rough(function, x) or _is_rough(function, x / 256)
-
-
-def _is_rough(function: Callable[[Any], Any], x: Any) -> bool:
-    """Whether a fourth difference over tiny steps is provably too large beside the second and the value."""
-    try:
-        a, b, c, d, e = (_as_ball(function(x + k * x / 2**36), function, arb(1)) for k in range(5))
-    except Exception:
-        return False
-    if abs(b - a) > abs(c) / 2**16:  # It is too steep for such steps.
-        return False
-    return bool(abs(a - 4 * b + 6 * c - 4 * d + e) > abs(b - 2 * c + d) / 2**20 + abs(c) / 2**90)

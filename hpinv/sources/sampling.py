@@ -15,6 +15,9 @@ from hpinv.sources.nodes import Node
 from hpinv.sources.samples import gaussian_factor
 from hpinv.sources.source import Source
 
+#: A Gaussian number is past so many standard deviations with a probability below 1e-349.
+_NEVER = 40
+
 
 @dataclass(frozen=True)
 class Sampled:
@@ -46,6 +49,11 @@ def sample(source: Source, nodes: Sequence[Node], digits: int) -> Sampled:
         sigmas = None
         if accuracy.noise is not None:
             sigmas = [ball(accuracy.noise)] * len(values)
+            if accuracy.seed is None and accuracy.sample_digits is not None:
+                # The relative error is one of F, which may exceed the value by its noise.
+                values = [
+                    widen(v, sigmas[0] * _NEVER / (arb(10) ** accuracy.sample_digits - 1)) for v in values
+                ]
             if accuracy.seed is not None:
                 values = [v + sigmas[0] * _draw(accuracy.seed, node) for v, node in zip(values, nodes)]
     return Sampled(values, sigmas, evaluator.jitter(digits))

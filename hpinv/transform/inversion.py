@@ -13,7 +13,8 @@ from hpinv.results.spectrum import Peak
 from hpinv.transform.cutoff import LN10, log_gamma
 from hpinv.transform.panels import waves
 from hpinv.transform.peaks import find_peaks
-from hpinv.transform.prepare import DEFAULT_DIGITS, Prepared, Request
+from hpinv.transform.prepare import Prepared
+from hpinv.transform.request import DEFAULT_DIGITS, Request
 from hpinv.transform.synthesis import real_parts
 
 

@@ -13,12 +13,14 @@ from hpinv.errors import ContradictionError
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform import checks, plan
+from hpinv.transform.calls import afford, choose_grid
 from hpinv.transform.cutoff import LN10, log_gamma
 from hpinv.transform.decay import Decay
 from hpinv.transform.grid import Grid, Ladder, Taper, adopt
 from hpinv.transform.premises import candidates
-from hpinv.transform.prepare import Request, afford, choose_grid, sample_digits
+from hpinv.transform.request import Request, sample_digits
 from hpinv.transform.trapezoid import trapezoid
+from hpinv.transform.trimming import best_cut, cuts
 
 
 class RealMoments(NamedTuple):
@@ -85,5 +87,5 @@ def _grid(source: Source, decay: Decay, exponents: Sequence[Fraction], request: 
 
 
 def _cut(ladder: Ladder, decay: Decay, a: Fraction, shift: Fraction, moments: int) -> Ladder:
-    count = plan.best_cut(ladder, decay, a, shift)[0]
-    return ladder.head(count, plans=moments * len(plan.cuts(len(ladder.beta))))
+    count = best_cut(ladder, decay, a, shift)[0]
+    return ladder.head(count, plans=moments * len(cuts(len(ladder.beta))))

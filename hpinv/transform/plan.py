@@ -1,28 +1,25 @@
 """Choosing α, the grid and the tapers. A poor choice costs width or time, never containment."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, log_size, short_decimal
+from hpinv.balls.numbers import log_size, short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 from hpinv.transform import terms
-from hpinv.transform.cutoff import LN10, Criterion, log_gamma, log_sum
+from hpinv.transform.cutoff import LN10, log_gamma
 from hpinv.transform.decay import Decay
 from hpinv.transform.envelopes import DivergenceError
-from hpinv.transform.grid import LN2, Grid, Ladder, Taper
-from hpinv.transform.scouting import thinned
+from hpinv.transform.grid import LN2, Grid, Taper
 from hpinv.transform.trapezoid import taper_orders
 
 #: Each error that more samples can lower is planned at this share of the one that they cannot.
 _LOG_SHARE = math.log(0.03)
 _FARTHEST = 2**24
-_MOST_CUTS = 1500
 
 
 def check_alpha(decay: Decay, alpha: Fraction | None) -> None:
@@ -160,71 +157,6 @@ def grid_between(left: float, right: float, per_octave: int, stride: int) -> Gri
     step = LN2 * stride / per_octave
     first = math.floor(left / step + 1e-9)
     return Grid(first, max(2, math.ceil(right / step - 1e-9) - first + 1), per_octave, stride)
-
-
-def best_cut(ladder: Ladder, decay: Decay, alpha: Fraction, shift: Fraction) -> tuple[int, float, float]:
-    """(how many samples to keep, ln of the error in g, ln ∫|G|): later ones add more than the tail.
-
-    The last sample kept is one of ``cuts``.
-    """
-    indices, step = cuts(len(ladder.beta)), ladder.step
-    left = log_size(terms.left_tail(decay.axis, alpha, step, ladder.beta[0] / step.exp()))
-    sums = list(_running_sums(ladder, indices, alpha, shift))
-
-    @cache
-    def error(rank: int) -> float:
-        right = terms.right_tail(decay.axis, alpha, step, ladder.beta[indices[rank]] * step.exp())
-        return log_sum([left, log_size(right), sums[rank][0]])
-
-    low, high = 1, len(indices) - 1
-    while True:  # The error falls and then rises, so each round narrows down on the best of a few.
-        stride = 1 + (high - low) // 8
-        best = min(range(high, low - 1, -stride), key=error)
-        if stride == 1:
-            return indices[best] + 1, error(best), sums[best][1]
-        low, high = max(low, best - stride), min(high, best + stride)
-
-
-def cuts(count: int) -> list[int]:
-    """The indices at which so many samples may be cut off."""
-    return thinned(count, _MOST_CUTS)
-
-
-def _running_sums(
-    ladder: Ladder, indices: list[int], alpha: Fraction, shift: Fraction
-) -> Iterator[tuple[float, float]]:
-    """About (ln of the samples' error in g, ln ∫|G|), up to each index."""
-    share = math.log(len(ladder.beta) / len(indices))
-    power, rate, log_step = float(alpha), ball(shift), log_size(ladder.step)
-    bounded = variance = mass = -math.inf
-    for j in indices:
-        beta, value = ladder.beta[j], ladder.values[j]
-        weight = log_step + power * log_size(beta) + max(-1e300, min(1e300, float(rate * beta)))
-        bounded = _log_add(bounded, weight + share + log_size(value.rad()))
-        mass = _log_add(mass, weight + share + log_size(value.mid()))
-        if ladder.noise is not None:
-            variance = _log_add(variance, 2 * (weight + log_size(ladder.noise.sigmas[j])) + share)
-        yield _log_add(bounded, variance / 2 + 2), mass
-
-
-def _log_add(a: float, b: float) -> float:
-    return max(a, b) + math.log1p(math.exp(-abs(a - b))) if math.isfinite(a - b) else max(a, b)
-
-
-def alpha_choices(decay: Decay) -> list[Fraction]:
-    """The exponents that fixed samples may choose among, the usual one first."""
-    rooms = (Fraction(1), Fraction(1, 2), Fraction(3, 2), Fraction(2), Fraction(3), Fraction(4))
-    return list(dict.fromkeys(alpha_above(decay, room) for room in rooms))
-
-
-def sharpness(criterion: Criterion, decay: Decay, step: arb, log_flat: float) -> float:
-    """About 1/(a peak's width in ln E) that fixed samples give with this α."""
-
-    def log_error(y: float) -> float:
-        return log_sum([log_flat, log_size(terms.aliasing(decay, criterion.alpha, step, arb(y)))])
-
-    y_max = criterion.y_max(log_error)
-    return y_max / math.hypot(math.pi, float(criterion.window_at(y_max).b))
 
 
 def digits_between(log_large: float, log_small: float) -> int:

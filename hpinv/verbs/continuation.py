@@ -24,7 +24,7 @@ from hpinv.transform.cutoff import LN10
 from hpinv.transform.decay import Decay
 from hpinv.transform.dominance import dominant, known
 from hpinv.transform.grid import is_logarithmic
-from hpinv.transform.prepare import Request, sample_digits
+from hpinv.transform.request import Request, sample_digits
 from hpinv.verbs.settings import request_from
 
 _ATTEMPTS = 3

@@ -16,7 +16,8 @@ from hpinv.results.mellin import Mellin
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
 from hpinv.transform.grid import is_logarithmic
-from hpinv.transform.prepare import DEFAULT_SAMPLE_DIGITS, Prepared, prepare
+from hpinv.transform.prepare import Prepared, prepare
+from hpinv.transform.request import DEFAULT_SAMPLE_DIGITS
 from hpinv.verbs.settings import provenance, request_from
 
 _DEFAULT_POINTS = 200

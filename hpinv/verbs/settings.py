@@ -8,7 +8,8 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, short_decimal
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
-from hpinv.transform.prepare import Prepared, Request
+from hpinv.transform.prepare import Prepared
+from hpinv.transform.request import Request
 from hpinv.transform.windows import parse_window
 
 _ALPHA = (Fraction(1, 10**6), 1000)

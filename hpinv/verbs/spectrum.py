@@ -22,7 +22,8 @@ from hpinv.transform.cutoff import LN10
 from hpinv.transform.envelopes import DivergenceError
 from hpinv.transform.grid import is_logarithmic
 from hpinv.transform.inversion import default_points, invert_at
-from hpinv.transform.prepare import DEFAULT_DIGITS, Prepared, Request, prepare
+from hpinv.transform.prepare import Prepared, prepare
+from hpinv.transform.request import DEFAULT_DIGITS, Request
 from hpinv.verbs.settings import provenance, request_from
 
 _ATTEMPTS = 4

@@ -13,7 +13,8 @@ from hpinv.balls.numbers import total
 from hpinv.transform import inversion, plan, synthesis
 from hpinv.transform.panels import waves
 from hpinv.transform.phases import sums_at, sums_on_panels
-from hpinv.transform.prepare import Request, prepare
+from hpinv.transform.prepare import prepare
+from hpinv.transform.request import Request
 from hpinv.transform.windows import Window
 from tests.references import errors
 

@@ -12,7 +12,7 @@ from flint import acb, arb, ctx
 import hpinv
 from hpinv.bounds.hypotheses import Hypotheses, envelope
 from hpinv.sources.function import BallFunction
-from hpinv.transform import prepare
+from hpinv.transform import calls
 from tests.references import OSCILLATOR, assert_holds, formula
 
 TWO = [(1, 1), (2, 1)]
@@ -125,8 +125,8 @@ def test_a_stated_tail_takes_over_from_noise():
 
 
 def test_noisy_values_do_not_choose_their_own_grid(monkeypatch):
-    grids, draw = set(), prepare.draw
-    monkeypatch.setattr(prepare, "draw", lambda *args: grids.add(args[1]) or draw(*args))
+    grids, draw = set(), calls.draw
+    monkeypatch.setattr(calls, "draw", lambda *args: grids.add(args[1]) or draw(*args))
     loose = {**STATED, "near_zero": ("1e20", 0)}
     result = hpinv.spectrum(two, [1, 900], noise="1e-20", seed=1, digits=6, **loose)
     assert len(grids) == 1

@@ -12,11 +12,13 @@ from hpinv.errors import ContradictionError, InputError
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform import checks, plan
+from hpinv.transform.calls import afford, choose_grid
 from hpinv.transform.cutoff import LN10, log_gamma
 from hpinv.transform.decay import Decay
 from hpinv.transform.dominance import dominant
 from hpinv.transform.premises import Premises, candidates
-from hpinv.transform.prepare import Request, afford, choose_grid, prepare
+from hpinv.transform.prepare import prepare
+from hpinv.transform.request import Request
 from hpinv.transform.trapezoid import Trapezoid, trapezoid
 
 

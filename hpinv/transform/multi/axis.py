@@ -18,7 +18,7 @@ from hpinv.transform.decay import Decay
 from hpinv.transform.grid import Grid, Ladder, Taper
 from hpinv.transform.panels import gauss_rule, quadrature_bound, strip_height
 from hpinv.transform.phases import turn, turns
-from hpinv.transform.prepare import Request
+from hpinv.transform.request import Request
 from hpinv.transform.trapezoid import Errors, trapezoid
 
 

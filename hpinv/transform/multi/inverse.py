@@ -19,7 +19,7 @@ from hpinv.transform.multi.fields import Field
 from hpinv.transform.multi.premises import find_envelope
 from hpinv.transform.multi.statements import Statements
 from hpinv.transform.multi.tensors import contract, contraction_cost, outer
-from hpinv.transform.prepare import Request
+from hpinv.transform.request import Request
 
 _MOST_ENTRIES = 10_000_000
 

@@ -13,6 +13,7 @@ from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError, ProofError
 from hpinv.sources.evaluator import Evaluator
 from hpinv.transform import cutoff, plan
+from hpinv.transform.calls import choose_grid
 from hpinv.transform.cutoff import LN10, Criterion, log_gamma
 from hpinv.transform.decay import Decay
 from hpinv.transform.multi.axis import Axis
@@ -20,7 +21,7 @@ from hpinv.transform.multi.fields import Field
 from hpinv.transform.multi.shapes import Envelope
 from hpinv.transform.multi.statements import Statements
 from hpinv.transform.multi.tensors import outer
-from hpinv.transform.prepare import Request, choose_grid
+from hpinv.transform.request import Request
 
 _PILOTS, _GUESSED_PILOTS = 12, 3
 #: One pilot reaches at most so much further, in ln of the envelope's integral, than the one before.

@@ -21,7 +21,7 @@ from hpinv.transform.orders.fractional import Walk
 from hpinv.transform.orders.growth import Growth
 from hpinv.transform.orders.supply import Supply
 from hpinv.transform.orders.whole import meet, whole_moments
-from hpinv.transform.prepare import Request, sample_digits
+from hpinv.transform.request import Request, sample_digits
 
 _MAJORANT_DIGITS = 8
 _HIGH = "a ceiling (--ceiling E) or a higher moment (--higher-moment N,B)"

@@ -1,0 +1,90 @@
+"""Finding out whether a function works on Arb balls, on mpmath numbers, or on floats."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flint import acb, arb
+
+from hpinv.balls.numbers import brief
+from hpinv.balls.precision import precision
+from hpinv.errors import InputError
+from hpinv.sources.evaluator import Evaluator, not_finite
+from hpinv.sources.function import BallFunction, Numbers, RoundedFunction, as_ball, call, label_of
+from hpinv.sources.nodes import Node
+
+_PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125, 2.0**-40 * 1.3125, 2.0**-120 * 1.3125)
+
+
+def function_evaluator(function: Callable[[Any], Any], numbers: Numbers | None) -> Evaluator:
+    """The evaluator for a function. Unless ``numbers`` says what it works on, a few calls find out."""
+    if numbers not in (None, "arb", "mpmath", "float"):
+        raise InputError(f'numbers must be "arb", "mpmath" or "float", not {brief(numbers)}')
+    numbers = numbers or _detect(function)
+    if numbers == "arb":
+        return BallFunction(function)
+    return RoundedFunction(function, numbers == "float", accuracy_stated=False)
+
+
+def _detect(function: Callable[[Any], Any]) -> Numbers:
+    import mpmath
+
+    failure: Exception = InputError(f"{label_of(function)} cannot be called with one number")
+    for probe in _PROBES:
+        with precision(400), mpmath.workprec(53):
+            if _keeps_digits(function, probe, arb, acb):
+                return "arb"
+        with precision(400), mpmath.workprec(400):
+            if _keeps_digits(function, probe, mpmath.mpf, mpmath.mpc):
+                return "mpmath"
+        try:
+            value = call(function, probe, arb(probe))
+            if not as_ball(value, function, arb(probe)).is_finite():
+                raise not_finite(label_of(function), arb(probe))
+        except InputError as error:
+            failure = error if probe == _PROBES[0] else failure
+            continue
+        return "float"
+    try:  # If it has failed on every kind of number, a ball's own error says the most.
+        BallFunction(function).values([Node(13, 16, 0, 1)], 15)
+    except InputError as error:
+        if "AttributeError" in str(failure):
+            raise error from None
+        raise failure from None
+    return "arb"
+
+
+def _keeps_digits(function: Callable[[Any], Any], probe: float, real: type, complex_: type) -> bool:
+    """Whether the function returns these kinds of number, and passes no part of β through a double.
+
+    ``1 / beta + math.exp(-beta)`` turns a ball into a narrow, wrong ball. Such a function is rough where that
+    part varies. At any scale it gives a float for a float, but fails on a complex number.
+    """
+    if not isinstance(_attempt(function, real(probe)), real | complex_):
+        return False
+    if _is_rough_below(function, real(probe)):
+        return False
+    fails = _attempt(function, complex_(probe, probe * 2.0**-200)) is None
+    return not (fails and isinstance(_attempt(function, probe), float))
+
+
+def _attempt(function: Callable[[Any], Any], argument: Any) -> Any:
+    try:
+        return function(argument)
+    except Exception:
+        return None
+
+
+def _is_rough_below(function: Callable[[Any], Any], x: Any) -> bool:
+    """A fast term has died away at one β, so look at a smaller one too."""
+    return _is_rough(function, x) or _is_rough(function, x / 256)
+
+
+def _is_rough(function: Callable[[Any], Any], x: Any) -> bool:
+    """Whether a fourth difference over tiny steps is provably too large beside the second and the value."""
+    try:
+        a, b, c, d, e = (as_ball(function(x + k * x / 2**36), function, arb(1)) for k in range(5))
+    except Exception:
+        return False
+    if abs(b - a) > abs(c) / 2**16:  # It is too steep for such steps.
+        return False
+    return bool(abs(a - 4 * b + 6 * c - 4 * d + e) > abs(b - 2 * c + d) / 2**20 + abs(c) / 2**90)

@@ -1,32 +1,76 @@
-"""Certified inversion of the Laplace transform from real-axis values."""
+"""Certified inversion of the Laplace transform from real-axis values.
 
-import importlib
-from typing import Any
+The names in ``__all__`` are the public interface. Each loads its part of the package on first use.
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 __version__ = "1.0.0"
 
+if _typing.TYPE_CHECKING:
+    from hpinv.errors import ContradictionError, GoalError, HpinvError, InputError, LimitError, ProofError
+    from hpinv.results.base import Result
+    from hpinv.sources.convert import source
+    from hpinv.sources.density import laplace_transform
+    from hpinv.sources.matrix import partition_function
+    from hpinv.sources.reading.read import read
+    from hpinv.sources.samples import Samples
+    from hpinv.sources.source import Source
+    from hpinv.verbs.continuation import continuation
+    from hpinv.verbs.eigenvalues import eigenvalues
+    from hpinv.verbs.invert import invert
+    from hpinv.verbs.mellin import mellin
+    from hpinv.verbs.moments import moments
+    from hpinv.verbs.spectrum import spectrum
+    from hpinv.verbs.spectrum_nd import spectrum_nd
+    from hpinv.verbs.sweep import sweep
+    from hpinv.verbs.weight import weight
+
+__all__ = [
+    "ContradictionError",
+    "GoalError",
+    "HpinvError",
+    "InputError",
+    "LimitError",
+    "ProofError",
+    "Result",
+    "Samples",
+    "Source",
+    "continuation",
+    "eigenvalues",
+    "invert",
+    "laplace_transform",
+    "mellin",
+    "moments",
+    "partition_function",
+    "read",
+    "source",
+    "spectrum",
+    "spectrum_nd",
+    "sweep",
+    "weight",
+]
+
+#: The module of each name that is neither an error nor a verb.
 _HOMES = {
-    **dict.fromkeys(
-        ("HpinvError", "InputError", "LimitError", "ContradictionError", "ProofError", "GoalError"), "errors"
-    ),
+    "Result": "results.base",
     "source": "sources.convert",
-    "read": "sources.reading.read",
-    "partition_function": "sources.matrix",
     "laplace_transform": "sources.density",
-    "spectrum": "verbs.spectrum",
-    "mellin": "verbs.mellin",
-    "invert": "verbs.invert",
-    "eigenvalues": "verbs.eigenvalues",
-    "weight": "verbs.weight",
-    "sweep": "verbs.sweep",
-    "spectrum_nd": "verbs.spectrum_nd",
-    "continuation": "verbs.continuation",
-    "moments": "verbs.moments",
+    "partition_function": "sources.matrix",
+    "read": "sources.reading.read",
+    "Samples": "sources.samples",
+    "Source": "sources.source",
 }
-__all__ = list(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+def __getattr__(name: str) -> _typing.Any:
+    if name not in __all__:
         raise AttributeError(f"module 'hpinv' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"hpinv.{_HOMES[name]}"), name)
+    home = _HOMES.get(name, "errors" if name.endswith("Error") else f"verbs.{name}")
+    globals()[name] = getattr(_importlib.import_module(f"hpinv.{home}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

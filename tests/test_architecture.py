@@ -44,3 +44,10 @@ def test_slow_libraries_load_on_first_use(code):
     loaded = set(done.stderr.split())
     assert "hpinv" in loaded
     assert not loaded & {"sympy", "scipy", "matplotlib", "dask", "distributed", "numpy", "mpmath"}
+
+
+def test_each_public_name_exists_and_is_documented():
+    reference = (PACKAGE.parent / "docs" / "reference.md").read_text()
+    for name in hpinv.__all__:
+        assert getattr(hpinv, name).__doc__ and f"`{name}" in reference
+    assert set(dir(hpinv)) == {*hpinv.__all__, "__version__"}

@@ -2,7 +2,6 @@
 
 import argparse
 import importlib
-import importlib.util
 import os
 import re
 import sys
@@ -28,7 +27,8 @@ class _Parser(argparse.ArgumentParser):
         return super()._parse_optional(arg_string)
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(first: str = "") -> argparse.ArgumentParser:
+    """The parser. If the ``first`` argument names a command, only that one is loaded."""
     parser = _Parser(
         prog="hpinv",
         description="Invert the Laplace transform from real-axis values, with certified error bounds.",
@@ -37,9 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"hpinv {hpinv.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name in _COMMANDS:
-        if not importlib.util.find_spec(f"hpinv.cli.commands.{name}"):
-            continue
+    for name in [first] if first in _COMMANDS else _COMMANDS:
         module = importlib.import_module(f"hpinv.cli.commands.{name}")
         command = commands.add_parser(
             name, help=module.SUMMARY, description=module.SUMMARY, allow_abbrev=False
@@ -87,7 +85,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _run(build_parser().parse_args(argv))
+        arguments = list(sys.argv[1:] if argv is None else argv)
+        return _run(build_parser(*arguments[:1]).parse_args(arguments))
     except SystemExit as stop:
         return int(stop.code or 0)
     except HpinvError as error:

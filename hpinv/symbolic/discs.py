@@ -170,9 +170,10 @@ class DiscEvaluator:
         if node not in self._polynomials or self._polynomials[node].degree() < 4:
             return None
         try:
-            return as_ratio(node)[0] or None
+            top, bottom = as_ratio(node)
         except NotRationalError:
             return None
+        return top // bottom or None  # The bottom is a constant.
 
     def __call__(self, centre: acb, radius: arb) -> tuple[arb, arb] | None:
         """(about |F(centre)|, a bound on |F|) if F is proved analytic on the disc, and otherwise None."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.symbolic.constants import Exact, Unproved
+from hpinv.symbolic.constants import Exact, Unproved, value
 from hpinv.symbolic.expansions import Expansion
 from hpinv.symbolic.germs import MOST_PRODUCTS, CancellationError, Germ
 from hpinv.symbolic.monomials import Monomial, Region
@@ -45,11 +45,15 @@ class Asymptotics:
         return self.expansion(expr, least).of(expr)
 
     def lead(self, expr: Expr) -> tuple[Monomial, Exact] | None:
-        """The leading term, if it can be found."""
+        """The leading term, if it is proved to outweigh all the rest together, and so gives the sign."""
         try:
-            return self.germ(expr).lead()
+            germ = self.germ(expr)
         except Unproved:
             return None
+        lead = germ.lead()
+        return (
+            lead if lead and germ.without(lead[0]).sup(self.region, lead[0]) < abs(value(lead[1])) else None
+        )
 
 
 class End(NamedTuple):

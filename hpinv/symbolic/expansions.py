@@ -72,7 +72,7 @@ class Expansion(Arithmetic):
     def _at_limit(self, name: str, parameters: list[Exact], u: Germ) -> Germ:
         """A function of an argument that has a finite limit."""
         c, n = u.terms.get(ONE, 0), self.order
-        delta = Germ({m: k for m, k in u.terms.items() if m != ONE}, u.rest)
+        delta = u.without(ONE)
         d = self.small(delta, 0.75, f"the argument of {name} is not known closely enough")
         if name in ("sin", "cos"):
             cycle = [applied("sin", c), applied("cos", c)]

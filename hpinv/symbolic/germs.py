@@ -44,9 +44,13 @@ class Germ(NamedTuple):
         return max((*self.terms, *self.rest), key=rank, default=ONE)
 
     def lead(self) -> tuple[Monomial, Exact] | None:
-        """The first term, if it outgrows the rest."""
+        """The first term, if it seems to outgrow the rest. Ranks are rounded, so this proves nothing."""
         first = next(iter(self.terms.items()), None)
         return first if first and all(rank(m) < rank(first[0]) for m in self.rest) else None
+
+    def without(self, m: Monomial) -> "Germ":
+        """The germ less its exact term in ``m``."""
+        return Germ({n: c for n, c in self.terms.items() if n != m}, self.rest)
 
     def scaled(self, c: Exact, unit: Monomial = ONE) -> "Germ":
         if c == 0:
@@ -155,8 +159,7 @@ class Arithmetic:
             self.needed = max(self.needed, 1.0)
             if not self.region.radius > 1:
                 raise Unproved("a logarithm in a denominator meets its zero there")
-        others = Germ({n: k for n, k in u.terms.items() if n != m}, u.rest)
-        delta = others.scaled(raised(c, -1), m.raised(-1))
+        delta = u.without(m).scaled(raised(c, -1), m.raised(-1))
         return m, c, delta, self.small(delta, 0.875, "a denominator, root or logarithm may meet zeros there")
 
     def power(self, u: Germ, a: Exact) -> Germ:

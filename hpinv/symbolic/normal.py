@@ -2,7 +2,7 @@
 
 The normal form equals the formula on the real axis, but suits complex arguments: it uses few functions,
 every sum has its largest exponential factored out, and the cuts of roots and logarithms stay clear of the
-sector. Germs only steer the choices here; each rewriting is an identity whatever they say.
+sector. A rewriting that needs a sign for large s takes it from a leading term that is proved to prevail.
 """
 
 from fractions import Fraction
@@ -95,6 +95,8 @@ class _Rewriter:
             return self._function(node)
         base, exponent = node.args
         if exponent.varies:
+            if not base.varies and sign(from_expr(base)) != 1:
+                raise Unproved(f"it raises {base!r}, which is not positive, to a varying power")
             return self.scaled(Expr("exp", (tree.mul(exponent, Expr("log", (base,))),)))
         inner, a = self.scaled(base), from_expr(exponent)
         if _whole(a):

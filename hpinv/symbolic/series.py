@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from flint import arb
 
+from hpinv.balls.numbers import fraction
 from hpinv.symbolic import tree
 from hpinv.symbolic.algebra import UNIT
 from hpinv.symbolic.constants import Exact, Unproved, rough, sign, to_expr, value
@@ -133,6 +134,8 @@ class SeriesArithmetic:
         pending: dict[Exact, Polynomial] = {0: dict(CONSTANT)}
         queue: list[tuple[Fraction | int, int, Exact]] = [(0, 0, 0)]
         known, count = delta.known, 0
+        if steps:  # There are at least so many terms, which may be too many to begin.
+            self.spend(int(fraction(self.cutoff) / min(map(rough, steps))))
         while queue:
             d = heapq.heappop(queue)[2]
             coefficient = pending.pop(d)

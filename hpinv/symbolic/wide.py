@@ -17,6 +17,8 @@ from hpinv.symbolic.tree import Expr
 #: Angles past π/2 at which to try the germ at infinity.
 _OPENINGS = (1.4, 1.2, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02)
 _SECONDS = 1.0
+#: A smaller bound is rounded up to this, so that floats can plan with its logarithm.
+_NEGLIGIBLE = arb((1, -(2**30)))
 
 
 class GrowthError(Unproved):
@@ -87,4 +89,4 @@ class WideProof:
     def _finite(size: arb) -> arb:
         if not size.is_finite():
             raise Unproved("it is not proved bounded")
-        return size.upper()
+        return size.max(_NEGLIGIBLE).upper() if size > 0 else size.upper()

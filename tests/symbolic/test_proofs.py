@@ -78,6 +78,11 @@ def test_profiles_hold_for_logarithms_and_stretched_exponentials(formula):
         check(formula, "0", sector)
 
 
+def test_a_long_polynomial_keeps_a_divisor_that_is_too_large_to_fold():
+    sector = prove_sector(parse("1/(s^4/1e7000 + 1e-7000)/1e7000"), Fraction(0), 0.3)
+    assert 0.5 <= sector.axis.at(arb(1)) < 4
+
+
 @pytest.mark.parametrize(
     ("formula", "shift", "words"),
     [

@@ -126,6 +126,27 @@ def test_a_jump_gives_the_mean_and_zero_gives_the_right_limit():
     check(hpinv.invert("exp(-s)/s**2", [0, 1]), [0, 0], 15)
 
 
+def test_a_jump_of_any_height_has_all_its_digits():
+    with precision(400):
+        check(hpinv.invert("pi*exp(-s)/(3*s)", 1, digits=30), [arb.pi() / 6], 30)
+
+
+@pytest.mark.parametrize("difference", ["s^-pi - s^(-pi-1e-40)", "s^(-pi-1e-40) - s^-pi"])
+def test_a_sign_is_not_read_from_powers_that_rounding_cannot_order(difference):
+    with pytest.raises(hpinv.ProofError):
+        hpinv.invert(f"1e40*abs({difference})", 2)
+
+
+def test_an_original_that_is_far_below_every_float():
+    check(hpinv.invert("exp(-sqrt(s))", "1e-400", digits=30), [0], 30)
+
+
+@pytest.mark.parametrize("formula", ["0^s", "(-1)^s/s", "1/sqrt(s-1e30)", "1/(s*(1-exp(-1e-9*s)))"])
+def test_hopeless_formulas_get_a_named_error(formula):
+    with pytest.raises((hpinv.ProofError, hpinv.LimitError)):
+        hpinv.invert(formula, 1)
+
+
 def test_a_time_that_is_no_decimal_is_enclosed():
     with precision(400):
         result = hpinv.invert("1/(s*s+1)", [Fraction(1, 3), 10 * arb.pi()], digits=30)

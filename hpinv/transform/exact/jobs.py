@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size
+from hpinv.errors import LimitError
 from hpinv.sources.source import Source
 from hpinv.transform.exact.plan import Plan, Problem, make_plan
 from hpinv.transform.exact.solve import Solution
 
 #: An original whose logarithm is foreseen to pass this is first tried with a relative error.
 _LARGE = 25
+#: Floats cannot plan with logarithms past this.
+LARGEST_LOG = 1e14
 
 
 class Job(NamedTuple):
@@ -72,6 +75,8 @@ def plan_for(source: Source, problem: Problem, tolerance: float, beyond: float =
 
     The cut is set later from the samples' radii, so the plan may ask for ``spare`` digits too many.
     """
+    if not abs(tolerance) < LARGEST_LOG:
+        raise LimitError("damping (--damping) times t is too large: give a smaller damping, or earlier times")
     plan = make_plan(problem, tolerance, beyond=beyond)
     if _excess(source, problem, plan) <= 0:
         return plan

@@ -112,6 +112,7 @@ class _Pass:
         self.budget.spend(_WORK_A_TERM * len(places), "ask for fewer points or earlier times")
         with precision(self.bits):
             weight, delay, blur = value(part.weight), part.delay, Fraction(0)
+            at_jump = weight / 2 if delay else weight
             if isinstance(delay, Symbolic):
                 delay, blur = fraction(value(delay)), fraction(value(delay).rad())
         times, targets = self.requests.setdefault(part.route, _Requests([], []))
@@ -127,7 +128,7 @@ class _Pass:
                 times.append((t, slack))
                 targets.append((i, weight))
             elif not t:
-                self.terms.setdefault(i, []).append((weight / 2 if delay else weight, self._limit(part, i)))
+                self.terms.setdefault(i, []).append((at_jump, self._limit(part, i)))
 
     def _limit(self, part: Part, place: int) -> arb:
         limit = part.route.initial_value()

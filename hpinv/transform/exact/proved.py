@@ -20,7 +20,7 @@ from hpinv.symbolic.evaluate import evaluate
 from hpinv.symbolic.tree import Expr
 from hpinv.symbolic.wide import WideProof
 from hpinv.transform.exact import residues
-from hpinv.transform.exact.jobs import Goal, Job, is_limited, plan_for
+from hpinv.transform.exact.jobs import LARGEST_LOG, Goal, Job, is_limited, plan_for
 from hpinv.transform.exact.plan import Problem, relative_cost
 from hpinv.transform.exact.solve import Solution, solve
 from hpinv.transform.exact.times import Group
@@ -73,7 +73,7 @@ class Proved:
         growth = max((log_size((x * group.latest).exp()) for x, _ in self._obstacles if x > 0), default=0)
         growth += float(ball(problem.damping - nearest) * group.latest)
         tolerance = goal.tolerance(problem, self._scale(evaluator, problem), growth)
-        if not tolerance > -1e15 or not log_size(problem.sizes[0][0]) < 1e15:
+        if not abs(tolerance) < LARGEST_LOG or not log_size(problem.sizes[0][0]) < LARGEST_LOG:
             return Job(math.inf, _never)
         plan = plan_for(source, problem, tolerance)
         count = plan.last - plan.first + 1
@@ -92,7 +92,7 @@ class Proved:
             sizes = [log_size(r * v) for r, v in zip(rates, evaluate(evaluator.expr, rates))]
         # Where F is far below its bound, as e^(-√s) is, that smallness is no scale to be followed.
         bound = log_size(problem.sizes[0][0] / problem.latest)
-        return max(bound - 12, *(size for size in sizes if size < math.inf))
+        return max([bound - 12, *(size for size in sizes if size < math.inf)])
 
     def _problem(self, group: Group, nats: float) -> Problem | float:
         """A proved sector, or the estimated work if even the best one left is far too narrow."""

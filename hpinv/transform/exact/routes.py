@@ -52,7 +52,9 @@ def formula_parts(
 
 def _text(x: Exact) -> str:
     text = repr(to_expr(x))
-    return text.removeprefix("(").removesuffix(")") if len(text) < 40 else value(x).str(12, radius=False)
+    if len(text) >= 40:
+        return value(x).str(12, radius=False)
+    return text[1:-1] if text.startswith("(") else text
 
 
 def _shift(rate: Exact) -> str:

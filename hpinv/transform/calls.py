@@ -1,6 +1,7 @@
 """The x-integral of a source that can be called: plan a grid, sample it, and plan again if F is smaller."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -27,7 +28,14 @@ _PLANS = 7
 _NOISY_PER_OCTAVE = 8
 
 
-def from_calls(source: Source, decay: Decay, request: Request, digits: int) -> Trapezoid:
+def from_calls(
+    source: Source,
+    decay: Decay,
+    request: Request,
+    digits: int,
+    aim: Callable[..., plan.Targets] | None = None,
+) -> Trapezoid:
+    """``aim`` takes the place of ``_targets``, where g is wanted for something other than an inversion."""
     alpha = request.alpha or plan.alpha_above(decay, Fraction(1, 2 if source.accuracy.noise else 1))
     log_mass = log_size(decay.axis.integral(alpha))
     noisy = source.accuracy.noise is not None
@@ -35,7 +43,7 @@ def from_calls(source: Source, decay: Decay, request: Request, digits: int) -> T
         # The bound on noise needs a grid that the noisy values have not chosen, so one plan must do.
         request = replace(request, log_tolerance=None, whole=True)
     for attempt in range(_PLANS):  # An envelope far above F makes the first plan too coarse.
-        targets = _targets(
+        targets = (aim or _targets)(
             source, decay, request, Criterion(alpha, request.window, log_mass, request.log_tolerance), digits
         )
         grid, taper = choose_grid(decay, alpha, request, targets, noisy)
@@ -108,7 +116,7 @@ def choose_grid(
 def afford(source: Source, grid: Grid, digits: int, request: Request) -> Ladder:
     """The samples on the grid, if the budget of work allows them."""
     assert isinstance(source.origin, Evaluator)
-    remedy = "ask for fewer digits or a lower y_max, or an alpha further inside its range"
+    remedy = request.remedy
     estimate = source.origin.work(grid.count, digits) + limits.work(120 * grid.count, bits_for(digits))
     limits.check_work(estimate, request.max_work, remedy)
     if grid.count > _MOST_SAMPLES:

@@ -22,6 +22,8 @@ from hpinv.transform.request import Request, sample_digits
 from hpinv.transform.trapezoid import trapezoid
 from hpinv.transform.trimming import best_cut, cuts
 
+_REMEDY = "ask for fewer sample_digits, or for moments further from the order at which they diverge"
+
 
 class RealMoments(NamedTuple):
     values: list[arb]
@@ -44,7 +46,7 @@ def real_moments(
     max_work: float = limits.MAX_WORK,
 ) -> RealMoments:
     """Balls for ∫ (E - shift)^-a dμ. Fixed samples must be logarithmic. With noise, all hold together."""
-    request = Request(shift=shift, max_work=max_work)
+    request = Request(shift=shift, max_work=max_work, remedy=_REMEDY)
     digits = sample_digits(source, request)
     fixed = adopt(source.origin, shift) if isinstance(source.origin, Samples) else None
     for premises in candidates(source, shift, digits, 1.0, fixed):

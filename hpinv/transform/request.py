@@ -35,6 +35,8 @@ class Request:
     whole: bool = False
     #: Where the samples' digits are left open, they suffice up to this y.
     y_least: float = 0.0
+    #: What to ask for instead, if the samples are past the budget of work.
+    remedy: str = "ask for fewer digits or a lower y_max, or an alpha further inside its range"
 
 
 def sample_digits(source: Source, request: Request) -> int:

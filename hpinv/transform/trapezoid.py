@@ -87,7 +87,7 @@ class Trapezoid:
 def trapezoid(ladder: Ladder, decay: Decay, alpha: Fraction, shift: Fraction, taper: Taper) -> Trapezoid:
     """Weigh the samples, and bound everything that does not depend on y."""
     with precision(ladder.bits):
-        weights = _weights(ladder, alpha, shift, taper)
+        weights = weights_of(ladder, alpha, shift, taper)
         products = list(map(mul, weights, ladder.values))
     with precision(LOW):
         step, count = ladder.step, len(products)
@@ -109,7 +109,7 @@ def trapezoid(ladder: Ladder, decay: Decay, alpha: Fraction, shift: Fraction, ta
     )
 
 
-def _weights(ladder: Ladder, alpha: Fraction, shift: Fraction, taper: Taper) -> list[arb]:
+def weights_of(ladder: Ladder, alpha: Fraction, shift: Fraction, taper: Taper) -> list[arb]:
     """h β^α e^(shift·β), times the tapers."""
     exponent, rate, step = ball(alpha), ball(shift) - taper.right, ladder.step
     weights = [step * beta**exponent for beta in ladder.beta]

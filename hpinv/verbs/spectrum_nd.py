@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, brief, exact
+from hpinv.balls.numbers import Number, as_sequence, brief, exact
 from hpinv.balls.points import Points, points
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
@@ -74,6 +74,8 @@ def spectrum_nd(
                 f"every energy must be above its axis's shift, {exact_text(request.shift)}, but at[{n}] "
                 f"holds E = {exact_text(min(energies.decimals))}: start higher, or lower the shift"
             )
+    if positive not in (True, False, None):
+        raise InputError(f"positive must be True or False, not {brief(positive)}")
     function = callable(transform) and not is_sympy(transform)
     field = field_of(
         transform, count, None if function and majorant is not None else variables, sample_digits, numbers
@@ -140,7 +142,7 @@ def _each(value: Any, name: str, count: int) -> list[Any]:
 def _corner(near_zero: Any, count: int) -> Corner | None:
     if near_zero is None:
         return None
-    parts = near_zero.split(",") if isinstance(near_zero, str) else near_zero
+    parts = near_zero.split(",") if isinstance(near_zero, str) else as_sequence(near_zero)
     if not isinstance(parts, Sequence) or len(parts) not in (2, 3):
         raise InputError(f"near_zero must be (size, power) or (size, power, edge), not {brief(near_zero)}")
     rows = zip(

@@ -7,6 +7,7 @@ from itertools import product
 from types import SimpleNamespace
 
 import mpmath
+import numpy
 import pytest
 import sympy
 from flint import arb, ctx
@@ -251,3 +252,29 @@ def test_the_result_takes_every_form():
     assert pickle.loads(pickle.dumps(result)).to_csv() == result.to_csv()
     assert result.to_csv().startswith("E1,E2,lower,upper\n0.7,1,") and len(result.to_mpmath()) == 20
     assert result.plot().axes[0].collections[0].get_array().shape == (4, 5)
+
+
+@pytest.mark.parametrize("kind", ["formula", "function"])
+def test_a_transform_that_is_zero_over_zero_on_the_diagonal(kind):
+    """Unit weight along the segment from (1, 2) to (2, 1), which Gauss's rule turns into deltas."""
+    transform = {
+        "formula": "(exp(-x - 2*y) - exp(-2*x - y))/(x - y)",
+        "function": lambda x, y: ((-x - 2 * y).exp() - (-2 * x - y).exp()) / (x - y),
+    }[kind]
+    options = {"y_max": 2, "window": "none", "sample_digits": 6}
+    result = hpinv.spectrum_nd(transform, [[1], [2]], majorant="exp(-x - y)", **options)
+    nodes, weights = numpy.polynomial.legendre.leggauss(8)
+    deltas = [((1.5 + t / 2, 1.5 - t / 2), w / 2) for t, w in zip(nodes.tolist(), weights.tolist())]
+    assert result.status == "certified"
+    assert_holds(result, deltas, 1e-4)
+
+
+def test_a_shift_does_not_magnify_underflow():
+    stated = {"positive": True, "gap": 1, "near_zero": numpy.array([1, 0]), "sample_digits": 12}
+    result = hpinv.spectrum_nd(lambda x, y: math.exp(-x - y), [[1], [1.5]], y_max=3, shift="0.9", **stated)
+    assert_holds(result, [((1, 1), 1)], 1e-6)
+
+
+def test_positive_is_not_read_from_text():
+    with pytest.raises(hpinv.InputError, match="True or False"):
+        hpinv.spectrum_nd(THREE, AT, positive="no")

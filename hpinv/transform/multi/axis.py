@@ -19,7 +19,7 @@ from hpinv.transform.grid import Grid, Ladder, Taper
 from hpinv.transform.panels import gauss_rule, quadrature_bound, strip_height
 from hpinv.transform.phases import turn, turns
 from hpinv.transform.request import Request
-from hpinv.transform.trapezoid import Errors, trapezoid
+from hpinv.transform.trapezoid import Errors, trapezoid, weights_of
 
 
 @dataclass(frozen=True)
@@ -29,26 +29,32 @@ class Axis:
     shift: Fraction
     grid: Grid
     taper: Taper
+    #: Each β is this multiple of the grid's.
+    skew: Fraction
     #: Each β is rounded to so many bits, so that every line of samples has exactly the same ones.
     beta_bits: int
 
     def betas(self) -> list[arb]:
         with precision(self.beta_bits + 40):
-            precise = [beta.mid() for beta in abscissas(self.grid.nodes())]
+            precise = [(beta * ball(self.skew)).mid() for beta in abscissas(self.grid.nodes())]
         with precision(self.beta_bits):
             return [(+beta).mid() for beta in precise]
 
     def weights(self) -> list[arb]:
-        """h β^α e^(shift·β), times the tapers."""
-        step, exponent, rate = self.grid.step(), ball(self.alpha), ball(self.shift) - self.taper.right
-        return [step * beta**exponent * (rate * beta - self.taper.left / beta).exp() for beta in self.betas()]
+        return weights_of(self._ladder(), self.alpha, self.shift, self.taper)
 
     def errors(self) -> Errors:
         """The errors of the trapezoid sum for g(y), apart from those of the samples."""
-        step, betas = self.grid.step(), self.betas()
-        zeros, jitter = [arb(0)] * len(betas), arb((9, -2 - self.beta_bits))
-        ladder = Ladder(step * self.grid.first, step, betas, zeros, jitter, None, LOW)
-        return trapezoid(ladder, self.decay, self.alpha, self.shift, self.taper).errors
+        return trapezoid(self._ladder(), self.decay, self.alpha, self.shift, self.taper).errors
+
+    def heights(self) -> list[arb]:
+        """The envelope at each β, with the shift undone."""
+        return [self.decay.axis.at(beta) * (-ball(self.shift) * beta).exp() for beta in self.betas()]
+
+    def _ladder(self) -> Ladder:
+        step, betas, jitter = self.grid.step(), self.betas(), arb((9, -2 - self.beta_bits))
+        origin = step * self.grid.first + ball(self.skew).log()
+        return Ladder(origin, step, betas, [arb(0)] * len(betas), jitter, None, LOW)
 
 
 @dataclass(frozen=True)
@@ -91,12 +97,13 @@ class Quadrature:
             ys, factors = self._nodes(bits)
             xis = [energy.log() for energy in self.at.balls(axis.shift)]
             scales = [(ball(axis.alpha - 1) * xi).exp() / arb.pi() for xi in xis]
+            phases = [xi + ball(axis.skew).log() for xi in xis]
             step, weights = axis.grid.step(), axis.weights()
             matrix = arb_mat(len(weights), len(xis))
             for start in range(0, len(ys), 4 * self.order):
                 some = range(start, min(len(ys), start + 4 * self.order))
                 inward = [turns(ys[q] * step, len(weights), axis.grid.first) for q in some]
-                outward = [[factors[q] * turn(ys[q] * xi) for xi in xis] for q in some]
+                outward = [[factors[q] * turn(ys[q] * phase) for phase in phases] for q in some]
                 matrix += _parts(inward, 1).transpose() * _parts(outward, -1)
             rows = zip(weights, matrix.tolist())
             matrix = arb_mat([[weight * x * scale for x, scale in zip(row, scales)] for weight, row in rows])

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import product
 from typing import Any
 
@@ -24,9 +25,13 @@ from hpinv.symbolic.from_sympy import from_sympy, is_sympy
 from hpinv.symbolic.parse import free_names, parse
 from hpinv.symbolic.tree import Expr
 
+#: Each axis's β are powers of two times its own factor. So no two variables are ever equal, or in a simple
+#: ratio, where a transform such as (e^-x - e^-y)/(y - x) is 0/0.
+SKEWS = tuple(Fraction(prime, 32) for prime in (32, 37, 43, 47, 53, 59))
+
 
 class Field(ABC):
-    #: The transform along the diagonal. It holds the label, the accuracy and what the values rest on.
+    #: The transform along a ray. It holds the label, the accuracy and what the values rest on.
     diagonal: Source
     variables: tuple[str, ...]
     expr: Expr | None = None
@@ -122,7 +127,7 @@ class FunctionField(Field):
         self, function: Callable[..., Any], count: int, sample_digits: int | None, numbers: Numbers | None
     ) -> None:
         self._function, self.variables = function, tuple(f"beta{n + 1}" for n in range(count))
-        along = self._named(lambda beta: function(*[beta] * count))
+        along = self._named(lambda beta: function(*(beta * float(skew) for skew in SKEWS[:count])))
         self.diagonal = source(along, sample_digits=sample_digits, numbers=numbers)
         self.floats = isinstance(self.diagonal.origin, RoundedFunction) and self.diagonal.origin.floats
 

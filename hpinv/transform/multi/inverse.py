@@ -15,7 +15,7 @@ from hpinv.report.progress import progress
 from hpinv.transform.cutoff import LN10
 from hpinv.transform.multi import planning
 from hpinv.transform.multi.axis import Axis, Operator, Quadrature
-from hpinv.transform.multi.fields import Field
+from hpinv.transform.multi.fields import SKEWS, Field
 from hpinv.transform.multi.premises import find_envelope
 from hpinv.transform.multi.statements import Statements
 from hpinv.transform.multi.tensors import contract, contraction_cost, outer
@@ -63,13 +63,16 @@ def invert_on_grid(field: Field, stated: Statements, requests: list[Request], at
     best = -planning.default_digits(len(at))[1] * LN10
     goal = min(max(share, best), -2 * LN10) - look.looseness + 1
     beta_bits = 53 if field.floats else bits_for(digits) + 24
-    axes = [planning.axis_for(decay, r, goal, beta_bits) for decay, r in zip(envelope.decays, requests)]
+    axes = [planning.axis_for(*row, goal, beta_bits) for row in zip(envelope.decays, requests, SKEWS)]
     rules = [Quadrature(axis, r, where, goal - 5) for axis, r, where in zip(axes, requests, at)]
     bits = bits_for(digits) + 48 + max(_phase_bits(rule) for rule in rules)
     _afford(field, rules, digits, bits, requests[0].max_work)
     operators = [rule.operator(bits) for rule in rules]
+    rows = _rows(field, axes, digits)
+    if not field.diagonal.exact and any(request.shift > 0 for request in requests):
+        rows = _within_envelope(rows, axes, look.envelope.size)
     with precision(bits):
-        sums = contract(_rows(field, axes, digits), [operator.matrix for operator in operators])
+        sums = contract(rows, [operator.matrix for operator in operators])
     errors, scales = product_errors(look.envelope.size, operators), outer([o.scales for o in operators])
     error = total(errors.values())
     values = tuple(widen(value, error * scale) for value, scale in zip(sums, scales))
@@ -113,3 +116,11 @@ def _rows(field: Field, axes: list[Axis], digits: int) -> Iterator[list[arb]]:
         for row in field.rows([axis.betas() for axis in axes], digits):
             yield row
             advance(1)
+
+
+def _within_envelope(rows: Iterator[list[arb]], axes: list[Axis], size: arb) -> Iterator[list[arb]]:
+    """A shift magnifies absolute errors, such as underflow. Far out, the envelope is the narrower ball."""
+    *leading, last = [axis.heights() for axis in axes]
+    for row, factor in zip(rows, outer([[size], *leading]), strict=True):
+        bounds = (factor * height for height in last)
+        yield [arb(0, bound.upper()) if bound < value.rad() else value for value, bound in zip(row, bounds)]

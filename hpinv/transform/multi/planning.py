@@ -17,7 +17,7 @@ from hpinv.transform.calls import choose_grid
 from hpinv.transform.cutoff import LN10, Criterion, log_gamma
 from hpinv.transform.decay import Decay
 from hpinv.transform.multi.axis import Axis
-from hpinv.transform.multi.fields import Field
+from hpinv.transform.multi.fields import SKEWS, Field
 from hpinv.transform.multi.shapes import Envelope
 from hpinv.transform.multi.statements import Statements
 from hpinv.transform.multi.tensors import outer
@@ -72,19 +72,21 @@ def with_cuts(requests: Sequence[Request], digits: int) -> list[Request]:
     return [replace(r, y_max=y, window=_criterion(r).window_at(float(y))) for r, y in zip(requests, cuts)]
 
 
-def axis_for(decay: Decay, request: Request, log_share: float, beta_bits: int) -> Axis:
+def axis_for(decay: Decay, request: Request, skew: Fraction, log_share: float, beta_bits: int) -> Axis:
     """An axis whose own errors are about this share of its envelope's output."""
     assert request.alpha is not None and request.y_max is not None
     goal = log_size(decay.size(request.alpha)) + log_share
     flat, falling = goal - log_gain(request, request.y_max), goal - log_gamma(request.alpha, 0)
     targets = plan.Targets(flat, falling, float(request.y_max) + 1)
-    return Axis(
-        decay,
-        request.alpha,
-        request.shift,
-        *choose_grid(decay, request.alpha, request, targets, False),
-        beta_bits,
-    )
+    return _axis(decay, request, skew, targets, beta_bits)
+
+
+def _axis(decay: Decay, request: Request, skew: Fraction, targets: plan.Targets, beta_bits: int) -> Axis:
+    assert request.alpha is not None
+    grid, taper = choose_grid(decay, request.alpha, request, targets, False)
+    back = math.ceil(math.log(skew) / float(grid.step()))  # The skewed grid must cover the same span.
+    grid = grid._replace(first=grid.first - back, count=grid.count + (back > 0))
+    return Axis(decay, request.alpha, request.shift, grid, taper, skew, beta_bits)
 
 
 def sampling_work(field: Field, axes: Sequence[Axis], digits: int) -> float:
@@ -113,7 +115,7 @@ def pilot(
     """Widen a coarse grid until it holds the bulk of the x-integral. This also sizes a guessed envelope."""
     reach = 0.0
     for _ in range(_GUESSED_PILOTS if guessed else _PILOTS):
-        axes = [_coarse(decay, request, reach) for decay, request in zip(envelope.decays, requests)]
+        axes = [_coarse(*row, reach) for row in zip(envelope.decays, requests, SKEWS)]
         limits.check_work(5 * sampling_work(field, axes, digits), requests[0].max_work, REMEDY)
         betas = [axis.betas() for axis in axes]
         values = [value for row in field.rows(betas, digits) for value in row]
@@ -135,19 +137,13 @@ def pilot(
     return Pilot(envelope, 0.0)
 
 
-def _coarse(decay: Decay, request: Request, reach: float) -> Axis:
+def _coarse(decay: Decay, request: Request, skew: Fraction, reach: float) -> Axis:
     assert request.alpha is not None
     flat = log_size(decay.size(request.alpha)) - reach - 4
-    targets, octave = plan.Targets(flat, -math.inf, 0.0), replace(request, step=Fraction(7, 10))
-    return Axis(
-        decay, request.alpha, request.shift, *choose_grid(decay, request.alpha, octave, targets, False), 53
-    )
+    return _axis(decay, replace(request, step=Fraction(7, 10)), skew, plan.Targets(flat, -math.inf, 0.0), 53)
 
 
 def _highest_ratio(axes: Sequence[Axis], values: list[arb]) -> arb:
-    """The largest ratio of the shifted |F| to the product of the profiles."""
-    inverses = [
-        [(beta * float(axis.shift)).exp() / axis.decay.axis.at(beta) for beta in axis.betas()]
-        for axis in axes
-    ]
-    return max((value.abs_lower() * inverse).upper() for value, inverse in zip(values, outer(inverses)))
+    """The largest ratio of |F| to the product of the envelopes."""
+    heights = outer([axis.heights() for axis in axes])
+    return max((value.abs_lower() / height).upper() for value, height in zip(values, heights))

@@ -11,7 +11,7 @@ from hpinv.sources.nodes import Node
 from hpinv.sources.sampling import sample
 from hpinv.transform.decay import Decay
 from hpinv.transform.envelopes import guessed_profile
-from hpinv.transform.multi.fields import Field
+from hpinv.transform.multi.fields import SKEWS, Field
 from hpinv.transform.multi.forms import majorant_shape
 from hpinv.transform.multi.shapes import Envelope, Shape, envelope_of, stated_shape
 from hpinv.transform.multi.statements import Statements
@@ -62,18 +62,22 @@ def _guessed(field: Field, shifts: list[Fraction], digits: int) -> Envelope:
     count, octave = len(shifts), _first_octave(field, digits)
     octaves, profiles = [octave] * count, {}
     for axis in (*range(count), *range(count - 1)):
-        point = [arb((11, k - 3)) for k in octaves]
-        rows = scout(field.line(axis, point), shifts[axis], digits, octaves[axis])
+        rows = scout(field.line(axis, _point(octaves)), shifts[axis], digits, octaves[axis])
         profiles[axis] = guessed_profile(rows, shifts[axis], 1)
         octaves[axis] = _knee(rows) - 6
     return Envelope(arb(1), tuple(Decay(_shared(profiles[axis], count)) for axis in range(count)))
 
 
+def _point(octaves: list[int]) -> list[arb]:
+    return [arb((11, k - 3)) * float(skew) for k, skew in zip(octaves, SKEWS)]
+
+
 def _first_octave(field: Field, digits: int) -> int:
-    """A point on the diagonal at which F has not yet died away or overflowed."""
+    """An octave of all variables at which F has not yet died away or overflowed."""
     for octave in range(0, -400, -10):
+        line = field.line(0, _point([octave] * len(field.variables)))
         try:
-            (value,) = sample(field.diagonal, [Node(11, 8, octave, 1)], digits).values
+            (value,) = sample(line, [Node(11, 8, octave, 1)], digits).values
         except InputError as error:
             if isinstance(error.__cause__, OverflowError):
                 continue

@@ -181,3 +181,13 @@ def test_the_result_and_the_command(cli, cli_json):
         assert truth - Fraction(1, 10**40) < Fraction(point["lower"]) <= truth <= Fraction(point["upper"])
     assert cli("moments", "exp(-sqrt(s))", "--orders", 1)[0] == 3
     assert cli("moments", OSCILLATOR, "--orders", -1)[0] == 2
+
+
+def test_a_loose_ceiling_does_not_hide_a_higher_moment():
+    stated = {"positive": True, "gap": 0, "ceiling": 1e30, "higher_moment": (10, two(10))}
+    assert_holds(hpinv.moments(two_on_floats, "0,1/2,2", sample_digits=14, **stated), two, 6)
+
+
+def test_too_much_work_names_a_setting_of_moments():
+    with pytest.raises(hpinv.LimitError, match="further from the order at which they diverge"):
+        hpinv.moments(OSCILLATOR, "-1.0000001")

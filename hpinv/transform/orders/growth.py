@@ -35,10 +35,21 @@ class Growth:
 
     def moment(self, order: Fraction | int) -> arb:
         """A bound on ∫ |E|^order d|μ|. A negative order needs a positive floor."""
+        if self.highest is not None and order > self.highest:
+            return arb.pos_inf()
         with precision(LOW):
             if order > 0:
                 return self.bound(Fraction(order)).upper()
             return (self.weight * ball(self.floor) ** ball(order)).upper() if order else self.weight
+
+    def __and__(self, other: "Growth") -> "Growth":
+        """What both say, where they have the same floor."""
+        return Growth(
+            self.floor,
+            self.weight.min(other.weight).upper(),
+            lambda k: min(self.moment(k), other.moment(k)),  # Exact numbers compare soundly.
+            self.highest and other.highest and max(self.highest, other.highest),
+        )
 
     def lift(self, beta: arb) -> arb:
         """A bound on e^(-bE) over the support, for 0 ≤ b ≤ beta."""

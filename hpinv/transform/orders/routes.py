@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
 
 from flint import arb
 
@@ -97,17 +98,18 @@ def _half_the_risk(source: Source) -> Source:
 def _growth(
     source: Source, majorant: Supply, floor: Fraction, higher: tuple[int, Fraction] | None
 ) -> Growth | None:
-    """The strongest hypothesis first: a bounded support, analyticity at zero, one higher moment."""
+    """The best of a bounded support, analyticity at zero and one higher moment, at each order."""
     ceiling, origin = known(source).ceiling, majorant.source.origin
+    found: list[Growth | None] = []
     if ceiling is not None:
         if ceiling - majorant.shift < floor:
             raise InputError(f"the ceiling, {exact_text(ceiling)}, lies below the gap")
-        return growths.bounded_support(majorant, floor, ceiling - majorant.shift)
-    if isinstance(origin, Formula) and (
-        proved := growths.analytic_at_zero(origin.expr, majorant.shift, floor)
-    ):
-        return proved
-    return None if higher is None else growths.stated_moment(majorant, floor, *higher)
+        found.append(growths.bounded_support(majorant, floor, ceiling - majorant.shift))
+    if isinstance(origin, Formula):
+        found.append(growths.analytic_at_zero(origin.expr, majorant.shift, floor))
+    if higher is not None:
+        found.append(growths.stated_moment(majorant, floor, *higher))
+    return reduce(Growth.__and__, filter(None, found)) if any(found) else None
 
 
 def _by_taylor(

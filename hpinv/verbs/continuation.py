@@ -15,6 +15,7 @@ from hpinv.balls.precision import LOW, isolated
 from hpinv.errors import GoalError, InputError, ProofError
 from hpinv.results.continuation import Continuation, Point
 from hpinv.sources.convert import SourceOptions, Transform, source
+from hpinv.sources.function import RoundedFunction
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform.continuation.enclosure import continue_to
@@ -30,6 +31,8 @@ from hpinv.verbs.settings import request_from
 _ATTEMPTS = 3
 #: About the digits that the bounds' constants cost.
 _SPARE_DIGITS = 4
+#: Shifted by this share of the gap, F still falls by 30 digits before a float underflows.
+_SHARE_OF_GAP = Fraction(9, 10)
 
 
 @isolated
@@ -64,6 +67,8 @@ def continuation(
     given = source(transform, **options)
     request = request_from(alpha, None, "none", 0 if shift is None else shift, step, span, max_work)
     goal = None if digits is None else limits.check_digits(digits, "digits")
+    if isinstance(given.origin, Samples) and given.origin.period is not None:
+        raise InputError("continuation needs the plain kernel exp(-beta E), not a periodic one")
     if isinstance(given.origin, Samples) and not is_logarithmic(given.origin):
         raise InputError(
             f"continuation needs samples on a logarithmic grid, and those of {given.label} are not: "
@@ -89,8 +94,10 @@ def _shift(given: Source, where: ComplexPoints) -> Fraction:
     """1/Re β below the spectrum: that ends any slow tail, and undoing it costs a factor e at most."""
     gaps = [known(each).gap for each in (dominant(given), given) if each is not None]
     gap = next((gap for gap in gaps if gap is not None), Fraction(0))
-    if not given.exact or given.accuracy.noise is not None:
+    if given.accuracy.noise is not None or not (given.exact or given.sample_digits):
         gap = min(gap, Fraction(0))  # A positive shift would magnify absolute errors.
+    elif isinstance(given.origin, RoundedFunction) and given.origin.floats:
+        gap = min(gap, gap * _SHARE_OF_GAP)
     margin = short_decimal(1 / (where.real.ends[1] or max(map(abs, where.imag.ends)) or Fraction(1)), 1)
     unit = short_decimal(margin / 10, 1)
     return math.floor(gap / unit) * unit - margin
@@ -114,7 +121,8 @@ def _once(given: Source, where: ComplexPoints, request: Request, accuracy: int) 
     if found.trivial:
         notes.append(
             f"{found.trivial:,} of the {len(at):,} balls are only the trivial bound, the weight of "
-            "exp(-E Re beta): more digits narrow them if Re beta > 0, and nothing does at Re beta = 0"
+            "exp(-E Re beta): more digits, or a shift nearer the lowest level, narrow them if Re beta > 0, "
+            "and nothing does at Re beta = 0"
         )
     return Continuation(
         claim="exact",

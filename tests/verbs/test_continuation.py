@@ -194,3 +194,21 @@ def test_the_command(cli):
     assert float(point["imag_lower"]) <= -math.sin(1) / math.e <= float(point["imag_upper"])
     assert cli("continuation", OSCILLATOR, "--at", "3i", "--sample-digits", 5)[0] == 3
     assert cli("continuation", OSCILLATOR, "--at", "-1+i")[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("exp", "gap", "shift"), [(math.exp, 30, None), (math.exp, 30, 29), (mpmath.exp, 900, None)]
+)
+def test_a_function_with_a_high_gap_keeps_its_digits(exp, gap, shift):
+    stated = {"positive": True, "gap": gap, "near_zero": (1, 0), "sample_digits": 12}
+    result = hpinv.continuation(lambda beta: exp(-gap * beta), "1+0.2i", shift=shift, **stated)
+    assert all(holds(result, lambda beta: mpmath.exp(-gap * beta)))
+    assert result[0].rad() < abs(result[0]) / 10**6
+
+
+def test_a_loose_majorant_is_made_up_for():
+    result = hpinv.continuation(
+        lambda beta: (-beta).exp(), "1+0.2i", majorant="1e15*exp(-s)", sample_digits=20
+    )
+    assert all(holds(result, lambda beta: mpmath.exp(-beta)))
+    assert radii(result)[0] < 1e-12

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 from flint import arb
 
@@ -12,14 +13,14 @@ from hpinv.errors import ContradictionError, InputError
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform import checks, plan
-from hpinv.transform.calls import afford, choose_grid
-from hpinv.transform.cutoff import LN10, log_gamma
+from hpinv.transform.calls import from_calls
+from hpinv.transform.cutoff import LN10, Criterion, log_gamma
 from hpinv.transform.decay import Decay
 from hpinv.transform.dominance import dominant
 from hpinv.transform.premises import Premises, candidates
 from hpinv.transform.prepare import prepare
 from hpinv.transform.request import Request
-from hpinv.transform.trapezoid import Trapezoid, trapezoid
+from hpinv.transform.trapezoid import Trapezoid
 
 
 @dataclass(frozen=True)
@@ -35,15 +36,10 @@ def integrate(source: Source, request: Request, digits: int, angles: tuple[float
     if isinstance(source.origin, Samples):
         prepared = prepare(source, replace(request, whole=True))
         return Integrated(prepared.integral, bool(prepared.guesses), prepared.notes)
+    request = replace(request, remedy="ask for fewer digits, or an alpha further inside its range")
     for premises in _candidates(source, request.shift, digits, angles[1]):
-        decay, noisy = premises.decay, source.accuracy.noise is not None
-        plan.check_alpha(decay, request.alpha)
-        alpha = request.alpha or plan.alpha_above(decay, Fraction(1, 2 if noisy else 1))
-        targets = _targets(source, decay, alpha, request.shift, digits, angles[0])
-        grid, taper = choose_grid(decay, alpha, request, targets, noisy)
-        ladder = afford(source, grid, digits, request)
-        checks.check_ladder(ladder, source.stated)
-        integral = trapezoid(ladder, decay, alpha, request.shift, taper)
+        plan.check_alpha(premises.decay, request.alpha)
+        integral = from_calls(source, premises.decay, request, digits, partial(_targets, angles[0]))
         if premises.proved or checks.excess(integral) is None:
             notes = (*source.value_notes, *([premises.guess] if premises.guess else []))
             return Integrated(integral, bool(source.origin.guess or premises.guess), notes)
@@ -67,9 +63,9 @@ def _candidates(source: Source, shift: Fraction, digits: int, angle: float) -> I
 
 
 def _targets(
-    source: Source, decay: Decay, alpha: Fraction, shift: Fraction, digits: int, least_angle: float
+    least_angle: float, source: Source, decay: Decay, request: Request, criterion: Criterion, digits: int
 ) -> plan.Targets:
-    log_mass = log_size(decay.axis.integral(alpha))
+    alpha, log_mass, shift = criterion.alpha, criterion.log_mass, request.shift
     if not math.isfinite(log_mass):
         raise InputError(f"{source.label} is zero, or has no finite bound")
     flat = log_mass - digits * LN10

@@ -6,6 +6,9 @@ from fractions import Fraction
 
 from hpinv.balls.printing import exact_text
 
+#: A node's operation, the earlier rows that are its arguments, and its value.
+_Row = tuple[str, list[int], Fraction]
+
 
 @dataclass(frozen=True, slots=True)
 class Expr:
@@ -30,18 +33,39 @@ class Expr:
     def __hash__(self) -> int:
         return self._hash
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Expr, (self.op, self.args, self.value)  # A string's hash differs between processes.
+    # Comparing, pickling and printing do not recurse: the deepest formula that is allowed would overflow.
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Expr):
+            return NotImplemented
+        pairs = [(self, other)]
+        for a, b in pairs:
+            if a is not b:
+                if a._hash != b._hash or (a.op, len(a.args), a.value) != (b.op, len(b.args), b.value):
+                    return False
+                pairs += zip(a.args, b.args)
+        return True
+
+    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
+        return _from_rows, (self._rows(),)  # A string's hash differs between processes.
 
     def __repr__(self) -> str:
-        if self.op == "num":
-            text = exact_text(self.value)
-            return text if self.value >= 0 and "/" not in text else f"({text})"
-        if self.op in ("add", "mul", "pow"):
-            return "(" + {"add": " + ", "mul": "*", "pow": "^"}[self.op].join(map(repr, self.args)) + ")"
-        if self.args:
-            return f"{self.op}({', '.join(map(repr, self.args))})"
-        return f"s{self.value or ''}" if self.op == "var" else self.op
+        texts: list[str] = []
+        for op, places, value in self._rows():
+            texts.append(_text(op, [texts[place] for place in places], value))
+        return texts[-1]
+
+    def _rows(self) -> list[_Row]:
+        """Each node once, after its arguments."""
+        places: dict[int, int] = {}
+        rows: list[_Row] = []
+        stack = [self]
+        while stack:
+            if waiting := [arg for arg in stack[-1].args if id(arg) not in places]:
+                stack += waiting
+            elif id(node := stack.pop()) not in places:
+                places[id(node)] = len(rows)
+                rows.append((node.op, [places[id(arg)] for arg in node.args], node.value))
+        return rows
 
     def walk(self) -> Iterator["Expr"]:
         """This node and all below it."""
@@ -50,6 +74,24 @@ class Expr:
             node = stack.pop()
             yield node
             stack.extend(node.args)
+
+
+def _text(op: str, args: list[str], value: Fraction) -> str:
+    if op == "num":
+        text = exact_text(value)
+        return text if value >= 0 and "/" not in text else f"({text})"
+    if op in ("add", "mul", "pow"):
+        return "(" + {"add": " + ", "mul": "*", "pow": "^"}[op].join(args) + ")"
+    if args:
+        return f"{op}({', '.join(args)})"
+    return f"s{value or ''}" if op == "var" else op
+
+
+def _from_rows(rows: list[_Row]) -> Expr:
+    nodes: list[Expr] = []
+    for op, places, value in rows:
+        nodes.append(Expr(op, tuple(nodes[place] for place in places), value))
+    return nodes[-1]
 
 
 VAR = Expr("var")

@@ -177,3 +177,10 @@ def test_any_text_gives_a_tree_or_a_named_error(pieces):
         assert str(error).isprintable()
     else:
         assert len(evaluate(expr, [arb(1), arb(2)])) == 2
+
+
+def test_the_deepest_formula_pickles_compares_and_prints():
+    text = "1/(1+2*" * 100 + "s" + ")" * 100
+    copy = pickle.loads(pickle.dumps(parse(text)))
+    assert copy == parse(text) != parse(text.replace("s", "s+1"))
+    assert repr(copy).count("^(-1)") == 100

@@ -10,7 +10,7 @@ import hpinv
 def trial(rng: random.Random) -> list[tuple[bool, float]]:
     unit, size = (Decimal(10) ** rng.randint(-20, 20) for _ in range(2))
     terms = [(Decimal(rng.uniform(0.1, 9)) * size, Decimal(rng.uniform(0.1, 5)) / unit) for _ in range(3)]
-    beta = [k * unit / 16 for k in sorted(rng.sample(range(80), rng.randint(16, 80)))]
+    beta = [k * unit / 16 for k in sorted(rng.sample(range(80), rng.randint(3, 80)))]
     relative = rng.choice([None, Decimal("0.1"), Decimal("1e-6")])
     form = ".50e" if relative else f".{rng.choice([2, 4, 7, 11, 14, 25])}e"
     with localcontext(prec=80):

@@ -1,4 +1,4 @@
-"""Each error model holds the truth, is no wider than it says, and is a guess unless stated or borne out."""
+"""Each error model holds the truth, is no wider than it says, and is a guess if the values belie it."""
 
 import math
 import random
@@ -30,41 +30,77 @@ def gaussian(sigma, seed=0):
     return lambda k, value: rng.gauss(0, sigma)
 
 
+GRIDS = {
+    "even": lambda count: [Decimal(k) / 16 for k in range(count)],
+    "logarithmic": lambda count: [8 / Decimal("1.25") ** (count - k) for k in range(count)],
+    "irregular": lambda count: [Decimal(k) / 200 for k in sorted(random.Random(0).sample(range(999), count))],
+}
+
+
 @given(
-    terms=st.lists(st.tuples(st.floats(0.1, 10), st.floats(0.2, 4)), min_size=1, max_size=3),
-    count=st.integers(24, 70),
-    form=st.sampled_from([".3f", ".6f", ".2e", ".7e", ".11e", ".40e"]),
+    terms=st.lists(
+        st.tuples(st.floats(0.1, 10) | st.floats(-10, -0.1), st.floats(0.2, 9)),
+        min_size=1,
+        max_size=5,
+        unique_by=lambda term: round(term[1], 2),
+    ),
+    beta=st.builds(lambda kind, count: GRIDS[kind](count), st.sampled_from(list(GRIDS)), st.integers(1, 60)),
+    form=st.sampled_from([".3f", ".6f", ".2e", ".3e", ".7e", ".11e", ".50f", ".49e"]),
     scales=st.tuples(st.integers(-30, 30), st.integers(-400, 400)),
 )
-def test_clean_digits_are_certified_at_any_scale(terms, count, form, scales):
+def test_clean_digits_are_certified_on_any_grid_at_any_scale(terms, beta, form, scales):
     unit, size = Decimal(10) ** scales[0], Decimal(10) ** (0 if "f" in form else scales[1])
     terms = [(Decimal(weight) * size, Decimal(rate) / unit) for weight, rate in terms]
-    beta = [k * unit / 16 for k in range(count)]
+    beta = [x * unit for x in beta]
     cells = [format(truth(x, terms), form) for x in beta]
-    samples = read(text(zip(beta, cells)))
+    samples = read("beta,F\n" + text(zip(beta, cells)))
     assert samples.guess is None and holds_truth(samples, terms)
-    for bound, cell in zip(samples.bounds, cells):
-        assert about(bound, f"0.5e{Decimal(cell).as_tuple().exponent}")
+    if "slope" not in samples.assumptions[0]:
+        for bound, cell in zip(samples.bounds, cells):
+            assert about(bound, f"0.5e{Decimal(cell).as_tuple().exponent}")
 
 
-@pytest.mark.parametrize("count", [3, 5, 8, 12, 24, 100])
-@pytest.mark.parametrize(("form", "sigma"), [(".3f", 0.01), (".6f", 5e-6), (".8f", 0.01), (".12f", 1e-9)])
-def test_noise_is_never_certified_by_default(count, form, sigma):
+def test_derivatives_with_many_zeros_are_no_scatter():
+    beta = [Decimal(k) / 16 for k in range(1, 100)]
+    assert read(text((x, f"{1 / (1 + x * x):.20e}") for x in beta)).guess is None
+
+
+@pytest.mark.parametrize("count", [20, 24, 48, 100])
+@pytest.mark.parametrize(("form", "sigma"), [(".3f", 0.01), (".6f", 1e-5), (".8f", 0.01), (".12f", 1e-9)])
+def test_noise_is_not_certified_by_default(count, form, sigma):
     for seed in range(4):
         assert "state" in read(decay(count, form, gaussian(sigma, seed))).guess
 
 
+def test_noise_is_mostly_seen_in_a_dozen_rows():
+    assert sum(bool(read(decay(12, ".6f", gaussian(1e-3, seed))).guess) for seed in range(20)) >= 15
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_noise_of_half_a_unit_is_seen_in_a_long_file(seed):
-    samples = read(decay(200, ".4f", gaussian(0.5e-4, seed)))
+def test_noise_of_a_third_of_a_unit_is_seen_in_a_long_file(seed):
+    samples = read(decay(200, ".4f", gaussian(0.33e-4, seed)))
     assert samples.guess and samples.sigmas and holds_truth(samples)
 
 
-def test_digits_that_the_rows_cannot_bear_out_are_a_guess_until_stated():
+def test_a_short_file_is_certified_and_says_that_it_may_hide_noise():
     content = decay(5, ".8f")
-    guessed, stated = read(content), read(content, error_model="digits")
-    assert "--error-model digits" in guessed.guess and stated.guess is None
-    assert numbers_in(guessed)[:4] == numbers_in(stated)[:4]
+    default, stated = read(content), read(content, error_model="digits")
+    assert numbers_in(default) == numbers_in(stated) and default.guess is None
+    assert "may hide noise" in default.assumptions[0] and "may hide" not in repr(read(content, noise=1))
+
+
+@pytest.mark.parametrize("count", [4, 40])
+@pytest.mark.parametrize("form", ["{!r}", "{:.17g}", "{:.18e}", "{:.25f}", "{:.17g}000"])
+def test_doubles_in_full_are_a_guess(count, form):
+    samples = read(
+        text((k / 8, form.format(2 * math.exp(-k / 8) + math.exp(-3 * k / 8))) for k in range(1, count))
+    )
+    assert "53-bit floats" in samples.guess and holds_truth(samples)
+
+
+def test_seventeen_digits_that_no_doubles_have_are_all_trusted():
+    samples = read(decay(8, ".16e"))
+    assert samples.guess is None and holds_truth(samples) and max(samples.bounds) < 5.1e-17
 
 
 @pytest.mark.parametrize(("count", "row"), [(40, 20), (2000, 1543)])
@@ -91,9 +127,13 @@ def test_the_rounding_of_a_logarithmic_grid_is_allowed_for():
     assert not holds_truth(read(text((f"{x:.5e}", f"{truth(x):.5e}") for x in beta), error_model="digits"))
 
 
-def test_fifteen_digits_from_doubles_allow_for_their_arithmetic():
-    content = text((k / 64, f"{2 * math.exp(-k / 64) + math.exp(-3 * k / 64):.14e}") for k in range(200))
-    assert holds_truth(read(content)) and max(read(content).bounds) < 1e-14
+@pytest.mark.parametrize("form", [".14e", ".15e"])
+@pytest.mark.parametrize("step", [0.015, 0.7])
+def test_fifteen_or_sixteen_digits_allow_for_the_arithmetic_of_doubles(form, step):
+    beta = [round(k * step, 3) for k in range(200)]
+    content = text((x, format(2 * math.exp(-x) + math.exp(-3 * x), form)) for x in beta)
+    samples = read(content)
+    assert samples.guess is None and holds_truth(samples) and max(samples.bounds) < 3e-13
     assert not holds_truth(read(content, error_model="digits"))
 
 

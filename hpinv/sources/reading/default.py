@@ -1,4 +1,4 @@
-"""The error model when none is stated. It certifies only digits that the values bear out."""
+"""The error model when none is stated. The digits are taken as right, unless the values belie them."""
 
 import math
 from collections.abc import Callable
@@ -9,20 +9,23 @@ from typing import TypeAlias
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, log_size
-from hpinv.sources.reading import digits, smoothness
+from hpinv.balls.numbers import ball, log_size, short_decimal
+from hpinv.balls.printing import exact_text
+from hpinv.sources.reading import digits
 from hpinv.sources.reading.models import HALF_UNIT, as_given, from_scatter
-from hpinv.sources.reading.noise import LEAST_ROWS
 from hpinv.sources.reading.numbers import Numbers
 from hpinv.sources.reading.options import flag
 from hpinv.sources.reading.scatter import find_scatter
+from hpinv.sources.reading.smoothness import has_faint_noise
 from hpinv.sources.reading.stated import no_finer_than_rounding, relative_bounds, resting_on, with_bounds
 from hpinv.sources.samples import Premise, Samples, rough_text
 
 #: Gives half a unit of the last digit of each β, if they are decimals of one format.
 HalfUnits: TypeAlias = Callable[[], list[arb] | None]
-#: Values of so many digits may have been computed in doubles, whose own error then counts.
-_DIGITS_OF_DOUBLES = range(14, 18)
+#: Values of so many digits may have been computed in doubles, whose own error then counts. Longer ones tell.
+_DIGITS_OF_DOUBLES = (14, 15, 16)
+#: Noise may go unseen in fewer rows.
+_FEW_ROWS = 16
 #: Rounding β that would move the values by more than so many times their bounds shows as scatter.
 _HIDDEN = 8
 
@@ -35,27 +38,18 @@ def by_default(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> Sa
     rounded = _as_floats(samples, bits) if bits else _as_printed(samples, numbers, beta_errors)
     assert rounded.bounds is not None
     scatter = find_scatter(samples.beta, samples.values, rounded.bounds)
-    if scatter.outlier is not None and not scatter.noisy:
+    if scatter.noisy:
+        return from_scatter(samples, numbers, default=True)
+    if scatter.outlier is not None:
         place = rough_text(samples.beta[scatter.outlier])
         return _as_guess(
             rounded,
             f"the value near β = {place} stands out by more than its digits allow; "
             f"check it, or state {flag('abs_error')}",
         )
-    verdict = "noisy" if scatter.noisy else smoothness.judge(samples.beta, samples.values, rounded.bounds)
-    if verdict == "smooth":
-        return rounded
-    computed = not bits and digits.longest(numbers) >= _DIGITS_OF_DOUBLES.stop  # No instrument has so many.
-    if len(samples) >= LEAST_ROWS and (verdict == "noisy" or (scatter.wavers and not computed)):
+    if not bits and has_faint_noise(samples.beta, samples.values, rounded.bounds):
         return from_scatter(samples, numbers, default=True)
-    if bits or computed:
-        return rounded
-    return _as_guess(
-        rounded,
-        "the rows are too few or too far apart to show that the values are right to their last digit; "
-        f"for a certified result state error_model (--error-model digits), {flag('abs_error')} or "
-        f"{flag('noise')}",
-    )
+    return rounded
 
 
 def with_errors_checked(samples: Samples, title: str) -> Samples:
@@ -81,8 +75,9 @@ def _as_printed(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> S
     text = HALF_UNIT + (f", after dropped zeros are put back on {padded:,} of them" if padded else "")
     bounds = list(digits.half_units(places))
     if digits.longest(numbers) in _DIGITS_OF_DOUBLES:
-        bounds = _sums(bounds, relative_bounds(samples.values, Fraction(1, 10**15)))
-        text += ", plus a relative 1e-15 in case it was computed in doubles"
+        ratio = short_decimal(_lost_units(samples) / 2**52, 1)
+        bounds = _sums(bounds, relative_bounds(samples.values, ratio))
+        text += f", plus a relative {exact_text(ratio)} in case it was computed in doubles"
     if moves := _moves(samples, bounds, beta_errors):
         bounds = _sums(bounds, moves)
         text += ", plus its slope times half a unit of β, which looks rounded"
@@ -90,6 +85,8 @@ def _as_printed(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> S
         text += (
             " (they differ in length: --error-model exact or --rel-error says that short ones are no worse)"
         )
+    if len(samples) < _FEW_ROWS:
+        text += f" (so few rows may hide noise: if they are measured, state {flag('abs_error')})"
     return with_bounds(samples, bounds, Premise("bounds", text, default=True))
 
 
@@ -121,10 +118,14 @@ def _is_even(beta: tuple[Fraction, ...]) -> bool:
     return 2 * steps.count(least) > len(steps) and not any(step % least for step in steps)
 
 
-def _as_floats(samples: Samples, bits: int) -> Samples:
+def _lost_units(samples: Samples) -> float:
     """Floats carry the rounding of the arithmetic that made them: e^(-βE) loses about βE units of it."""
     sizes = [size for size in map(log_size, samples.values) if math.isfinite(size)] or [0.0]
-    count = max(1, math.floor(bits * math.log10(2) - math.log10(16 + 2 * (max(sizes) - min(sizes)))))
+    return min(16 + 2 * (max(sizes) - min(sizes)), 1600)
+
+
+def _as_floats(samples: Samples, bits: int) -> Samples:
+    count = max(1, math.floor(bits * math.log10(2) - math.log10(_lost_units(samples))))
     bounds = relative_bounds(samples.values, Fraction(1, 10**count))
     text = f"each value is within a relative 1e-{count} of F"
     if any(value < 0 for value in samples.values) and any(value > 0 for value in samples.values):

@@ -91,13 +91,17 @@ def float_bits(numbers: Numbers) -> int | None:
         return numbers.bits
     if numbers.bits is not None:
         return numbers.bits if longest(numbers) >= int(numbers.bits * math.log10(2)) else None
-    looked_at = numbers.printed[:: len(numbers.printed) // 200 + 1]
-    return 53 if longest(numbers) >= 16 and all(map(_is_double, looked_at)) else None
+    column = numbers.printed
+    # Doubles in full take 17 digits, but a few rows may happen to need only 16.
+    full = 16 if len(column) < 24 and not _keeps_zeros(column) else 17
+    return (
+        53 if longest(numbers) >= full and all(map(_is_double, column[:: len(column) // 200 + 1])) else None
+    )
 
 
 def _is_double(number: Printed) -> bool:
-    """Whether the decimal is some double, rounded to its digits or in its shortest form."""
-    if len(number.digits) < 16:
+    """Whether the decimal is some double, rounded to its digits or in its shortest form. Zeros may pad it."""
+    if (count := len(number.digits.rstrip("0"))) < 16:
         return True
     value, decimal = float(number.text()), Decimal(number.text())
-    return decimal in (Decimal(f"{value:.{len(number.digits) - 1}e}"), Decimal(repr(value)))
+    return decimal in (Decimal(f"{value:.{count - 1}e}"), Decimal(repr(value)))

@@ -1,24 +1,27 @@
 """Whether values scatter by more than their stated bounds allow.
 
-A divided difference of order k is a mean of the kth derivative. That of a transform changes sign seldom,
-however coarse the grid: never for a positive measure, and less than m times for m exponentials. Those of
-noise change sign at most rows.
+A divided difference of order k is a mean of the kth derivative. For m exponentials of any sign, those of one
+order change sign fewer than m times, on any grid. That also holds for e^(λβ) F, which is such a sum too.
+Those of noise change sign at most rows. Only signs that the bounds cannot alter are counted.
 """
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import groupby
 from statistics import median_low
 from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, widen
+from hpinv.balls.numbers import ball, log_size, widen
 from hpinv.balls.precision import precision
 
 BLOCK_ROWS = 48
 _BLOCKS = 16
 _HIGHEST_ORDER = 20
+#: So many changes of sign are never taken for scatter, since five exponentials may have them.
+_INNOCENT = 4
+#: In a short file, λ is each of these times the mean rate. A flatter curve shows its noise at a lower order.
+_TILTS = (0.5, 0.8, 1, 1.3, 1.6, 2, 3, 5)
 
 
 def blocks(count: int) -> list[range]:
@@ -46,46 +49,53 @@ class Scatter(NamedTuple):
     """What the signs of the differences show."""
 
     noisy: bool
-    #: Weaker evidence, for few rows: the signs change often, or at all in what looks like a plain decay.
-    wavers: bool
     #: A row that stands out alone.
     outlier: int | None
 
 
 def find_scatter(beta: Sequence[Fraction], values: Sequence[arb], bounds: Sequence[arb]) -> Scatter:
-    """Look for changes of sign that the bounds cannot explain."""
-    outliers, changes = set(), 0
+    """Look for changes of sign that neither the bounds nor a few exponentials explain."""
+    found = _judge(_changes(beta, values, bounds, arb(0)), len(beta))
+    clear = [j for j in range(min(len(beta), BLOCK_ROWS)) if abs(values[j]) > bounds[j]]
+    if found.noisy or found.outlier is not None or len(beta) > BLOCK_ROWS or len(clear) < 2:
+        return found
+    first, last = clear[0], clear[-1]
+    rate = ((log_size(values[first]) - log_size(values[last])) / ball(beta[last] - beta[first])).mid()
+    tilted = (_judge(_changes(beta, values, bounds, tilt * rate), len(beta)) for tilt in _TILTS)
+    return next((other for other in tilted if other.noisy or other.outlier is not None), found)
+
+
+def _changes(
+    beta: Sequence[Fraction], values: Sequence[arb], bounds: Sequence[arb], rate: arb
+) -> list[list[int]]:
+    """For each order, the rows at which a difference of e^(rate · β) F starts that has a new sign."""
+    signs: list[dict[int, bool]] = [{} for _ in range(min(_HIGHEST_ORDER, len(beta) - 2))]
     for block in _blocks_to_examine(beta, values, bounds):
         with precision(working_bits([values[j] for j in block])):
-            axis, balls = [ball(beta[j]) for j in block], [widen(values[j], bounds[j]) for j in block]
-            rows = differences(axis, balls, min(_HIGHEST_ORDER, len(balls) - 2))
-            signs = [[(x > 0) - (x < 0) for x in row] for row in rows]
-        noisy, outlier = _judge(signs, len(block))
-        if noisy:
-            return Scatter(True, True, None)
-        if outlier is not None:
-            outliers.add(block[outlier])
-        changes = max([changes, *(len(list(groupby(filter(None, row)))) - 1 for row in signs)])
-    decays = values[-1] > 0 and all(values[0] > value for value in values[1:BLOCK_ROWS])
-    return Scatter(len(outliers) > 2, changes >= (1 if decays else 3), min(outliers, default=None))
+            axis = [ball(beta[j]) for j in block]
+            balls = [widen(values[j], bounds[j]) * (rate * x).exp() for j, x in zip(block, axis)]
+            for known, row in zip(signs, differences(axis, balls, len(signs))):
+                known.update((j, x > 0) for j, x in zip(block, row) if not x.contains(0))
+    ordered = (sorted(known.items()) for known in signs)
+    return [[j for (_, old), (j, new) in zip(row, row[1:]) if old != new] for row in ordered]
 
 
-def _judge(signs: Sequence[Sequence[int]], count: int) -> tuple[bool, int | None]:
-    """(noisy, outlier) of one block. A faulty row makes the order + 1 differences that hold it alternate."""
-    least = max(2, min(4, count // 4 - 1))
-    centres: list[int] = []
-    for order, row in enumerate(signs, 1):
-        found = [j for j, (a, b, c) in enumerate(zip(row, row[1:], row[2:])) if a and a == -b == c]
-        if len(found) < least:
+def _judge(changes: list[list[int]], count: int) -> Scatter:
+    """One faulty row makes the order + 1 differences that hold it alternate. Noise reaches further.
+
+    The kth derivative of a smooth transform such as e^(-1/β) may have k zeros, but seldom at successive rows.
+    """
+    centres = []
+    for order, rows in enumerate(changes, 1):
+        if len(rows) <= _INNOCENT:
             continue
-        if found[-1] - found[0] > order + 1:
-            return True, None
-        inside = found[0] > 0 and found[-1] < len(row) - 3
-        if 2 * len(found) > len(row) - 2 and not inside and not centres:
-            return True, None
-        if len(found) >= max(4, order - 1):
-            centres.append((found[0] + found[-1] + 2 + order) // 2)
-    return False, median_low(centres) if centres else None
+        quick = [j for j, following in zip(rows, rows[1:]) if following == j + 1]
+        alone = bool(quick) and quick[-1] - quick[0] <= order and count > 2 * order + 6
+        if alone and len(quick) >= max(_INNOCENT, order - 1):
+            centres.append((quick[0] + quick[-1] + order + 1) // 2)
+        elif len(rows) > order + _INNOCENT or (not centres and len(quick) >= 2 + (len(rows) < order)):
+            return Scatter(True, None)
+    return Scatter(False, median_low(centres) if centres else None)
 
 
 def _blocks_to_examine(

@@ -1,67 +1,57 @@
-"""Whether values bear out their digits: whether a smooth curve passes within their rounding errors.
+"""Noise of less than a unit of the last digit, which only statistics can show.
 
 The values, in units of their rounding errors, are expanded in an orthonormal basis that starts with smooth
 functions. If rounding is the only error, the coefficients fall to a floor of mean square 1. Noise raises the
-floor, and rows that are too few or too far apart never reach it. This is evidence, not proof.
+floor. Rows that are too few or too far apart never reach it, and that is no evidence either way.
 """
 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from flint import arb
 
 from hpinv.balls.numbers import ball
-from hpinv.sources.reading.scatter import blocks
+from hpinv.sources.reading.scatter import BLOCK_ROWS, blocks
 
-Verdict: TypeAlias = Literal["smooth", "noisy", "unknown"]
-
-#: Doubles make the test. Bounds that are relatively finer than the first are tested as the second.
-_FINEST, _PAST_MEASUREMENT = 2e-14, 1e-9
+#: Doubles make the test, so it cannot be made on bounds that are relatively finer than this.
+_FINEST = 2e-14
 #: The fewest coefficients that count as a floor.
-_LEAST_SPARE = 5
+_LEAST_SPARE = 20
 #: A floor is too high if chance explains it no better than so many standard deviations.
-_DEVIATIONS = 3.7
-#: A floor that is too high by less than this factor is noise. A higher one may be detail of the curve.
-_FAINT_NOISE = 30
+_DEVIATIONS = 4.5
+#: Coefficients of a larger mean square belong to the curve.
+_DETAIL = 8
 
 
-def judge(beta: Sequence[Fraction], values: Sequence[arb], bounds: Sequence[arb]) -> Verdict:
-    """What the values say about the claim that ``bounds`` are half units of rounding, and all their error."""
+def has_faint_noise(beta: Sequence[Fraction], values: Sequence[arb], bounds: Sequence[arb]) -> bool:
+    """Whether the floor is too high for half units ``bounds``, by χ² (Wilson and Hilferty's cube root)."""
+    if len(beta) < BLOCK_ROWS:
+        return False
     floors = [_floor(*([x[j] for j in block] for x in (beta, values, bounds))) for block in blocks(len(beta))]
-    squares, count = map(sum, zip(*floors))
-    if not any(_is_high(*floor) for floor in (*floors, (squares, count))):
-        return "smooth"
-    faint = count >= 3 * _LEAST_SPARE and squares < _FAINT_NOISE * count
-    return "noisy" if faint else "unknown"
-
-
-def _is_high(squares: float, count: int) -> bool:
-    """Whether a sum of ``count`` squares is too large for χ², by Wilson and Hilferty's cube root."""
-    if count < _LEAST_SPARE:
-        return True
+    reached = [(squares, count) for squares, count in floors if squares < _DETAIL * count]
+    if not reached:
+        return False
+    squares, count = map(sum, zip(*reached))
     spread = 2 / (9 * count)
-    return not (squares / count) ** (1 / 3) < 1 - spread + _DEVIATIONS * math.sqrt(spread)
+    return (squares / count) ** (1 / 3) > 1.05 - spread + _DEVIATIONS * math.sqrt(spread)
 
 
 def _floor(beta: Sequence[Fraction], values: Sequence[arb], bounds: Sequence[arb]) -> tuple[float, int]:
     """(sum of squares, count) of the coefficients that are left, in the basis that needs the fewest."""
     import numpy as np
 
-    if len(beta) <= _LEAST_SPARE:
-        return math.inf, 0
     top = max(value.abs_upper() for value in (*values, *bounds))
     x = np.array([float(ball((b - beta[0]) / (beta[-1] - beta[0]))) for b in beta])
     y, units = (np.array([float(item / top) for item in column]) for column in (values, bounds))
     if (units < _FINEST * abs(y)).any():
-        units = np.maximum(units, _PAST_MEASUREMENT * abs(y))
+        return math.inf, 0
     deviations = np.maximum(units, 1e-280) / math.sqrt(3)  # That of a uniform error.
     with np.errstate(all="ignore"):
         squares = _expansions(x, float(ball(beta[0] / (beta[-1] - beta[0]))), y, deviations) ** 2
         left = np.nan_to_num(squares[:, ::-1].cumsum(axis=1), nan=1e300, posinf=1e300)[:, _LEAST_SPARE - 1 :]
-    # A coefficient belongs to the curve if it is about three deviations or more.
-    basis, spare = np.unravel_index((left - 8 * np.arange(left.shape[1])).argmin(), left.shape)
+    basis, spare = np.unravel_index((left - _DETAIL * np.arange(left.shape[1])).argmin(), left.shape)
     return float(left[basis, spare]), int(spare) + _LEAST_SPARE
 
 

@@ -72,7 +72,11 @@ def checked(expr: Expr) -> Expr:
     nodes = list(islice(expr.walk(), _NODES + 1))
     if len(nodes) > _NODES:  # A function such as erfcx holds its argument twice, so nesting doubles it.
         raise LimitError(f"the formula, written out, is past the limit of {_NODES:,} terms")
+    depths: dict[Expr, int] = {}
     for node in dict.fromkeys(reversed(nodes)):  # Inner constants first, so no huge one is worked out.
+        depths[node] = 1 + max(map(depths.__getitem__, node.args), default=0)
+        if depths[node] > 4 * (limits.NESTING + 1):  # Evaluating it would overflow Python's stack.
+            raise too_deep()
         if node.op in functions.FUNCTIONS and len(node.args) > 1:
             _check_parameters(node)
         if not node.varies:

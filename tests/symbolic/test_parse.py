@@ -109,6 +109,7 @@ def test_text_is_never_run(tmp_path):
         ("s+" * 5000 + "s", "length"),
         ("(" * 101 + "s" + ")" * 101, "nesting"),
         ("s^" * 101 + "s", "nesting"),
+        ("1-2/sqrt(3+" * 100 + "s" + ")^3" * 100, "nesting"),
         ("erfcx(" * 60 + "s" + ")" * 60, "written out"),
         ("s*9**9**9**9", "limit of size"),
         ("s*exp(-exp(99))", "limit of size"),

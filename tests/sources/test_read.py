@@ -260,3 +260,15 @@ def test_samples_pickle_and_show_names_as_text():
 
 def test_values_past_the_range_of_doubles_are_shown():
     assert "2.5e-99999" in repr(read("0,1e-3\n1,25e-100000\n")).replace("0" * 13, "")
+
+
+def test_data_frames_and_their_index():
+    pandas = pytest.importorskip("pandas")
+    expected = numbers_in(read(text()))
+    frame = pandas.DataFrame(ROWS, columns=["time", "signal"])
+    floats = frame.astype(float)
+    indexed = floats.set_index("time")
+    for data in (frame, floats.assign(name="a"), indexed, indexed.signal, indexed.signal.rename_axis(None)):
+        assert numbers_in(hpinv.read(data)) == expected
+    twice = pandas.concat([frame, frame.signal], axis=1)
+    assert numbers_in(hpinv.read(twice, columns="1,3")) == expected

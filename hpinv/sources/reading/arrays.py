@@ -64,8 +64,13 @@ def _listed(items: Any, label: str) -> Sequence[Any]:
 def _columns(data: Any, label: str, sample_a_row: bool) -> _Columns:
     if fields := getattr(getattr(data, "dtype", None), "names", None):
         return [_listed(data[name].ravel(), label) for name in fields], list(fields)
+    if hasattr(data, "reset_index") and _index_is_data(data):
+        data = data.reset_index(allow_duplicates=True)
     if hasattr(data, "columns") and hasattr(data, "__array__"):  # A data frame.
-        return [_listed(data[name].to_numpy(), label) for name in data.columns], list(map(str, data.columns))
+        series = (
+            [x for _, x in data.items()] if hasattr(data, "items") else map(data.__getitem__, data.columns)
+        )
+        return [_listed(x.to_numpy(), label) for x in series], list(map(str, data.columns))
     if isinstance(data, Mapping):
         return _from_mapping(data, label, sample_a_row)
     if not is_sequence(data):
@@ -92,6 +97,11 @@ def _columns(data: Any, label: str, sample_a_row: bool) -> _Columns:
     return (
         (lists, None) if not sample_a_row and _are_columns(data, items, lists) else _from_rows(lists, label)
     )
+
+
+def _index_is_data(frame: Any) -> bool:
+    """Whether the index of a pandas frame or series does more than count the rows."""
+    return frame.index.name is not None or frame.index.dtype.kind == "f"
 
 
 def _are_columns(data: Any, items: Sequence[Any], lists: Sequence[Sequence[Any]]) -> bool:

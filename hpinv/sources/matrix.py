@@ -35,10 +35,10 @@ def partition_function(matrix: Any) -> Source:
     matrix, not about an operator that it may approximate.
 
     Args:
-        matrix: Nested lists of numbers; a NumPy, SciPy, SymPy, mpmath or python-flint matrix; or the name
-            of a text, JSON or .npy file. Floats are the decimals they print as if all have at most 13 digits,
-            and otherwise their exact binary values. With balls as entries, results hold for every
-            Hermitian matrix inside them. A matrix that is Hermitian only up to rounding stands for
+        matrix: Nested lists of numbers; a NumPy, SciPy, SymPy, mpmath or python-flint matrix; or a text,
+            JSON or .npy file, by name or open. Floats are the decimals they print as if all have at most
+            13 digits, and otherwise their exact binary values. With balls as entries, results hold for
+            every Hermitian matrix inside them. A matrix that is Hermitian only up to rounding stands for
             (H + H*)/2.
     """
     with precision(256):

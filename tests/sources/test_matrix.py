@@ -1,3 +1,4 @@
+import io
 import pickle
 from decimal import Decimal
 from fractions import Fraction
@@ -123,6 +124,20 @@ def test_levels_that_doubles_cannot_see():
     assert_is_partition_function(source, levels, nodes.logarithmic(-90, 95, 1), 20)
     with precision(500):
         assert 0 < levels[0] - ball(source.origin.facts().gap) < 1e-6
+
+
+def test_a_large_graded_matrix_is_not_diagonalised_in_mpmath(monkeypatch):
+    monkeypatch.delattr(mpmath, "eigsy")
+    rows = 2 * np.eye(62) - np.eye(62, k=1) - np.eye(62, k=-1)
+    rows[0, 0] = 1e12  # A wall, which leaves a chain of 61 sites.
+    assert 0 < 2 - 2 * np.cos(np.pi / 62) - hpinv.partition_function(rows).origin.facts().gap < 2e-3
+
+
+def test_the_constant_e_is_no_exponent():
+    source = hpinv.partition_function(io.StringIO("0 1*e-1j\n1*e+1j 0\n"))
+    with precision(500):
+        size = (arb(2).exp() + 1).sqrt()
+        assert_is_partition_function(source, [-size, size], GRID[::10])
 
 
 def test_far_values_stay_finite_and_sound():

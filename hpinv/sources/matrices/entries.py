@@ -1,7 +1,7 @@
 """Any matrix that a user has, as a table of exact entries."""
 
 import math
-import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,6 +12,7 @@ from flint import acb, arb
 
 from hpinv.balls.numbers import brief, exact, fraction
 from hpinv.errors import InputError, LimitError
+from hpinv.sources.reading.decode import is_file
 from hpinv.sources.reading.matrix import read_matrix
 from hpinv.symbolic.evaluate import constant
 from hpinv.symbolic.from_sympy import from_sympy, is_sympy
@@ -22,6 +23,8 @@ from hpinv.symbolic.tree import Expr, num
 _ROWS, _ENTRIES = 4096, 1_000_000
 #: A float that prints with more digits than this was computed, not typed.
 _TYPED_DIGITS = 13
+#: A sign that does not belong to an exponent, as in 1e-3.
+_BETWEEN_TERMS = re.compile(r"(?<![0-9.]e)[+-]")
 
 
 class Part(NamedTuple):
@@ -49,7 +52,7 @@ class Entries:
 
 def read_entries(matrix: Any) -> Entries:
     """The entries of an array, of nested sequences, of a library's matrix or of a file."""
-    if isinstance(matrix, str | os.PathLike):
+    if is_file(matrix):
         matrix = read_matrix(matrix)
     size, found = _cells(matrix)
     cells = list(islice(found, _ENTRIES + 1))
@@ -132,7 +135,7 @@ def _split_text(text: str) -> tuple[str, ...]:
     if not bare.endswith(("i", "j")) or bare.endswith("pi"):
         return (text,)
     bare = bare[:-1].removesuffix("*").replace("+-", "-")
-    cut = max((k for k in range(1, len(bare)) if bare[k] in "+-" and bare[k - 1] != "e"), default=0)
+    cut = max((sign.start() for sign in _BETWEEN_TERMS.finditer(bare)), default=0)
     real, imaginary = bare[:cut] or "0", bare[cut:]
     if any(sign in imaginary for sign in "()"):
         raise InputError(

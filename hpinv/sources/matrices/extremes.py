@@ -11,6 +11,8 @@ from hpinv.balls.precision import precision
 from hpinv.sources.matrices.blocks import Block
 
 _BITS = 128
+#: mpmath diagonalises so many rows in a few seconds.
+_PRECISE_ROWS = 60
 
 
 class Range(NamedTuple):
@@ -31,13 +33,16 @@ def spectral_range(blocks: Sequence[Block]) -> Range:
 
 
 def _tight_lowest(block: Block) -> tuple[Fraction, Fraction]:
-    """Doubles suffice, unless the diagonal spans so many decades that they hide the low levels."""
+    """Doubles suffice, unless the diagonal spans so many decades that they hide the low levels.
+
+    A large block keeps the wider interval even then. That costs its values precision, not soundness.
+    """
     with precision(_BITS):
         matrix = block.balls()
         floor, above = lowest(matrix)
         diagonal = [log_size(matrix[i, i]) for i in range(block.size) if not matrix[i, i].contains(0)]
     hidden = log_size(above - floor) - max(log_size(above), min(diagonal, default=float("inf")))
-    if not hidden > -14:
+    if not hidden > -14 or block.size > _PRECISE_ROWS:
         return floor, above
     with precision(2 * (_BITS + round(2 * max(hidden, 0)))):
         return lowest(block.balls(), precise=True)

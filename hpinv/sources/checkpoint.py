@@ -44,7 +44,7 @@ def checkpoint(path: Path, evaluator: Evaluator, nodes: Sequence[Node], digits: 
         check_writable(path)
         journal = Journal.create(path, _header(evaluator, parts, nodes, digits))
     yield journal
-    _left[evaluator] = _Left(journal, _stamp(path), parts if evaluator.exact else fingerprint(evaluator))
+    _left[evaluator] = _Left(journal, _stamp(path), fingerprint(evaluator) if evaluator.opaque else parts)
 
 
 def _stamp(path: Path) -> tuple[int, ...] | None:
@@ -62,8 +62,8 @@ def _header(
     Parts that a function changes as it runs (counters, caches, random states) cannot identify it, and
     what it reads from outside cannot be seen. A few of its values, the witnesses, stand in for both.
     """
-    witnesses = [] if evaluator.exact else _witnesses(evaluator, nodes, max(digits, _WITNESS_DIGITS))
-    after = parts if evaluator.exact else fingerprint(evaluator)
+    witnesses = _witnesses(evaluator, nodes, max(digits, _WITNESS_DIGITS)) if evaluator.opaque else []
+    after = fingerprint(evaluator) if evaluator.opaque else parts
     changing = sorted(name for name in parts if parts[name] != after.get(name))
     steady = {name: digest for name, digest in parts.items() if not _within(name, changing)}
     return {"label": evaluator.label, "parts": steady, "changing": changing, "witnesses": witnesses}

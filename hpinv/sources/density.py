@@ -14,7 +14,7 @@ from hpinv.balls.numbers import Number, ball, brief, exact, log_size
 from hpinv.balls.precision import LOW, bits_for, isolated, precision
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.bounds.hypotheses import Envelope, Hypotheses, envelope
-from hpinv.errors import InputError
+from hpinv.errors import InputError, LimitError
 from hpinv.sources.densities.definition import Definition, read_range
 from hpinv.sources.densities.ends import never_negative
 from hpinv.sources.densities.integrand import Integrand
@@ -66,7 +66,10 @@ def laplace_transform(
     transform = Density(
         Definition(density, points, infinite, *bounds), f"the transform of {name} from {span}"
     )
-    transform.facts()  # A density that cannot be integrated is refused now.
+    try:
+        transform.facts()  # A density that cannot be integrated is refused now.
+    except RecursionError:
+        raise LimitError("the density is nested too deeply for the proofs; pass it as a function") from None
     return Source(transform)
 
 
@@ -82,6 +85,10 @@ class Density(BallEvaluator):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Density, (self.definition, self.label, self.absolute)
+
+    @property
+    def opaque(self) -> bool:
+        return not isinstance(self.definition.density, Expr)
 
     @cached_property
     def _integrand(self) -> Integrand:

@@ -27,6 +27,11 @@ class Evaluator(ABC):
     #: The most digits it can give, if there is a limit.
     most_digits: int | None = None
 
+    @property
+    def opaque(self) -> bool:
+        """Whether it runs the user's code, which may change as it runs, or read what hpinv cannot see."""
+        return not self.exact
+
     @abstractmethod
     def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
         """Finite balls for F at the nodes, aiming at so many correct digits, or an InputError."""

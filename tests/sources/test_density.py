@@ -1,4 +1,5 @@
 import math
+import os
 import pickle
 from fractions import Fraction
 
@@ -140,6 +141,23 @@ def test_a_value_does_not_depend_on_order_workers_or_a_checkpoint(tmp_path):
         sample(hpinv.source(hpinv.laplace_transform("1/(1+E^2)", (0, 9)), checkpoint=path), grid, 8)
 
 
+def test_a_functions_checkpoint_survives_its_state_and_sees_its_values(tmp_path, monkeypatch):
+    def run(factor, grid):
+        calls = []
+
+        def density(z, _):
+            calls.append(None)
+            return z * int(os.getenv("HPINV_TEST_FACTOR"))
+
+        monkeypatch.setenv("HPINV_TEST_FACTOR", factor)
+        source = hpinv.source(hpinv.laplace_transform(density, (0, 1)), checkpoint=tmp_path / "samples")
+        return [pack(sample(source, [node], 8).values[0]) for node in grid]
+
+    assert run("1", GRID[9:11]) == run("1", GRID[9:12])[:2]
+    with pytest.raises(hpinv.InputError, match="other values"):
+        run("2", GRID[9:11])
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_round_trip_is_certified_and_holds_the_smeared_density(sign):
     density = f"(E-1)*(2-E)*(E+({sign})*1.5)"
@@ -168,8 +186,11 @@ def test_a_round_trip_is_certified_and_holds_the_smeared_density(sign):
         ("x*y", {}, hpinv.InputError, "more than one variable"),
         ("E", {"between": (1, 0)}, hpinv.InputError, "must rise"),
         ("E", {"between": 3}, hpinv.InputError, "between must be"),
-        ("E", {"between": ("-inf", 0)}, hpinv.InputError, "between"),
+        ("E", {"between": ("-inf", 0)}, hpinv.InputError, "lower end of between must be a finite"),
         ("E", {"between": (0, 1), "tail_bound": (1, 2)}, hpinv.InputError, "finite range"),
+        ("exp(-E/100)", {"tail_bound": ("1e-30", 2)}, hpinv.InputError, "larger near E = .* than its"),
+        (root, {"between": (0, 1), "end_bound": (0.1, 0.5)}, hpinv.InputError, "than its end_bound"),
+        ("1+2/sqrt(3+" * 99 + "E" + ")" * 99, {"between": (0, 1)}, hpinv.LimitError, "nested"),
         (7, {}, hpinv.InputError, "formula or a function"),
         (root, {"between": (0, 1)}, hpinv.ProofError, "end_bound"),
         (root, {"between": (1, "inf")}, hpinv.InputError, "tail_bound"),
@@ -179,4 +200,4 @@ def test_a_round_trip_is_certified_and_holds_the_smeared_density(sign):
 )
 def test_bad_densities_are_refused_by_name(density, options, error, message):
     with pytest.raises(error, match=message):
-        hpinv.laplace_transform(density, **options)
+        sample(hpinv.laplace_transform(density, **options), GRID[8:9], 5)

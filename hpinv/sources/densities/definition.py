@@ -35,8 +35,8 @@ def read_range(between: str | Iterable[Number]) -> tuple[tuple[Fraction, ...], b
     infinite = not isinstance(items[-1], int | Fraction) and (
         str(items[-1]).strip("[+] ").lower() in ("inf", "infinity", "oo", "∞")
     )
-    points = tuple(exact(x, "each point of between but the last") for x in items[:-1])
-    points += () if infinite else (exact(items[-1], "the upper end of between"),)
+    points: tuple[Fraction, ...] = (exact(items[0], "the lower end of between"),)
+    points += tuple(exact(x, "each later point of between") for x in items[1 : len(items) - infinite])
     if any(a >= b for a, b in zip(points, points[1:])):
         raise InputError(f"the points of between must rise, not {brief(between)}")
     return points, infinite

@@ -72,7 +72,13 @@ class Panel:
                 bounds.append(head.integral(Fraction(1), width))
         if tail is not None and ball(self.low) >= tail.start:
             bounds.append(tail.at(ball(self.low)) * width * _hump(tail.power))
-        return min((x.abs_upper() for x in bounds if x.is_finite()), default=arb.pos_inf())
+        mass = min((x.abs_upper() for x in bounds if x.is_finite()), default=arb.pos_inf())
+        if self.enclosure.is_finite() and self.enclosure.abs_lower() * width > mass:
+            raise InputError(
+                f"the density is larger near E = {self.centre.str(8, radius=False)} than its end_bound or "
+                "tail_bound allows; state a larger one"
+            )
+        return mass
 
     def halves(self) -> list["Panel"]:
         middle = (self.low + self.high) / 2
@@ -189,6 +195,7 @@ def _may_halve(panel: Panel, others: int, bits: int) -> bool:
     if others < _UNBOUNDED_BREADTH and panel.depth < _UNBOUNDED_DEPTH:
         return True
     raise InputError(
-        f"the density has no finite real bound near E = {panel.centre.str(8, radius=False)}. If it has an "
-        "integrable singularity there, add that point to between; if it is not real there, narrow between"
+        f"the density has no finite real bound near E = {panel.centre.str(8, radius=False)}. If it has a "
+        "jump, a 0/0 or an integrable singularity there, add that point to between; "
+        "if it is not real there, narrow between"
     )

@@ -1,12 +1,14 @@
 """What all plots share. Matplotlib is imported on first use, and needs no screen."""
 
 import io
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from flint import arb
 
+from hpinv.balls.numbers import log_size
 from hpinv.balls.printing import bounds_float
 from hpinv.errors import InputError
 from hpinv.report.files import PathLike, check_writable, write_atomically
@@ -54,6 +56,15 @@ def drawable(x: Any) -> float:
         return max(-_LARGEST, min(_LARGEST, float(x)))
     except OverflowError:
         return _LARGEST if x > 0 else -_LARGEST
+
+
+def in_range(values: Sequence[arb]) -> tuple[list[arb], str]:
+    """The balls in a unit in which doubles hold the largest, and that unit as an addition to their label."""
+    decades = max(log_size(value.abs_upper()) for value in values) / math.log(10)
+    if not 200 < abs(decades) < 1e15:
+        return list(values), ""
+    unit = arb(10) ** round(decades)
+    return [value / unit for value in values], f" / $10^{{{round(decades)}}}$"
 
 
 def draw_band(axes: Any, at: Sequence[Any], values: Sequence[arb], label: str, colour: str = BLUE) -> None:

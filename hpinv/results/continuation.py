@@ -93,8 +93,9 @@ class Continuation(Result):
         xs, label = self._abscissas()
         real, imag, radius = figure.subplots(3, sharex=True, height_ratios=(2, 2, 1))
         for axes, name, colour in ((real, "real", plots.BLUE), (imag, "imag", plots.ORANGE)):
-            plots.draw_band(axes, xs, [getattr(z, name) for z in self.values], "midpoint", colour)
-            axes.set_ylabel(rf"$\mathrm{{{name[:2].title()}}}\,F(\beta)$")
+            parts, unit = plots.in_range([getattr(z, name) for z in self.values])
+            plots.draw_band(axes, xs, parts, "midpoint", colour)
+            axes.set_ylabel(rf"$\mathrm{{{name[:2].title()}}}\,F(\beta)$" + unit)
         real.legend(loc="upper right")
         rows = sorted((plots.drawable(x), log_size(z.real.rad()) / math.log(10)) for x, z in zip(xs, self))
         radius.plot(*zip(*rows), marker="o" if len(self) < 25 else "", color=plots.RED)

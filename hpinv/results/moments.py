@@ -1,12 +1,17 @@
 """Moments of the measure: the result of ``moments``."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from hpinv.balls.numbers import log_size
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.curve import Curve
+
+#: Matplotlib's logarithmic scales overflow past so many decades on each side of 1.
+_WIDEST = 120
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -24,8 +29,13 @@ class Moments(Curve):
 
     def _draw(self, figure: Any) -> None:
         axes = figure.subplots()
-        plots.draw_band(axes, self.at, self.values, "moments")
         power = r"(E - \mathrm{shift})^k" if self.shift else "E^k"
+        decades = [log_size(value.abs_upper()) / math.log(10) for value in self.values]
+        if any(_WIDEST < abs(size) < math.inf for size in decades):
+            axes.plot(list(map(float, self.at)), decades, "o", markersize=4, color=plots.BLUE)
+            axes.set(xlabel="order $k$", ylabel=rf"upper bound on $\log_{{10}} |\int {power}\,d\mu|$")
+            return
+        plots.draw_band(axes, self.at, self.values, "moments")
         axes.set(xlabel="order $k$", ylabel=rf"$\int {power}\,d\mu$")
         if all(value > 0 for value in self.values):
             axes.set_yscale("log")

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import arb
 
-from hpinv.balls.numbers import log_size
+from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.report import plots
@@ -102,16 +102,19 @@ class SpectrumND(Result):
         """Past two dimensions, the plane through the largest value is shown."""
         peak = self._indices(max(range(len(self)), key=lambda i: log_size(self.values[i].mid())))
         shown = [n for n, length in enumerate(self.shape) if length > 1][:2] or [0]
-        fixed = [f"$E_{{{n + 1}}}$ = {float(self.at[n][i]):g}" for n, i in enumerate(peak) if n not in shown]
+        energies = [ball(self.at[n][i]).str(6, radius=False) for n, i in enumerate(peak)]
+        fixed = [f"$E_{{{n + 1}}}$ = {text}" for n, text in enumerate(energies) if n not in shown]
         orders = [sorted(range(self.shape[n]), key=self.at[n].__getitem__) for n in shown]
         chosen = (dict(zip(shown, pair)) for pair in product(*orders))
         balls = [self[[place.get(n, i) for n, i in enumerate(peak)]] for place in chosen]
-        ticks = [[plots.drawable(self.at[n][i]) for i in order] for n, order in zip(shown, orders)]
-        labels = [f"$E_{{{n + 1}}}$" for n in shown]
+        scaled = [plots.in_range([ball(self.at[n][i]) for i in order]) for n, order in zip(shown, orders)]
+        ticks = [list(map(plots.drawable, axis)) for axis, _ in scaled]
+        labels = [f"$E_{{{n + 1}}}$" + unit for n, (_, unit) in zip(shown, scaled)]
         if len(shown) == 1:
             axes = figure.subplots()
+            balls, unit = plots.in_range(balls)
             plots.draw_band(axes, ticks[0], balls, "band-limited inverse")
-            axes.set(xlabel=labels[0], ylabel="$C_Y$", title=", ".join(fixed))
+            axes.set(xlabel=labels[0], ylabel="$C_Y$" + unit, title=", ".join(fixed))
         else:
             _heat_maps(figure, ticks, labels, balls, "".join(f", {text}" for text in fixed))
 
@@ -122,11 +125,12 @@ def _heat_maps(
     import numpy
 
     figure.set_size_inches(11, 4.8)
-    middles = numpy.array([plots.drawable(x.mid()) for x in balls])
+    scaled, unit = plots.in_range(balls)
+    middles = numpy.array([plots.drawable(x.mid()) for x in scaled])
     radii = numpy.array([max(-1e6, min(1e6, log_size(x.rad()) / math.log(10))) for x in balls])
     top = float(abs(middles).max()) or 1.0
     panels: tuple[tuple[Any, str, dict[str, Any]], ...] = (
-        (middles, "$C_Y$" + place, {"cmap": "RdBu_r", "vmin": -top, "vmax": top}),
+        (middles, "$C_Y$" + unit + place, {"cmap": "RdBu_r", "vmin": -top, "vmax": top}),
         (radii, r"$\log_{10}$ radius", {"cmap": "viridis"}),
     )
     for axes, (data, title, style) in zip(figure.subplots(1, 2, sharey=True), panels):

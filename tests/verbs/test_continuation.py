@@ -212,3 +212,9 @@ def test_a_loose_majorant_is_made_up_for():
     )
     assert all(holds(result, lambda beta: mpmath.exp(-beta)))
     assert radii(result)[0] < 1e-12
+
+
+def test_a_plot_past_the_range_of_doubles_names_its_unit():
+    axes = hpinv.continuation("exp(s)", "1000+1i", sample_digits=10).plot().axes[0]
+    assert "10^{434}" in axes.get_ylabel()
+    assert axes.lines[0].get_ydata()[0] == pytest.approx(1.0644, abs=1e-3)

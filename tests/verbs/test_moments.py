@@ -191,3 +191,8 @@ def test_a_loose_ceiling_does_not_hide_a_higher_moment():
 def test_too_much_work_names_a_setting_of_moments():
     with pytest.raises(hpinv.LimitError, match="further from the order at which they diverge"):
         hpinv.moments(OSCILLATOR, "-1.0000001")
+
+
+def test_a_plot_past_the_range_of_doubles_shows_logarithms():
+    axes = hpinv.moments("exp(-1e200*s)", "-2,0,2", sample_digits=10).plot().axes[0]
+    assert list(axes.lines[0].get_ydata()) == pytest.approx([-400, 0, 400], abs=1e-3)

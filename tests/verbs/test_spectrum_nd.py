@@ -278,3 +278,10 @@ def test_a_shift_does_not_magnify_underflow():
 def test_positive_is_not_read_from_text():
     with pytest.raises(hpinv.InputError, match="True or False"):
         hpinv.spectrum_nd(THREE, AT, positive="no")
+
+
+def test_a_plot_past_the_range_of_doubles_names_its_units():
+    result = hpinv.spectrum_nd("exp(-1e400*x - y)", ["1e400:2e400:3", "1:3:3"], sample_digits=4)
+    axes = result.plot().axes[0]
+    assert "10^{400}" in axes.get_xlabel()
+    assert 0.1 < axes.collections[0].get_array().max() < 10

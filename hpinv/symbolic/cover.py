@@ -8,6 +8,8 @@ from flint import acb, arb, ctx
 from hpinv import limits
 from hpinv.symbolic.discs import DiscEvaluator
 
+_VAST = arb((1, 4000))
+
 
 class Cell(NamedTuple):
     """inner ≤ |β| ≤ outer and low ≤ arg β ≤ high. All four are exact."""
@@ -73,7 +75,7 @@ class Cover:
                 last = radius < finest(offset)
                 if found and enough is not None:
                     enough = enough.max(found[0])
-                if found and (enough is None or last or found[1] < 4096 * enough or radius * 16 < cell.inner):
+                if found and (enough is None or last or _near(found[1], enough) or radius * 16 < cell.inner):
                     largest = largest.max(found[1])
                     continue
                 if last:
@@ -97,6 +99,11 @@ class Cover:
                     raise Obstacle(centre, radius, exhausted=False)
             pending += reversed(cell.halves())
         return tuple(edges), tuple(heights)
+
+
+def _near(bound: arb, seen: arb) -> bool:
+    """Whether a bound is not worth sharpening. Near an essential singularity only its logarithm matters."""
+    return bound < seen * (seen if seen > _VAST else 4096)
 
 
 def point_text(z: acb) -> str:

@@ -15,6 +15,8 @@ from hpinv.symbolic.tree import Expr
 
 _HALF = Fraction(1, 2)
 _LOG = Monomial(0, 1)
+#: The power given up where a bound would otherwise hold a logarithm.
+_SLACK = Fraction(1, 16)
 
 
 class Expansion(Arithmetic):
@@ -164,16 +166,46 @@ class Expansion(Arithmetic):
         return self.mul(series, self.power(inverse, k + 1))
 
     def _tricomi_at_small(self, a: Exact, b: Exact, z: Germ) -> Germ:
-        """|U(a, b, z)| ≤ C |z|^-p for |z| ≤ 1, since each term of ``tricomi_bound`` is a power of |z|."""
+        """The leading terms of U(a, b, z) for |z| ≤ 1. A bound on a derivative is integrated from 0."""
         if sign(a) != 1:
             raise Unproved("hyperu is only handled for a positive first parameter")
-        kappa, mu = special.clearance(self._angle(z)), value(b + -a + -1)
+        kappa, gamma = special.clearance(self._angle(z)), functools.partial(applied, "gamma")
         self.small(z, 1, "an argument is not yet small")
-        p = b + -1 if value(b + -1) >= value(a) / 16 else a * Fraction(1, 16)
-        k = value(p + -a)
-        if not (k >= mu or p == b + -1):
-            raise Unproved("the order of a special function is not known closely enough")
-        # |1 + w|^μ ≤ κ^μ |w|^k for μ ≤ k ≤ 0, and is at most 2^μ (1 + |w|^μ) for μ = k > 0.
-        size = value(p).gamma() / value(a).gamma() * kappa ** -value(p)
-        size = size * kappa**mu if k <= 0 else (size + kappa ** -value(a)) * 2 ** abs(mu) / kappa ** abs(mu)
-        return self.power(z, -p).bounded_by(size)
+        if sign(1 + -b) == 1:  # U' = -a U(a + 1, b + 1)
+            p, size = _small_tricomi_bound(a + 1, b + 1, kappa, _SLACK)
+            rest = self.power(z, 1 + -p).bounded_by(value(a) * size / value(1 + -p))
+            return self.add(single(gamma(1 + -b) * raised(gamma(a + -b + 1), -1)), rest)
+        if b == 1:  # (U + log z/Γ(a))' = -a (U(a + 1, 2) - 1/(z Γ(a + 1)))
+            p, size = _tricomi_after_pole(a + 1, 2, kappa)
+            rest = self.power(z, 1 + -p).bounded_by(value(a) * size / value(1 + -p))
+            limit = applied("digamma", a) + 2 * from_expr(Expr("EulerGamma"))
+            return self.add(self.add(self._log(z), single(limit)).scaled(-raised(gamma(a), -1)), rest)
+        p, size = _tricomi_after_pole(a, b, kappa)
+        pole = self.power(z, 1 + -b).scaled(gamma(b + -1) * raised(gamma(a), -1))
+        return self.add(pole, self.power(z, -p).bounded_by(size))
+
+
+def _small_tricomi_bound(a: Exact, b: Exact, kappa: arb, slack: Exact) -> tuple[Exact, arb]:
+    """(p, C) with |U(a, b, z)| ≤ C |z|^-p for |z| ≤ 1 and a > 0, by the integral in ``special.clearance``.
+
+    p is b - 1, or the positive ``slack`` if that is larger.
+    """
+    mu = value(b + -a + -1)
+    p = b + -1 if sign(slack + -b + 1) != 1 else slack
+    k = value(p + -a)
+    if not (sign(p) == 1 and (p == b + -1 or k >= mu)):
+        raise Unproved("the order of a special function is not known closely enough")
+    # |1 + w|^μ ≤ κ^μ |w|^k for μ ≤ k ≤ 0, and is at most 2^|μ| κ^-|μ| (1 + |w|^k) for k ≥ max(μ, 0).
+    size = value(p).gamma() / value(a).gamma() * kappa ** -value(p)
+    return p, size * kappa**mu if k <= 0 else (size + kappa ** -value(a)) * (2 / kappa) ** abs(mu)
+
+
+def _tricomi_after_pole(a: Exact, b: Exact, kappa: arb) -> tuple[Exact, arb]:
+    """(p, C) with |U(a, b, z) - z^(1-b) Γ(b - 1)/Γ(a)| ≤ C |z|^-p for |z| ≤ 1, a > 0 and b > 1.
+
+    It integrates (z^(b-1) U(a, b, z))' = (b - a - 1) z^(b-2) U(a, b - 1, z).
+    """
+    p, size = _small_tricomi_bound(a, b + -1, kappa, _SLACK if value(b) > 2 else (b + -1) * _SLACK)
+    if sign(b + -1 + -p) != 1:
+        raise Unproved("the order of a special function is not known closely enough")
+    return p, abs(value(b + -a + -1)) * size / value(b + -1 + -p)

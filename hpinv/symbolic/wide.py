@@ -61,11 +61,11 @@ class WideProof:
                 return germ.terms.get(inverse, 0)
         return None
 
-    def bound(self, vertex: Fraction, angle: float, finest: arb) -> arb:
+    def bound(self, vertex: Fraction, angle: float, finest: arb, seconds: float = 0) -> arb:
         """A bound on |F| in the sector |arg(s - vertex)| ≤ angle, in which F is proved analytic.
 
         The vertex is positive, and π/2 < angle ≤ π/2 + opening. Raises an ``Obstacle`` where no disc of
-        radius ``finest`` or more succeeds.
+        radius ``finest`` or more succeeds, or after about a second or ``seconds``.
         """
         # The sector lies within |arg s| ≤ angle, at a distance of vertex·sin(angle) or more from 0.
         nearest = (ball(vertex) * arb(angle).sin()).lower()
@@ -79,11 +79,25 @@ class WideProof:
         with precision(LOW + 32 + 2 * min(round(log_size(outer / finest)), 5000)):
             formula, centre = DiscEvaluator(self.expr), ball(vertex)
             cell = Cell(finest, outer, arb(0), arb(angle))
-            cover = Cover(formula, _SECONDS)
+            cover = Cover(formula, max(seconds, _SECONDS))
             size = size.max(cover.bound(cell, centre, lambda z: finest + z.imag / 2**24, size))
             if (found := formula(acb(centre), finest)) is None:
                 raise Obstacle(acb(centre), finest, exhausted=False)
         return self._finite(size.max(found[1]))
+
+    def check_principal(self, vertex: Fraction, angle: float, inner: arb, outer: arb, seconds: float) -> None:
+        """Prove that principal values continue F to inner ≤ |s - vertex| ≤ outer, |arg(s - vertex)| ≤ angle.
+
+        A germ continues F across the cuts of its formula, so ``bound`` does not show that.
+        """
+        finest = (inner / 1024).mid()
+        with precision(LOW + 32 + 2 * min(round(log_size(outer / finest)), 5000)):
+            formula, centre = DiscEvaluator(self.expr), ball(vertex)
+            cover = Cover(formula, max(seconds, _SECONDS))
+            try:
+                cover.bound(Cell(inner, outer, arb(0), arb(angle)), centre, lambda _: finest, None)
+            except Obstacle:
+                raise Unproved("a cut of its formula crosses the path") from None
 
     @staticmethod
     def _finite(size: arb) -> arb:

@@ -16,6 +16,7 @@ from hpinv.symbolic.evaluate import constant, evaluate
 from hpinv.symbolic.monomials import Monomial, Region
 from hpinv.symbolic.normal import normal_form
 from hpinv.symbolic.parse import parse
+from hpinv.symbolic.plane import principal_values
 
 LEAVES = (
     "s",
@@ -169,6 +170,25 @@ def test_special_functions_obey_their_bounds_beyond_the_imaginary_axis(text, ang
             assert least <= abs(at(expr, number(centre))) * (1 + 1e-9) < 1.01 * least
             edge = (abs(at(expr, number(centre) + r / 64 * mpmath.expj(k))) for k in range(6))
             assert max(edge) <= most < 1000 * least
+
+
+@pytest.mark.parametrize("a", ["0.03", "1", "4.5"])
+@pytest.mark.parametrize("b", ["-2", "0.04", "0.75", "1", "1.25", "2", "2.03", "6"])
+def test_tricomis_function_has_its_leading_term_near_zero(a, b):
+    expr = parse(f"hyperu({a}, {b}, s)")
+    with mpmath.workdps(40), precision(96):
+        end = prove_end(expr, Asymptotics(2.7, at_zero=True), 0)
+        assert end.germ.lead()
+        for factor, turn in ((1, 0), (1, 2.7), (1e9, 0), (1e9, 2.7)):
+            assert germ_holds(expr, end, number(end.region.radius) * factor * mpmath.expj(turn), True)
+
+
+@pytest.mark.parametrize("text", ["s^pi*log(s+1)/(s^2+1)^1.5", "besselk(0,sqrt(s))*erfc(1/s)+atan(1/s)"])
+def test_principal_values_hold_and_are_narrow(text):
+    with mpmath.workdps(60), precision(128):
+        expr, points = normal_form(parse(text), Asymptotics()), [acb(1, 2) / 3, acb(-1, 20) / 3]
+        for s, found in zip(points, principal_values(expr, points)):
+            assert abs(at(expr, number(s)) - number(found)) <= number(found.rad()) < 1e-25
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,7 @@ SHARP = [
     ("polygamma(1,s+1)", "0", 0, 1, 0),
 ]
 OTHERS = ["exp(-sqrt(s))", "exp(-1/s)/sqrt(s)", "log(1+1/s)", "besselk(0,s)", "expint(1,s)", "(1+s)**-pi"]
+OTHERS += ["besselk(0,2*s)/besselk(1,s)", "besselk(0,2*s)/besselk(0,s)"]
 
 
 def mpf(x):

@@ -9,7 +9,8 @@ from flint import arb
 
 from hpinv.balls.precision import precision
 from hpinv.sources.nodes import abscissas, logarithmic
-from hpinv.transform.exact import backward, bounds, forward, solve
+from hpinv.symbolic.parse import parse
+from hpinv.transform.exact import backward, bounds, contour, forward, solve
 from hpinv.transform.exact.plan import Problem, make_plan
 
 PROBLEM = Problem(Fraction(0), 2.7, ((arb(2.5), Fraction(0)),), arb(0.5), arb(2))
@@ -82,3 +83,19 @@ def test_the_interpolation_error_is_needed(monkeypatch):
     assert inside and radius < 1e-6
     monkeypatch.setattr(backward, "_interpolation_error", lambda *_: arb(0))
     assert not holds(lambda plan: plan)[0]
+
+
+@pytest.mark.parametrize(("term", "stride", "share"), [("aliasing_error", 2, 1), ("tail_error", 1, 0.8)])
+def test_each_term_of_the_contour_is_needed(monkeypatch, term, stride, share):
+    def inside():
+        with precision(64):
+            path = contour.hyperbola(PROBLEM, -50)
+            path = replace(path, step=stride * path.step)
+            counts = [round(share * path.count(arb(1)))]
+            (value,) = contour.summed(parse("1/(s+1)"), path, [(Fraction(1), 0)], counts).values
+        with precision(300):
+            return value.contains(arb(-1).exp()) and value.rad() < 1e-3
+
+    assert inside()
+    monkeypatch.setattr(contour.Hyperbola, term, lambda *_: arb(0))
+    assert not inside()

@@ -118,6 +118,20 @@ def test_a_rational_function_at_a_very_late_time_is_summed_from_residues():
     assert result.parameters["method"] == "residues"
 
 
+def test_residues_serve_irrational_coefficients_and_hidden_double_roots():
+    result = hpinv.invert("s/(s^4 + 2*pi^2*s^2 + pi^4) + 1/(s + sqrt(2))", ["1000000.25", 10**6], digits=30)
+    with precision(400):
+        check(result, [arb("1000000.25") / arb(8).sqrt() / arb.pi(), 0], 30)
+    assert result.parameters["method"] == "residues"
+
+
+def test_branch_points_off_the_axis_at_late_times_are_summed_on_a_contour():
+    result = hpinv.invert("exp(-s)/sqrt(s^2+1) + exp(-s)*atan(1/s)", [1501, 3], digits=30)
+    with precision(400):
+        check(result, [arb(t).bessel_j(0) + arb(t).sinc() for t in (1500, 2)], 30)
+    assert result.parameters["method"] == "contour"
+
+
 def test_a_jump_gives_the_mean_and_zero_gives_the_right_limit():
     result = hpinv.invert("1/(s*(1+exp(-s))) + s/(s*s+1)", [0, 1, 2])
     with precision(200):

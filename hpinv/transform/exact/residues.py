@@ -5,15 +5,16 @@ A pole at ±iω needs samples of about ωt digits, whereas its residue costs the
 
 import functools
 import math
+from collections.abc import Callable
 
-from flint import acb, acb_poly, acb_series, arb, ctx, fmpq_poly
+from flint import acb, acb_poly, acb_series, arb, arb_mat, ctx, fmpq_poly
 
 from hpinv import limits
 from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import bits_for, precision
-from hpinv.symbolic.rational import NotRationalError, as_ratio
+from hpinv.symbolic.rational import NotRationalError, as_ball_ratio, as_ratio
 from hpinv.symbolic.tree import Expr
-from hpinv.transform.exact.jobs import Job
+from hpinv.transform.exact.jobs import Goal, Job
 from hpinv.transform.exact.solve import Solution
 from hpinv.transform.exact.times import Group, balls
 
@@ -31,24 +32,55 @@ def _terms(top: fmpq_poly, bottom: fmpq_poly) -> list[tuple[acb, acb_poly]]:
     return result
 
 
-def _sum(top: fmpq_poly, bottom: fmpq_poly, group: Group, digits: int) -> Solution:
-    bits = bits_for(digits) + 64 + 2 * round(abs(log_size(group.latest)))
-    values: list[arb] = []
-    for _ in range(6):
-        with precision(bits):
-            terms = _terms(top, bottom)
-            values = [total((p(acb(t)) * (z * t).exp()).real for z, p in terms) for t in balls(group.times)]
-        if all(v.rel_accuracy_bits() > bits_for(digits) + 32 for v in values):
+def _by_poles(top: fmpq_poly, bottom: fmpq_poly, times: list[arb]) -> list[arb]:
+    terms = _terms(top, bottom)
+    return [total((p(acb(t)) * (z * t).exp()).real for z, p in terms) for t in times]
+
+
+def _by_matrix(expr: Expr, times: list[arb]) -> list[arb]:
+    """The same sum, as Σ p_k x^(k)(t), where Q(d/dt) x = 0 from x^(n-1)(0) = 1. It needs no roots.
+
+    So it serves coefficients that are balls, for which a double root cannot be told from two.
+    """
+    top, bottom = as_ball_ratio(expr)
+    n, lower = bottom.degree(), [-q for q in bottom.coeffs()[:-1]]
+    companion = arb_mat([[int(j == i + 1) for j in range(n)] for i in range(n - 1)] + [lower])
+    flows = ((companion * t).exp() for t in times)
+    return [total(top[k] * flow[k, n - 1] for k in range(n)) for flow in flows]
+
+
+def _refined(original: Callable[[list[arb]], list[arb]], group: Group, goal: Goal) -> Solution:
+    """Double the precision at each time until its value is narrow, or lies far below the goal."""
+    wanted, negligible = bits_for(goal.digits) + 32, -2 * goal.nats - sum(goal.gain) - goal.spare
+    bits = wanted + 32 + 2 * round(abs(log_size(group.latest)))
+    values, pending = [arb(0, arb.pos_inf())] * len(group.times), list(range(len(group.times)))
+    for doublings in range(6):
+        with precision(bits << doublings):
+            for i, value in zip(pending, original(balls([group.times[i] for i in pending]))):
+                values[i] = value if value.is_finite() else values[i]
+        pending = [
+            i
+            for i in pending
+            if values[i].rel_accuracy_bits() <= wanted
+            and not (doublings and log_size(values[i]) < negligible)
+        ]
+        if not pending:
             break
-        bits *= 2
     return Solution(values, {"rounding": arb(1)}, {"method": "residues"})
 
 
-def job(expr: Expr, group: Group, digits: int) -> Job | None:
-    """The work of summing residues, if the formula is a rational function with rational coefficients."""
+def job(expr: Expr, group: Group, goal: Goal) -> Job | None:
+    """The work of summing residues, if the formula, which tends to zero, is a rational function."""
+    count = len(group.times)
     try:
         top, bottom = as_ratio(expr)
+        original = functools.partial(_by_poles, top, bottom)
+        products = 200 * bottom.degree() * (count + bottom.degree())
     except NotRationalError:
-        return None
-    work = limits.work(200 * bottom.degree() * (len(group.times) + bottom.degree()), 2 * bits_for(digits))
-    return Job(work, functools.partial(_sum, top, bottom, group, digits))
+        try:
+            degree = as_ball_ratio(expr)[1].degree()
+        except NotRationalError:
+            return None
+        original, products = functools.partial(_by_matrix, expr), count * (2000 + 150 * degree**3)
+    work = limits.work(products, 2 * bits_for(goal.digits))
+    return Job(work, functools.partial(_refined, original, group, goal))

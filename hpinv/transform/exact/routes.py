@@ -43,7 +43,7 @@ def formula_parts(
             )
         if piece not in routes:
             try:
-                routes[piece] = Proved(piece, source, damping)
+                routes[piece] = Proved(piece, source, damping, budget.max_work)
             except GrowthError as error:
                 raise _not_a_function(source.label, delay, weight, error) from None
         parts.append(Part(delay, weight, routes[piece]))

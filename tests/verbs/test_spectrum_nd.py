@@ -285,3 +285,8 @@ def test_a_plot_past_the_range_of_doubles_names_its_units():
     axes = result.plot().axes[0]
     assert "10^{400}" in axes.get_xlabel()
     assert 0.1 < axes.collections[0].get_array().max() < 10
+
+
+def test_a_formula_that_cancels_to_zero_is_refused_at_once():
+    with pytest.raises(hpinv.InputError, match="nothing to invert"):
+        hpinv.spectrum_nd("exp(-x - y) - exp(-x - y)", AT)

@@ -121,6 +121,8 @@ def pilot(
         values = [value for row in field.rows(betas, digits) for value in row]
         with precision(bits_for(digits) + 32):
             stated.check(betas, values)
+        if field.diagonal.exact and all(value.contains(0) for value in values):
+            raise InputError(f"{field.diagonal.label} seems to be zero, so there is nothing to invert")
         sizes = [abs(value.mid()) * w for value, w in zip(values, outer([axis.weights() for axis in axes]))]
         if guessed:
             envelope = replace(envelope, size=_MARGIN * _highest_ratio(axes, values))

@@ -55,11 +55,11 @@ class Backdrop:
         return Backdrop, (self.source, self.levels)
 
 
-def backdrop(source: Source, levels: Sequence[Level], positive: bool, skipped: int) -> Backdrop:
-    """The backdrop, without a table's ``skipped`` rows. It uses no workers and writes no checkpoint."""
-    if skipped and isinstance(source.origin, Samples):
+def backdrop(source: Source, levels: Sequence[Level], positive: bool, kept: slice | None) -> Backdrop:
+    """The backdrop, on the rows of a table that are ``kept``. It uses no workers and writes no checkpoint."""
+    if kept and isinstance(source.origin, Samples):
         names = ("beta", "values", "bounds", "sigmas", "rounding")
-        kept = {name: column[skipped:] for name in names if (column := getattr(source.origin, name))}
-        source = replace(source, origin=replace(source.origin, **kept))
+        columns = {name: column[kept] for name in names if (column := getattr(source.origin, name))}
+        source = replace(source, origin=replace(source.origin, **columns))
     stated = replace(source.stated, positive=source.stated.positive or positive)
     return Backdrop(replace(source, stated=stated, execution=Execution()), levels)

@@ -112,13 +112,23 @@ class _Job:
             found, obstacle = pursue(goal, self._attempt)
         else:
             found = self._attempt(given.sample_digits or _DEFAULT_SAMPLE_DIGITS)
-            obstacle = (
-                "it needs more accurate samples (sample_digits, --sample-digits), if there are such levels"
-            )
+            obstacle = "it needs more accurate samples"
+            obstacle += "" if isinstance(given.origin, Samples) else " (sample_digits, --sample-digits)"
         if goal.unmet(found.findings):
             message = f"asked for {goal}, but only {goal.reached(found.findings)} could be proved: {obstacle}"
-            raise GoalError(message, self._result(found, found.findings))
-        return self._result(found, goal.wanted(found.findings))
+            raise GoalError(message + self._doubt(found.findings), self._result(found, found.findings))
+        wanted = goal.wanted(found.findings)
+        if more := len(found.findings.levels) - len(wanted.levels):
+            found = replace(found, verdict=f"{more} more level(s) were found, and are not asked for")
+        return self._result(found, wanted)
+
+    def _doubt(self, findings: Findings) -> str:
+        """What else may keep a goal out of reach."""
+        if self.goal.too_wide(findings):
+            return ""
+        if self.terms:
+            return ". The sum may have fewer terms (--terms), or rates that are complex or repeated"
+        return ". There may be no more levels, or an interval may hold several that are very close"
 
     def _attempt(self, sample_digits: int) -> Survey:
         origin = self.source.origin
@@ -199,8 +209,8 @@ class _Job:
             assumptions=(*given.value_assumptions, *self._assumptions(), *found.assumptions),
             source=given.label,
             parameters=settings | found.parameters,
-            notes=(*given.value_notes, *found.notes, *self._unused(findings)),
+            notes=(*given.value_notes, found.verdict, *found.notes, *self._unused(findings)),
             levels=tuple(findings.levels),
             complete_below=findings.complete_below,
-            _backdrop=backdrop(given, findings.levels, self.terms is None, found.skipped),
+            _backdrop=backdrop(given, findings.levels, self.terms is None, found.kept),
         )

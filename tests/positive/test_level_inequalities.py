@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from hpinv.balls.numbers import ball, total
 from hpinv.balls.precision import precision
 from hpinv.positive.levels import inequalities as prove
+from hpinv.positive.levels.irregular import _settle
 from hpinv.positive.levels.kernels import Rows, kernels_for
 from hpinv.positive.levels.supply import without_jitter
 from hpinv.positive.levels.tables import _moves_to_uniform
@@ -71,6 +72,16 @@ def test_the_statements_are_sharp_at_the_true_nodes(grid):
         at_node = cluster.local(arb(1))
         assert abs(at_node.a - 1) + abs(at_node.b) + abs(at_node.k) < 1e-60
         assert abs(cluster.local(arb(1) + arb(2) ** -40).a - 1) < 1e-20
+
+
+def test_nodes_out_of_order_never_reach_a_proof():
+    grid = GRIDS["irregular"]
+    with precision(200):
+        rows = grid._replace(values=[transform([(1, 1), (2, 1), (3, 1)], beta) for beta in grid.beta])
+        assert _settle(rows, [arb(1), arb(2), arb(3)], False, arb(0.05)) is not None
+        assert _settle(rows, [arb(1), arb(3), arb(2)], False, arb(0.05)) is None
+        with pytest.raises(AssertionError):
+            kernels_for(rows, [arb(1), arb(3), arb(2)])
 
 
 def test_a_jitter_of_beta_is_covered_and_matters():

@@ -161,6 +161,22 @@ def test_a_goal_raises_the_precision(options):
     assert_true(result, oscillator())
 
 
+def test_a_goal_that_takes_a_second_attempt_for_its_digits():
+    result = hpinv.eigenvalues(f"({Z})^3", count=3, digits=20, weights="integer")
+    assert result.parameters["sample_digits"] > 50 and [x.multiplicity for x in result] == [1, 3, 6]
+    assert all(holds(x, k + 3 * HALF, 2e-20 * (k + 2)) for k, x in enumerate(result))
+
+
+def test_levels_that_are_not_asked_for_are_not_denied():
+    result = hpinv.eigenvalues("exp(-b) + exp(-2*b)", count=1, weights="integer")
+    assert len(result) == 1 and "1 more level" in str(result) and "no other level" not in str(result)
+
+
+def test_a_refutation_shows_the_digits_that_refute():
+    with pytest.raises(hpinv.ContradictionError, match=r"at least 1\.0{9}[01]\d* and at most 1\.0{9}[12]"):
+        hpinv.eigenvalues("(1 + 1.5e-10) * exp(-b)", weights="integer")
+
+
 def test_digits_alone_list_the_levels_that_have_them():
     result = hpinv.eigenvalues(Z, sample_digits=40, digits=15, weights="integer")
     assert 2 < len(result) < 8 and all(holds(x, k + HALF, 2e-15 * (k + 1)) for k, x in enumerate(result))
@@ -252,6 +268,14 @@ def test_the_periodic_kernel(options):
     result = hpinv.eigenvalues(hpinv.read((t, values), period=32, sample_digits=13), **options)
     assert len(result) == 2 and holds(result[0], "0.125", 1e-9) and holds(result[1], "0.75", 1e-5)
     assert weighs(result[0], 1) and weighs(result[1], "1.5")
+
+
+def test_contact_terms_are_left_out_at_both_ends_of_the_period():
+    t = np.arange(32)
+    values = np.exp(-t / 4) + np.exp(-(32 - t) / 4) - 0.3 * (np.minimum(t, 32 - t) < 3)
+    result = hpinv.eigenvalues(hpinv.read((t, values), period=32, sample_digits=13))
+    assert len(result) == 1 and holds(result[0], "0.25", 1e-4) and weighs(result[0], 1)
+    assert "left out 5 value" in str(result) and "from beta = 3 to 29" in result.assumptions[-1]
 
 
 def test_signed_terms_with_a_constant_at_any_scale():

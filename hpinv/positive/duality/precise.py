@@ -52,7 +52,7 @@ def precise_weight(
 def _supply(source: Source, max_work: float) -> Supply:
     remedy = "state fewer sample_digits (--sample-digits)"
     if isinstance(source.origin, Samples):
-        table = table_of(source.origin, 0)
+        table = table_of(source.origin)
         limits.check_work(survey_work(table.digits, table.uniform, len(source.origin)), max_work, remedy)
         return table
     digits = min(source.sample_digits or _DEFAULT_DIGITS, _MOST_DIGITS)

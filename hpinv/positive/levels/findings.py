@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball
+from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.printing import exact_text, lower_text, upper_text
 from hpinv.errors import ContradictionError
 from hpinv.results.levels import Level
@@ -59,14 +59,22 @@ class Weights:
             return level
         least, most = self._rounded(level.weight_lower, level.weight_upper)
         if least > most:
-            raise self.refuted(
-                f"the weight between E = {lower_text(level.lower, 6)} and {upper_text(level.upper, 6)} would "
-                f"lie between {lower_text(level.weight_lower, 6)} and {upper_text(level.weight_upper, 6)}"
-            )
+            raise self.refuted(self._impossible(level))
         multiplicity = int(least.unique_fmpz()) if self.integer and least == most else None
         below = self._rounded(arb(0), level.weight_below)[1]
         return replace(
             level, weight_lower=least, weight_upper=most, weight_below=below, multiplicity=multiplicity
+        )
+
+    def _impossible(self, level: Level) -> str:
+        """The bounds that no weight meets, with enough digits to show it."""
+        least, most = level.weight_lower, level.weight_upper
+        allowed = [ball(self.floor or 0), *([least.floor(), least.ceil()] if self.integer else [])]
+        near = min((abs(end - x).mid() for end in (least, most) for x in allowed if end != x), default=arb(1))
+        digits = 6 + max(0, math.ceil((log_size(abs(most) + near) - log_size(near)) / math.log(10)) - 3)
+        return (
+            f"the weight between E = {lower_text(level.lower, 6)} and {upper_text(level.upper, 6)} would "
+            f"be at least {lower_text(least, digits)} and at most {upper_text(most, digits)}"
         )
 
     def _rounded(self, least: arb, most: arb) -> tuple[arb, arb]:

@@ -78,16 +78,17 @@ def pursue(goal: Goal, attempt: Callable[[int], Survey]) -> tuple[Survey, str]:
     sample_digits = min(goal.first_sample_digits(), limits.DIGITS)
     best, idle = attempt(sample_digits), 0
     while goal.unmet(best.findings):
-        if idle == _PATIENCE or sample_digits == limits.DIGITS:
-            return (
-                best,
-                f"samples of {sample_digits} digits bring it no nearer, so there may be no more levels",
-            )
+        if idle == _PATIENCE:
+            return best, f"samples of {sample_digits} digits bring it no nearer"
+        if sample_digits == limits.DIGITS:
+            return best, f"samples are limited to {limits.DIGITS:,} digits"
         sample_digits = min(2 * sample_digits, limits.DIGITS)
         try:
             again = attempt(sample_digits)
         except LimitError as error:
             return best, str(error)
+        if not goal.unmet(again.findings):
+            return again, ""
         idle = 0 if goal.progress(again.findings) > goal.progress(best.findings) else idle + 1
         best = best if idle else again
     return best, ""

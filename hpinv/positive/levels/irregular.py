@@ -1,12 +1,14 @@
 """Gauss nodes on any grid, by Newton's method, one degree at a time. They are choices, and prove nothing."""
 
+import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from hpinv.balls.numbers import ball
-from hpinv.positive.levels.kernels import Rows, hermite_conditions
+from hpinv.balls.numbers import ball, log_size
+from hpinv.positive.levels.kernels import Rows, hermite_conditions, rising
 from hpinv.positive.levels.nodes import Ladder, energies, orthogonal_polynomials
 
 _ROUNDS = 12
@@ -14,6 +16,8 @@ _SHORT_STEPS = 100
 #: Nodes have settled when none moves by more than this share of its room.
 _SETTLED = 0.05
 _LONGEST_MOVE = 0.3
+_CHEAP_DEGREE = 8
+_FADING = math.log(1e-2)
 
 
 class _Interpolant(NamedTuple):
@@ -27,8 +31,8 @@ class _Interpolant(NamedTuple):
 
 class _Settled(NamedTuple):
     nodes: list[arb]
-    #: Whether the rows' errors blur a node over all its room, so that no higher degree is of use.
-    blurred: bool
+    #: The logarithm of the largest share of its room over which the rows' errors blur a node.
+    blur: float
 
 
 def _interpolant(rows: Rows, nodes: Sequence[arb]) -> _Interpolant:
@@ -63,6 +67,8 @@ def _settle(rows: Rows, nodes: list[arb], by_moments: bool, tolerance: arb) -> _
     """Iterate from a guess to the nodes of the positive sum through the first 2n rows."""
     rows = rows.first(2 * len(nodes))
     for _ in range(_ROUNDS):
+        if not rising(nodes):
+            return None
         fit, rooms = _interpolant(rows, nodes), _rooms(rows, nodes)
         moves = [(b / (a * room)).mid() for a, b, room in zip(fit.a, fit.b, rooms)]
         if not all(move.is_finite() for move in moves):
@@ -72,7 +78,7 @@ def _settle(rows: Rows, nodes: list[arb], by_moments: bool, tolerance: arb) -> _
         jump = _by_moments(rows, nodes, fit) if by_moments and not done else []
         nodes = jump or [(node + move * room).mid() for node, move, room in zip(nodes, capped, rooms)]
         if done:
-            return _Settled(nodes, any(abs(e) > a * room for e, a, room in zip(fit.noise, fit.a, rooms)))
+            return _Settled(nodes, max(log_size(e / (a * r)) for e, a, r in zip(fit.noise, fit.a, rooms)))
     return None
 
 
@@ -138,16 +144,18 @@ def irregular_ladder(rows: Rows, degrees: int, digits: int) -> Ladder:
     if not (rows.values[0] > 0 and rows.values[1] > 0):
         return Ladder([], False)
     history = [[((rows.values[0] / rows.values[1]).log() / ball(rows.beta[1] - rows.beta[0])).mid()]]
-    most, blurred = (len(rows.beta) - 1) // 2, False
-    while len(history) < most and not blurred:
-        attempts = (_settle(rows, *guess, arb(_SETTLED)) for guess in _guesses(rows, history))
-        settled = next(filter(None, attempts), None)
+    most, blurs = (len(rows.beta) - 1) // 2, [-math.inf]
+    while len(history) < most and blurs[-1] <= 0:
+        # Where the digits are about to run out there may be no next degree, and to seek it is costly.
+        fading = len(history) > _CHEAP_DEGREE and 2 * blurs[-1] - blurs[-2] > _FADING
+        guesses = itertools.islice(_guesses(rows, history), 1 if fading else None)
+        settled = next(filter(None, (_settle(rows, *guess, arb(_SETTLED)) for guess in guesses)), None)
         if settled is None:
             break
         history.append(settled.nodes)
-        blurred = settled.blurred
+        blurs.append(settled.blur)
     tolerance = arb(10) ** -(digits // 8 + 2)
     polished = (
-        _settle(rows, nodes, False, tolerance) or _Settled(nodes, True) for nodes in history[::-1][:degrees]
+        _settle(rows, nodes, False, tolerance) or _Settled(nodes, 0) for nodes in history[::-1][:degrees]
     )
     return Ladder([settled.nodes for settled in polished], len(history) == most)

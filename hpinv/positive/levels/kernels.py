@@ -188,8 +188,14 @@ def hermite_conditions(beta: Sequence[arb], nodes: Sequence[arb]) -> list[list[a
     return conditions
 
 
+def rising(nodes: Sequence[arb]) -> bool:
+    """Whether the nodes rise. Only then is there no node between two neighbours, as every proof needs."""
+    return all(a < b for a, b in zip(nodes, nodes[1:]))
+
+
 def kernels_for(rows: Rows, nodes: list[arb]) -> Kernels:
     """The kernels on the first 2n + 1 rows."""
     rows = rows.first(2 * len(nodes) + 1)
+    assert rising(nodes)
     assert rows.uniform or rows.block == 1
     return UniformKernels(rows, nodes) if rows.uniform else IrregularKernels(rows, nodes)

@@ -97,8 +97,9 @@ class Logarithmic:
         best = max(surveys, key=lambda found: (len(found.findings.complete()), len(found.findings.levels)))
         return Survey(
             _in_energy(best.findings, shift),
+            best.verdict,
             {"grid": "logarithmic", "shift": shift, "moments_used": best.parameters.get("samples_used")},
-            (*best.notes, *(text for text in moments.guesses if text != self.source.origin.guess)),
+            tuple(text for text in moments.guesses if text != self.source.origin.guess),
             replace(self.source.stated, positive=False).describe(),
             guessed=bool(moments.guesses),
         )

@@ -7,7 +7,7 @@ from flint import arb, arb_poly, ctx
 
 from hpinv.balls.numbers import ball
 from hpinv.errors import ContradictionError
-from hpinv.positive.levels.kernels import Rows, dot
+from hpinv.positive.levels.kernels import Rows, dot, rising
 
 _LAGUERRE_STEPS = 2000
 #: Past this degree, a look is too slow for fine tuning to pay.
@@ -87,7 +87,7 @@ def energies(p: arb_poly, step: arb) -> list[arb]:
         if not roots[-1] > 0:
             return []
     nodes = [(-root.log() / step).mid() for root in reversed(roots)]
-    return nodes if all(a < b for a, b in zip(nodes, nodes[1:])) else []
+    return nodes if rising(nodes) else []
 
 
 def _least_root(p: arb_poly, x: arb) -> arb:

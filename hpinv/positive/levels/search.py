@@ -1,5 +1,6 @@
 """Choosing the grid: start at the spectrum's own scale, and climb to the step that proves the most."""
 
+import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
@@ -14,7 +15,10 @@ from hpinv.positive.levels.supply import Supply, Table
 _MOST_MOVES = 40
 #: With so few digits a look costs little, and the score is too flat to climb.
 _SCANNED_DIGITS = 14
+_SCANNED_IRREGULAR_DIGITS = 8
 _SCANNED_OCTAVES = 24
+#: A scan ends after so many steps in a row that show no level, once a longer step has shown one.
+_BARREN_STEPS = 4
 #: A longer step is better served by larger blocks.
 _STEPS_A_BLOCK = 3
 
@@ -62,7 +66,10 @@ class Search:
         step = self._first_step()
         best = None if step is None else self._summit(step)
         table = self._supply
-        if not isinstance(table, Table) or table.digits > _SCANNED_DIGITS or len(table.rows.beta) < 3:
+        if not isinstance(table, Table) or len(table.rows.beta) < 3:
+            return best
+        cheap = table.uniform or table.coarser or best is None
+        if table.digits > (_SCANNED_DIGITS if cheap else _SCANNED_IRREGULAR_DIGITS):
             return best
         looks = [best, *self._scan(table.rows, _STEPS_A_BLOCK if table.coarser else None)]
         for coarse in table.coarser:
@@ -72,9 +79,15 @@ class Search:
     def _scan(self, rows: Rows, most_rows: int | None) -> Iterator[Look | None]:
         """Every step and delay. A late start leaves out high levels that few digits cannot resolve."""
         least, span = rows.beta[1] - rows.beta[0], rows.beta[-1] - rows.beta[0]
-        for step in _scales(min(span / 2, most_rows * least) if most_rows else span / 2, least):
-            yield self.look(step)
-            yield from (self.look(step, delay) for delay in _scales(min(4 * step, span - 2 * step), step / 4))
+        longest, fruitful = min(span / 2, most_rows * least) if most_rows else span / 2, math.inf
+        # A logarithmic table has very many scales, and a look at it is slow.
+        stride = 2 if span > 16 * len(rows.beta) * least else 1
+        for k, step in enumerate(_scales(longest, least)[::stride]):
+            if k > fruitful + _BARREN_STEPS:
+                return
+            for delay in (Fraction(0), *_scales(min(4 * step, span - 2 * step), step / 4)[::stride]):
+                yield (look := self.look(step, delay))
+                fruitful = k if look is not None and look.degree > 1 and look.findings.levels else fruitful
 
     def _summit(self, step: Fraction) -> Look | None:
         best = self.look(step)

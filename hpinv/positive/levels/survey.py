@@ -1,5 +1,6 @@
 """All that positivity proves from one supply of rows."""
 
+import bisect
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -27,17 +28,19 @@ _OTHERWISE = "weight bounds any interval, and terms (--terms) fits a sum of know
 
 @dataclass(frozen=True)
 class Survey:
-    """Findings, the settings that led to them, and why there are no more."""
+    """Findings, and the settings that led to them."""
 
     findings: Findings
+    #: Why there are no more.
+    verdict: str
     parameters: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     #: What it rests on, beyond the samples' errors and the kind of measure.
     assumptions: tuple[str, ...] = ()
     #: Whether some of that was guessed.
     guessed: bool = False
-    #: How many of a table's first rows are left out.
-    skipped: int = 0
+    #: A table's rows, if some are left out.
+    kept: slice | None = None
 
 
 def rows_used(count: int, first: Fraction, last: Fraction) -> dict[str, Any]:
@@ -64,45 +67,54 @@ def survey(supply: Supply, weights: Weights, too_wide: Callable[[Findings], bool
         search = Search(supply, weights, advance)
         best = search.best()
         if best is None:
-            return Survey(Findings([]), {}, (TOO_FEW_ROWS,))
+            return Survey(Findings([]), TOO_FEW_ROWS)
         findings, looks = refined(search, best, too_wide)
     beta, _, block, unit = best.certificate.kernels.rows
     parameters = {
         **rows_used(len(beta) * block, beta[0], beta[-1] + (block - 1) * unit),
         "refinements": looks,
     }
-    return Survey(findings, parameters, (_why_no_more(best),))
+    return Survey(findings, _why_no_more(best), parameters)
 
 
 def table_survey(samples: Samples, weights: Weights, too_wide: Callable[[Findings], bool]) -> Survey:
     """The survey of fixed rows, all of which must agree with it.
 
-    The first rows of a lattice correlator hold contact terms. So under the periodic kernel a few early rows
-    are left out if they refute positivity, and the survey says so.
+    The first rows of a lattice correlator hold contact terms, and so do their images before β = T. So under
+    the periodic kernel a few such rows are left out if they refute positivity, and the survey says so.
     """
     if len(samples) < 3:
-        return Survey(Findings([]), {}, (TOO_FEW_ROWS,))
-    most = 0 if samples.period is None else min(_MOST_DROPPED, len(samples) // 4)
-    for first in range(most + 1):
-        table = table_of(samples, first)
+        return Survey(Findings([]), TOO_FEW_ROWS)
+    for kept in (trials := _trimmings(samples)):
+        table = table_of(samples, kept)
         try:
             check_convex(table)
             found = survey(table, weights, too_wide)
             check_levels(table, found.findings)
             break
         except ContradictionError:
-            if first == most:
+            if kept is trials[-1]:
                 raise
-    if not first:
+    if not kept.start:
         return found
-    start = rough_text(samples.beta[first])
-    note = f"left out the {first} value(s) before beta = {start}, with which no such measure fits"
+    where = f"from beta = {rough_text(samples.beta[kept.start])} to {rough_text(samples.beta[kept.stop - 1])}"
+    dropped = len(samples) - (kept.stop - kept.start)
     return replace(
         found,
-        notes=(note, *found.notes),
-        assumptions=(f"all this holds from beta = {start} on",),
-        skipped=first,
+        notes=(f"left out {dropped} value(s), with which no such measure fits, and kept those {where}",),
+        assumptions=(f"the values {where} have this form, although others do not",),
+        kept=kept,
     )
+
+
+def _trimmings(samples: Samples) -> list[slice]:
+    """All the rows, and under the periodic kernel ever fewer: those further from β = 0 and from β = T."""
+    beta, period, whole = samples.beta, samples.period, slice(0, len(samples))
+    if period is None:
+        return [whole]
+    firsts = range(1, min(_MOST_DROPPED, len(samples) // 4) + 1)
+    inner = (slice(first, bisect.bisect_right(beta, period - beta[first])) for first in firsts)
+    return [whole, *(kept for kept in inner if 2 * (kept.stop - kept.start) >= len(samples))]
 
 
 def _why_no_more(look: Look) -> str:
@@ -112,5 +124,5 @@ def _why_no_more(look: Look) -> str:
             f"no level stands out: the spectrum is a continuum, or resolving it takes {remedy}; {_OTHERWISE}"
         )
     if look.exhausted:
-        return "these levels account for the samples within their errors"
+        return "within their errors, the samples that were used show no other level"
     return f"the rest of the spectrum is a continuum, or resolving it takes {remedy}"

@@ -10,24 +10,25 @@ from hpinv.positive.levels.kernels import Rows
 from hpinv.positive.levels.supply import Table
 from hpinv.sources.samples import Samples, gaussian_factor
 
+_ALL = slice(None)
 _LEAST_BLOCKS = 6
 #: Rows within this share of a step of a uniform grid are moved onto it.
 _NEARLY_UNIFORM = Fraction(1, 500)
 
 
-def table_of(samples: Samples, first: int = 0) -> Table:
-    """The rows from ``first`` on. All their balls, and those of their blocks, hold together."""
+def table_of(samples: Samples, kept: slice = _ALL) -> Table:
+    """The rows that are kept. All their balls, and those of their blocks, hold together."""
     if (
         samples.sigmas is None
         or not samples.independent
         or samples.jitter
         or len(samples) < 4 * _LEAST_BLOCKS
     ):
-        rows = Rows(samples.beta[first:], samples.enclosures()[first:])
+        rows = Rows(samples.beta[kept], samples.enclosures()[kept])
         return Table(_mirrored(rows, None if samples.jitter else samples.period), samples.jitter)
     # Each start has fewer blocks than rows, and a periodic table may be tried from several starts.
     z = gaussian_factor(len(samples) * (2 if samples.period is None else 10), 1 - samples.confidence)
-    beta, values, sigmas = samples.beta[first:], samples.bounded()[first:], samples.sigmas[first:]
+    beta, values, sigmas = samples.beta[kept], samples.bounded()[kept], samples.sigmas[kept]
     rows = Rows(beta, [widen(value, z * sigma) for value, sigma in zip(values, sigmas)])
     moves = _moves_to_uniform(rows)
     if moves is None:

@@ -110,7 +110,7 @@ def _first_proved(trials: Iterable[tuple[Cells, list[arb]]], terms: int, periodi
         if fit is not None and (levels := _proved(cells, fit, periodic)):
             used = {"samples_used": sum(cell.rows for cell in cells.cells)}
             return Survey(
-                Findings(levels), used, (f"every sum of {_named(terms)} that fits lies in these bounds",)
+                Findings(levels), f"every sum of {_named(terms)} that fits lies in these bounds", used
             )
         fits += [fit] if fit else []
     best = min(fits, key=lambda fit: fit.misfit, default=None)
@@ -124,7 +124,7 @@ def _first_proved(trials: Iterable[tuple[Cells, list[arb]]], terms: int, periodi
         "or resolving it takes more accurate samples"
     )
     rates = ", ".join(rough_text(fraction(energy), 4) for energy in best.energies) if best else ""
-    return Survey(Findings([]), {}, (note, *[f"least squares estimates the rates as {rates}"] * bool(rates)))
+    return Survey(Findings([]), note, notes=(f"least squares estimates the rates as {rates}",) * bool(rates))
 
 
 def _named(terms: int) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import arb
 
+from hpinv.balls.numbers import ball
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.report import plots
@@ -56,6 +57,11 @@ class Curve(Result):
 
     def _draw(self, figure: Any) -> None:
         axes = figure.subplots()
-        plots.draw_band(axes, self.at, self.values, "inverse")
-        axes.set(xlabel="t", ylabel="f(t)")
+        self._draw_band(axes, "inverse", "$t$", "$f(t)$")
         axes.legend()
+
+    def _draw_band(self, axes: Any, label: str, across: str, up: str) -> None:
+        at, x_unit = plots.in_range([ball(x) for x in self.at])
+        values, y_unit = plots.in_range(self.values)
+        plots.draw_band(axes, at, values, label)
+        axes.set(xlabel=across + x_unit, ylabel=up + y_unit)

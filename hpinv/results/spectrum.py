@@ -56,10 +56,9 @@ class Spectrum(Curve):
         self._draw_curve(figure.subplots())
 
     def _draw_curve(self, axes: Any) -> None:
-        plots.draw_band(axes, self.at, self.values, "band-limited inverse")
+        self._draw_band(axes, "band-limited inverse", "$E$", "$C_Y(E)$")
         if self.peaks:
             axes.plot(*zip(*self.peaks), "v", color=plots.ORANGE, markersize=4, label="peaks (estimates)")
-        axes.set(xlabel="$E$", ylabel="$C_Y(E)$")
         title = f"α = {float(self.alpha):g}, y_max = {float(self.y_max):g}, window {self.window}"
         axes.set_title(
             title + (f", shift {exact_text(short_decimal(self.shift, 6))}" if self.shift else ""), fontsize=9

@@ -18,6 +18,8 @@ _STEEPEST = 2**40
 #: So many octaves of steps follow an exponential down.
 _RUNGS = 30
 
+_STEEPEST = 1000
+
 
 class DivergenceError(InputError):
     """No exponent makes the x-integral converge, as far as can be seen."""
@@ -134,6 +136,10 @@ def guessed_profile(rows: list[Row], shift: Fraction, margin: int) -> Profile:
     if len(clear) < 3:
         raise DivergenceError("the transform is zero, or lost in its errors, at nearly every beta")
     power = Fraction(max(0, round(20 * slope(clear[0], clear[1]))), 20)
+    if power > _STEEPEST:
+        raise DivergenceError(
+            f"the x-integral diverges for every alpha: F grows faster than beta^-{_STEEPEST} towards beta = 0"
+        )
     rows = [row for row in rows if not row.beta > clear[-1].beta]
     edges = [row.beta.mid() for row in rows]
     sizes = [margin * row.value.abs_upper() for row in rows]

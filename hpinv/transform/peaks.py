@@ -6,14 +6,15 @@ from typing import Any
 
 from flint import arb
 
-from hpinv.balls.numbers import ball
-from hpinv.report.plots import drawable
+from hpinv.balls.numbers import ball, log_size
 from hpinv.results.spectrum import Peak
 from hpinv.transform.panels import Waves
 from hpinv.transform.windows import Window
 
 _MOST_CELLS = 400_000
 _MOST_EXTREMES = 3000
+#: A peak is a pair of doubles, so none is listed past about 10^±200.
+_LOG_RANGE = 460
 
 
 class _Curve:
@@ -79,7 +80,9 @@ def find_peaks(
         if xi[0] <= u - origin <= xi[1]:
             place = arb(float(u)) - waves.origin
             height = (ball(alpha - 1) * place).exp() * waves.size.upper() * float(value) / arb.pi()
-            peaks.append(Peak(drawable(place.exp() + ball(shift)), drawable(height)))
+            energy = place.exp() + ball(shift)
+            if abs(log_size(height)) < _LOG_RANGE and abs(log_size(place.exp() + abs(energy))) < _LOG_RANGE:
+                peaks.append(Peak(float(energy), float(height)))
     return tuple(peaks)
 
 

@@ -263,3 +263,9 @@ def test_the_forms_of_a_result(tmp_path):
 def test_a_growing_original_is_pointed_out():
     result = hpinv.spectrum("1/((s-1)^2+1)", [1, 2], sample_digits=30)
     assert result.peaks == () and "try invert" in result.notes[-1]
+
+
+def test_energies_past_the_range_of_doubles_are_drawn_in_a_unit():
+    result = hpinv.spectrum("exp(-1e400*s)", sample_digits=10)
+    axes = result.plot().axes[0]
+    assert result.peaks == () and "10^{401}" in axes.get_xlabel() and axes.get_xlim()[1] < 10

@@ -26,6 +26,7 @@ def decay(beta):
         (decay, {"shift": "1.001"}, "lowest level"),
         (lambda b: math.exp(-b), {"shift": 2}, "lowest level"),
         ("exp(beta)", {}, "level at -1"),
+        ("sinh(1/sqrt(s))", {}, "grows faster"),
         ("1/(beta-3)", {}, "pole"),
         (lambda b: math.exp(-b) / (b - 3.3), {}, "pole"),
         ("log(beta-1)", {}, "pole|NaN|branch"),

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from flint import arb
 
+from hpinv import limits
 from hpinv.balls.numbers import ball, widen
 from hpinv.balls.precision import bits_for, precision
 from hpinv.sources.evaluator import BallEvaluator, Evaluator
@@ -57,6 +58,12 @@ def sample(source: Source, nodes: Sequence[Node], digits: int) -> Sampled:
             if accuracy.seed is not None:
                 values = [v + sigmas[0] * _draw(accuracy.seed, node) for v, node in zip(values, nodes)]
     return Sampled(values, sigmas, evaluator.jitter(digits))
+
+
+def check_one_sample(source: Source, max_work: float) -> None:
+    """Refuse a source that is too costly at any accuracy, before its facts are proved at like cost."""
+    if isinstance(source.origin, Evaluator) and (estimate := source.origin.work(1, 1)) > 1:
+        limits.check_work(estimate, max_work, "use a smaller problem, such as one symmetry block of a matrix")
 
 
 def _limited(values: list[arb], digits: int) -> list[arb]:

@@ -22,6 +22,7 @@ from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.samples import Samples
+from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
 from hpinv.transform.grid import is_logarithmic
 from hpinv.verbs.backdrop import backdrop
@@ -79,6 +80,7 @@ def eigenvalues(
     if terms is not None and (count or 0) > terms:
         raise InputError(f"count (--count) cannot be {count} for a sum of {terms} terms")
     given = source(transform, **options)
+    check_one_sample(given, max_work)
     origin = given.origin
     if grid != "auto" and (terms or (isinstance(origin, Samples) and not is_logarithmic(origin))):
         raise InputError("grid (--grid) logarithmic goes with neither terms nor samples on another grid")

@@ -17,6 +17,7 @@ from hpinv.errors import GoalError, InputError
 from hpinv.results.spectrum import Spectrum
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
+from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
 from hpinv.transform.cutoff import LN10
 from hpinv.transform.envelopes import DivergenceError
@@ -63,6 +64,7 @@ def spectrum(
         options: The accuracy and the hypotheses; see ``hpinv.source``.
     """
     given = source(transform, **options)
+    check_one_sample(given, max_work)
     fixed = isinstance(given.origin, Samples)
     flat = fixed and alpha is not None and exact(alpha, "alpha") == 0  # Only positivity can do without α.
     request = request_from(None if flat else alpha, y_max, window, shift, step, span, max_work)

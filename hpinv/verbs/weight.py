@@ -27,6 +27,7 @@ from hpinv.positive.duality.tolerant import fitting
 from hpinv.results.weight import Weight
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
+from hpinv.sources.sampling import check_one_sample
 
 _INFINITIES = ("inf", "infinity", "oo", "∞")
 #: A linear program cannot improve on bounds that are so close.
@@ -60,6 +61,7 @@ def weight(
     if low is not None and high is not None and low > high:
         raise InputError(f"the interval ends before it starts: from {brief(a)} to {brief(b)}")
     given = source(transform, **options)
+    check_one_sample(given, max_work)
     premises = Premises.of(given)
     if premises.gap is None and high is not None and high < 0:
         raise InputError(

@@ -133,6 +133,15 @@ def test_a_large_graded_matrix_is_not_diagonalised_in_mpmath(monkeypatch):
     assert 0 < 2 - 2 * np.cos(np.pi / 62) - hpinv.partition_function(rows).origin.facts().gap < 2e-3
 
 
+@pytest.mark.parametrize(
+    "verb", [hpinv.eigenvalues, hpinv.spectrum, lambda s, **k: hpinv.weight(s, 0, 1, **k)]
+)
+def test_a_matrix_past_the_budget_is_refused_before_it_is_diagonalised(verb, monkeypatch):
+    monkeypatch.delattr(np.linalg, "eigh")
+    with pytest.raises(hpinv.LimitError, match="symmetry block"):
+        verb(hpinv.partition_function(scipy.sparse.diags([1.0, 1.0], [-1, 1], shape=(200, 200))), max_work=2)
+
+
 def test_the_constant_e_is_no_exponent():
     source = hpinv.partition_function(io.StringIO("0 1*e-1j\n1*e+1j 0\n"))
     with precision(500):

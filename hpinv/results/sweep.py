@@ -139,7 +139,7 @@ class Sweep(Result):
             if name in ("resolution", "radius") and sizes and max(sizes) > 30 * min(sizes):
                 axes.set_yscale("log")
             else:
-                axes.set_ylim(bottom=0)
+                axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
                 axes.locator_params(axis="y", integer=name == "levels")
         self._draw_curves(last)
 

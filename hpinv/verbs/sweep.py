@@ -106,7 +106,7 @@ def sweep(
     notes += [f"no count of levels: {found.error}" for found in counts.values() if found.error]
     result = _table(base, runs, varied, {"energy": energy, "weights": weights, "seed": seed}, notes)
     if failures:
-        raise GoalError(f"{len(failures)} of {len(plan)} runs failed, first {notes[0]}", result)
+        raise GoalError(f"{len(failures)} of {len(plan)} runs gave no curve; {notes[0]}", result)
     return result
 
 

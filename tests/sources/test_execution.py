@@ -19,7 +19,7 @@ from hpinv.sources import nodes
 from hpinv.sources.running import processes
 from hpinv.sources.running.parallel import ordered_map
 from hpinv.sources.sampling import sample
-from tests.sources.cluster import loopback_cluster
+from tests.verbs.test_sweep import without_times
 
 GRID = nodes.logarithmic(-30, 40, 7)
 
@@ -43,7 +43,16 @@ def transforms():
 
 @pytest.fixture(scope="module")
 def cluster():
-    with loopback_cluster() as started:
+    """A real Dask cluster of processes, which listens on loopback only and has no dashboard."""
+    with pytest.importorskip("distributed").LocalCluster(
+        n_workers=2,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=50,
+    ) as started:
         yield started
 
 
@@ -84,6 +93,12 @@ def test_an_error_on_a_worker_is_raised_here(workers):
 def test_ordered_map_keeps_order_and_may_call_verbs(workers):
     labels = isolated(ordered_map)(lambda k: hpinv.source(f"{k}/s").label, range(50), workers)
     assert labels == [f"{k}/s" for k in range(50)]
+
+
+def test_the_sweep_command_runs_on_dask(cluster, cli_json):
+    command = ("sweep", "1/(2*sinh(beta/2))", "--at", "0.45:2:12", "--noise", "1e-6,1e-9")
+    remote = cli_json(*command, "--scheduler", cluster.scheduler_address)
+    assert without_times(remote) == without_times(cli_json(*command))
 
 
 def test_the_work_is_shared_between_other_processes():
@@ -131,7 +146,7 @@ def test_a_worker_that_dies_loses_nothing(kind, tmp_path, request):
         owner = client_of(request.getfixturevalue("cluster"))
         workers = owner.get_executor()
     else:
-        owner = ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+        owner = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
         workers = 2 if kind == "two" else owner
     with owner:
         for _ in range(2):  # The second time, a pool is already broken.

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import hpinv
-from tests.sources.cluster import loopback_cluster
 
 Z = "1/(2*sinh(beta/2))"
 AT = "0.45:2:12"
@@ -70,7 +69,7 @@ def test_noise_is_seeded():
 
 def test_workers_and_checkpoints_change_nothing_but_the_times(tmp_path):
     def run(**options):
-        return everything(hpinv.sweep(lambda b: (-b).exp(), AT, sample_digits=[6, 9], **options))
+        return everything(hpinv.sweep(lambda b: (-b).exp(), AT, sample_digits=[4, 5], **options))
 
     expected = run()
     assert expected[0]["status"] == "estimated" and expected[0]["notes"]
@@ -80,16 +79,9 @@ def test_workers_and_checkpoints_change_nothing_but_the_times(tmp_path):
     assert run(workers=2, checkpoint=tmp_path / "samples") == expected
 
 
-def test_the_command_runs_on_dask(cli_json):
-    command = ("sweep", Z, "--at", AT, "--noise", "1e-6,1e-9")
-    with loopback_cluster() as cluster:
-        remote = cli_json(*command, "--scheduler", cluster.scheduler_address)
-    assert without_times(remote) == without_times(cli_json(*command))
-
-
 def test_a_run_that_fails_loses_no_other(cli):
     status, out, err = cli("sweep", Z, "--at", AT, "--sample-digits", 8, "--alpha", "0.5,2", "--json")
-    assert status == 3 and "1 of 2 runs failed" in err and "alpha 0.5" in err
+    assert status == 3 and "1 of 2 runs gave no curve" in err and "alpha 0.5" in err
     assert [run["y_max"] is None for run in json.loads(out)["runs"]] == [True, False]
 
 

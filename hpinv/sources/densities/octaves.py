@@ -14,7 +14,7 @@ from flint import arb, arb_poly
 from hpinv.balls.numbers import ball, log_size, total, widen
 from hpinv.balls.precision import LOW, precision
 from hpinv.sources.densities.integrand import Integrand
-from hpinv.sources.densities.panels import Rule, crude_rule, octave_rule
+from hpinv.sources.densities.panels import Rule, crude_rule, first_panels, octave_rule
 
 _ONE = Fraction(1)
 #: Past βt = this many times the bits, no octave is summed, however little came before it.
@@ -49,6 +49,7 @@ class Octaves:
         self._sizes = {1: arb(0), -1: arb(0)}
         self._abandoned = {1: False, -1: False}
         self._moments: dict[int, arb_poly] = {}
+        self._heads: dict[int, arb] = {}
         self._sums: dict[int, arb_poly] = {}
 
     def rule(self, octave: int) -> Rule:
@@ -62,11 +63,12 @@ class Octaves:
 
     def _next_rule(self, octave: int, side: int) -> Rule:
         """No nodes are spent on what lower t outweighs, or past an oscillation too fast to follow."""
-        crude = crude_rule(self.integrand, octave)
+        panels = first_panels(self.integrand, octave)
+        crude = crude_rule(panels, octave)
         outweighed = side > 0 and crude.error <= self._sizes[side] * _power(-self.bits)
         if crude.error.is_finite() and (outweighed or self._abandoned[side]):
             return crude
-        rule = octave_rule(self.integrand, octave, self.bits)
+        rule = octave_rule(panels, octave, self.bits)
         self._sizes[side] += rule.size
         self._abandoned[side] = bool(rule.nodes) and 16 * rule.error > rule.size
         return rule
@@ -96,10 +98,12 @@ class Octaves:
         return self._sums[octave]
 
     def _toward_zero(self, octave: int) -> arb_poly:
-        head, result, size = self.integrand.head, arb_poly(), arb(0)
+        result, size = arb_poly(), arb(0)
         for k in range(octave, octave - _OCTAVES_PER_BIT * self.bits, -1):
             with precision(LOW):
-                rest = head.integral(_ONE, _power(k))
+                if k not in self._heads:
+                    self._heads[k] = self.integrand.head.integral(_ONE, _power(k))
+                rest = self._heads[k]
                 if rest <= size * _power(-self.bits):
                     break
                 size += self.rule(k - 1).size + self.rule(k - 1).error * _power(self.bits)

@@ -126,14 +126,15 @@ def gauss_error(bound: arb, half: arb, count: int) -> arb:
     return half * 64 * bound / (15 * (_RHO**2 - 1)) / arb(_RHO) ** (2 * count - 2)
 
 
-def crude_rule(integrand: Integrand, octave: int) -> Rule:
-    """The rule without nodes for 2^octave ≤ t ≤ 2^(octave+1). Its error may be infinite."""
-    return Rule([], [], total(p.mass for p in _first_panels(integrand, octave)), _least(octave))
-
-
-def _first_panels(integrand: Integrand, octave: int) -> list[Panel]:
+def first_panels(integrand: Integrand, octave: int) -> list[Panel]:
+    """2^octave ≤ t ≤ 2^(octave+1), cut at each break."""
     low = Fraction(2) ** octave
     return [Panel(integrand, *piece) for piece in integrand.pieces(low, 2 * low)]
+
+
+def crude_rule(panels: list[Panel], octave: int) -> Rule:
+    """The rule without nodes for an octave's panels. Its error may be infinite."""
+    return Rule([], [], total(p.mass for p in panels), _least(octave))
 
 
 def _least(octave: int) -> arb:
@@ -141,14 +142,14 @@ def _least(octave: int) -> arb:
     return arb((5, octave - 3))
 
 
-def octave_rule(integrand: Integrand, octave: int, bits: int) -> Rule:
-    """A rule for 2^octave ≤ t ≤ 2^(octave+1), aiming at an error of 2^-bits times ∫ |f| dt there.
+def octave_rule(panels: list[Panel], octave: int, bits: int) -> Rule:
+    """A rule for an octave's panels, aiming at an error of 2^-bits times ∫ |f| dt there.
 
     The heaviest panel is taken first. It gets a rule if the integrand is tame in its ellipse, is left
     to the error if it is too light to matter, and is halved otherwise. That closes in on peaks, kinks and
     singular ends alike.
     """
-    heap = sorted((-log_size(p.mass), p.low, p) for p in _first_panels(integrand, octave))
+    heap = sorted((-log_size(p.mass), p.low, p) for p in panels)
     nodes: list[arb] = []
     weights: list[arb] = []
     error, log_scale = arb(0), _LOG_NOTHING

@@ -120,6 +120,11 @@ def test_dropped_zeros_are_put_back():
     assert about(read("0,3\n1,0.5\n", error_model="digits").bounds[0], "0.5")
 
 
+def test_a_few_rows_typed_to_different_lengths_keep_their_own_digits():
+    samples = read("0.5,0.61\n1,0.368\n1.5,0.223\n2,0.135\n")
+    assert samples.guess is None and holds_truth(samples, [(1, 1)])
+
+
 def test_the_rounding_of_a_logarithmic_grid_is_allowed_for():
     beta = [0.01 * 1.15**k for k in range(40)]
     samples = read(text((f"{x:.5e}", f"{truth(x):.5e}") for x in beta))

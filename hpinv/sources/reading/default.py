@@ -24,8 +24,6 @@ from hpinv.sources.samples import Premise, Samples, rough_text
 HalfUnits: TypeAlias = Callable[[], list[arb] | None]
 #: Values of so many digits may have been computed in doubles, whose own error then counts. Longer ones tell.
 _DIGITS_OF_DOUBLES = (14, 15, 16)
-#: Noise may go unseen in fewer rows.
-_FEW_ROWS = 16
 #: Rounding β that would move the values by more than so many times their bounds shows as scatter.
 _HIDDEN = 8
 
@@ -85,7 +83,7 @@ def _as_printed(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> S
         text += (
             " (they differ in length: --error-model exact or --rel-error says that short ones are no worse)"
         )
-    if len(samples) < _FEW_ROWS:
+    if len(samples) < digits.FEW_ROWS:
         text += f" (so few rows may hide noise: if they are measured, state {flag('abs_error')})"
     return with_bounds(samples, bounds, Premise("bounds", text, default=True))
 

@@ -10,6 +10,9 @@ from flint import arb
 from hpinv.balls.precision import LOW, precision
 from hpinv.sources.reading.numbers import Numbers, Printed
 
+#: In fewer rows, values that are worse than they look may go unseen.
+FEW_ROWS = 16
+
 
 @lru_cache(maxsize=4096)
 def _half_unit(place: int) -> arb:
@@ -62,13 +65,14 @@ def last_places(column: Sequence[Printed], starts_at_zero: bool) -> list[int]:
     """The place to which each number is taken to be rounded: that of its last digit, but for dropped zeros.
 
     A number gets back as many zeros as chance explains. One that is shorter still may really be coarse, so
-    it keeps its own last digit, unless it is zero or F(0), which is often a round number.
+    it keeps its own last digit, unless it is zero or F(0), which is often a round number. So does each
+    number in a short column, which may have been typed by hand.
     """
     places = format_places(column)
     if places is None:
         return [max(number.last, 0) if _is_whole(number) else number.last for number in column]
     zeros_kept = _keeps_zeros(column)
-    by_chance = 0 if zeros_kept else math.log10(30 * len(column))
+    by_chance = 0 if zeros_kept or len(column) < FEW_ROWS else math.log10(30 * len(column))
     result = [
         place
         if number.last - place <= by_chance or (not number.digits and number.last >= -1)

@@ -68,7 +68,7 @@ class BallEvaluator(Evaluator):
         wanted = bits_for(digits)
         result = [arb.nan()] * len(nodes)
         pending, bits = list(range(len(nodes))), wanted + 32
-        while pending and bits <= 8 * (wanted + max(_octaves(nodes[i]) for i in pending)) + 4096:
+        while pending and (bits <= 4096 or bits <= 8 * (wanted + _octaves(nodes, pending)) + 4096):
             with precision(bits):
                 found = self.enclose(abscissas([nodes[i] for i in pending]))
             again = []
@@ -86,9 +86,12 @@ class BallEvaluator(Evaluator):
         return result
 
 
-def _octaves(node: Node) -> int:
-    """About how far β is below 1. Formulas such as 1 - exp(-β) cancel so many bits."""
-    power = node.numerator.bit_length() - node.denominator.bit_length() + node.rung // node.per_octave
+def _octaves(nodes: Sequence[Node], places: Sequence[int]) -> int:
+    """About how far the least β is below 1. Formulas such as 1 - exp(-β) cancel so many bits."""
+    chosen = (nodes[i] for i in places)
+    power = min(
+        n.numerator.bit_length() - n.denominator.bit_length() + n.rung // n.per_octave for n in chosen
+    )
     return min(max(0, -power), 2**14)
 
 

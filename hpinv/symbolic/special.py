@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any
 
 from flint import acb, arb, ctx
@@ -151,10 +150,11 @@ def _wave(name: str, z: acb, d: arb) -> Local:
 
 
 #: Functions left to Arb: name -> (b, side), with a cut where side·(z - b) ≤ 0; or None, for no cut.
-_CUTS: dict[str, tuple[Fraction | int, int] | None] = {
+_CUTS: dict[str, tuple[float, int] | None] = {
     **dict.fromkeys(("hyp0f1", "hyp1f1", "erfi", "Si", "Shi", "airyai", "airybi", "fresnels", "fresnelc")),
     **dict.fromkeys(("sinc", "zeta")),
-    **dict.fromkeys(("Ei", "Ci", "Chi", "bessely", "besseli", "LambertW"), (0, 1)),
+    **dict.fromkeys(("Ei", "Ci", "Chi", "bessely", "besseli"), (0, 1)),
+    "LambertW": (-0.359375, 1),  # Just right of -1/e.
     **dict.fromkeys(("hyp2f1", "polylog", "elliptic_k", "elliptic_e"), (1, -1)),
 }
 
@@ -164,7 +164,7 @@ def _from_arb(name: str, parameters: Sequence[arb], z: acb, d: arb) -> Local:
     if name not in _CUTS:
         raise Unproved(f"hpinv has no proofs for {name}")
     cut = _CUTS[name]
-    if cut is not None and not off_cut((z - int(cut[0])) * cut[1], d):
+    if cut is not None and not off_cut((z - cut[0]) * cut[1], d):
         raise Unproved("a branch cut")
     function = getattr(acb, name) if name.startswith("elliptic") else OPERATIONS[name][1]
     value, spread = function(*parameters, z), arb(0, d.upper())

@@ -20,7 +20,7 @@ TIMES = [(Fraction(k, 20), 0) for k in range(10, 41)]
 def holds(starve, error=0):
     """Whether the balls for 1/(s + 1) hold e^-t, and the largest radius."""
     with precision(64):
-        plan = starve(make_plan(PROBLEM, -50))
+        plan = starve(make_plan(PROBLEM, -50, softness=0.2))
         with precision(500):
             betas = abscissas(logarithmic(plan.first, plan.last - plan.first + 1, plan.per_octave))
             samples = [arb(1 / (b + 1) + error * (j == len(betas) // 2), error) for j, b in enumerate(betas)]

@@ -132,6 +132,18 @@ def test_branch_points_off_the_axis_at_late_times_are_summed_on_a_contour():
     assert result.parameters["method"] == "contour"
 
 
+def test_the_way_that_is_chosen_can_be_run_whatever_the_rough_estimates_say(monkeypatch):
+    monkeypatch.setattr("hpinv.transform.exact.proved._COSTLY", 1e-9)
+    with precision(400):
+        check(hpinv.invert("gamma(s+1)/gamma(s+3)", 1, digits=8), [arb(-1).exp() - arb(-2).exp()], 8)
+
+
+def test_lamberts_function_is_analytic_at_zero():
+    with precision(400):  # W(z) = Σ (-n)^(n-1) z^n/n!
+        series = sum(arb(-n) ** (n - 1) / arb.fac_ui(n) / arb.fac_ui(n - 1) for n in range(1, 90))
+        check(hpinv.invert("LambertW(1/s)", 1), [series], 15)
+
+
 def test_a_jump_gives_the_mean_and_zero_gives_the_right_limit():
     result = hpinv.invert("1/(s*(1+exp(-s))) + s/(s*s+1)", [0, 1, 2])
     with precision(200):
@@ -198,7 +210,7 @@ def test_refusals_give_the_reason_and_the_next_step(formula, at, words):
         ("1/s", {"damping": -1}, "must not be negative"),
         ("1/s", {"digits": 0}, "at least 1"),
         ("1/s", {"checkpoint": "unused"}, "only serves a function"),
-        ("1/sqrt(s*s+1)", {"at": 10**6}, "max_work"),
+        ("1/sqrt(s*s+1)", {"at": 10**7}, "max_work"),
         ("1/sqrt(s*s+1)", {"at": "1e40"}, "max_work"),
         ("1/(s+s*exp(-s))", {"at": 10**9, "max_work": 5}, "too many delayed terms"),
         (lambda s: 1 / s, {"sector": 2}, "stated together"),
@@ -254,7 +266,7 @@ def test_the_soak_finds_no_miss():
 
 def test_the_result_pickles_and_reports_its_budget():
     result = pickle.loads(pickle.dumps(hpinv.invert("1/(s+2)", [1, 2], positive=True)))
-    assert set(result.budget) == {"samples", "aliasing", "tails", "y-cut", "rounding"}
+    assert set(result.budget) == {"samples", "aliasing", "tails", "cut", "rounding"}
     assert float(sum(result.budget.values()) / max(v.rad() for v in result)) == pytest.approx(1)
     assert result.to_numpy()[0, 1] <= math.exp(-2) <= result.to_numpy()[0, 2]
     assert "not used" in result.notes[0]

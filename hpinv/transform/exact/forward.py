@@ -3,15 +3,15 @@
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import LOW, bits_for, precision
 from hpinv.transform.exact.plan import Plan
 
-#: 1/Γ is computed, and kept for later calls, in blocks of so many frequencies.
+#: Factors such as 1/Γ are computed, and kept for later calls, in blocks of so many frequencies.
 _BLOCK = 16
 
 
@@ -20,27 +20,57 @@ def _weights(plan: Plan) -> list[arb]:
     step, reach = plan.step, plan.reach
     unit = (step / plan.width) ** 2
     scale = step * step / (plan.width * arb.pi().sqrt())
-    half = [(-unit * (n * n)).exp() * scale for n in range(reach + 1)]
+    ratios = _powers((-unit).exp(), (-2 * unit).exp(), reach)  # (n + 1)² - n² = 2n + 1
+    half = list(itertools.accumulate(ratios, arb.__mul__, initial=scale))
     omitted = arb(0, (step * (-unit * reach**2).exp()).upper())
     rising = list(itertools.accumulate([*half[:0:-1], *half], initial=omitted))
     count, flat = plan.last - plan.first + 1, plan.fall - plan.rise + 1
     sums = rising[1:] + [rising[-1]] * (count - len(rising) + 1)
     sums[flat:] = [whole - part for whole, part in zip(sums[flat:], rising[1:])]
-    ratio, start = (step / 2).exp(), (step * plan.first / 2).exp()
-    roots = itertools.accumulate(itertools.repeat(ratio), arb.__mul__, initial=start)
-    return list(map(arb.__mul__, sums, roots))
+    return list(map(arb.__mul__, sums, _powers((step * plan.first / 2).exp(), (step / 2).exp(), count)))
+
+
+def _powers(first: arb, ratio: arb, count: int) -> Iterator[arb]:
+    return itertools.accumulate(itertools.repeat(ratio, count - 1), arb.__mul__, initial=first)
 
 
 def mellin_sums(plan: Plan, samples: Sequence[arb]) -> tuple[list[acb], arb]:
     """The trapezoid sums for g(-y) at each frequency, and a bound on the error that the samples add."""
-    with precision(bits_for(plan.digits) + 32):
+    with precision(bits_for(plan.digits) + 32 + plan.reach.bit_length()):
         terms = list(map(arb.__mul__, _weights(plan), samples))
-        folded = [arb(0)] * plan.length
-        for j, term in enumerate(terms, plan.first):
-            folded[j % plan.length] += term.mid()
-        sums = acb.dft(list(map(acb, folded)))[: plan.terms]
+        shifted = [*[arb(0)] * (plan.first % plan.length), *map(arb.mid, terms)]
+        folded = shifted[: plan.length] + [arb(0)] * (plan.length - len(shifted))
+        for start in range(plan.length, len(shifted), plan.length):
+            part = shifted[start : start + plan.length]
+            folded[: len(part)] = map(arb.__add__, folded, part)
+        sums = _real_dft(folded, plan.terms)
     with precision(LOW):
         return sums, total(map(arb.rad, terms)).upper()
+
+
+def _real_dft(values: Sequence[arb], count: int) -> list[acb]:
+    """The first terms of the DFT of real values, from one of half the length where that is even.
+
+    With Z the DFT of x₀ + ix₁, x₂ + ix₃, …, term k is c·Z(k) + (1 - c)·conj Z(-k), where c = (1 - iω^k)/2.
+    """
+    half, odd = divmod(len(values), 2)
+    if odd:
+        return acb.dft(list(map(acb, values)))[:count]
+    packed = acb.dft(list(map(acb, values[::2], values[1::2])))
+    mirrored = [packed[-k % half].conjugate() for k in range(count)]
+    steps = map(acb.__sub__, itertools.cycle(packed), mirrored)
+    bits = 64 * math.ceil(ctx.prec / 64)
+    shares = (c for start in range(0, count, _BLOCK) for c in _shares(len(values), start, bits))
+    return list(map(acb.__add__, mirrored, map(acb.__mul__, steps, shares)))
+
+
+@functools.lru_cache(maxsize=512)
+def _shares(length: int, start: int, bits: int) -> list[acb]:
+    """(1 - iω^k)/2 at a block of frequencies, with ω = e^(-2πi/length)."""
+    with precision(bits):
+        first, ratio = ((acb(-2 * k) / length).exp_pi_i() for k in (start, 1))
+        powers = itertools.accumulate([ratio] * (_BLOCK - 1), acb.__mul__, initial=first * acb(0, -0.5))
+        return [power + 0.5 for power in powers]
 
 
 @functools.lru_cache(maxsize=512)

@@ -110,6 +110,6 @@ def _read_cut(problem: Problem, plan: Plan, samples: list[arb]) -> Frequencies:
     errors = {
         "samples": noise * bounds.amplification(plan, terms, arb(0)),
         "tails": arb(plan.tolerance - 1).exp(),
-        "y-cut": rest * (1 if has_fallen else 4 + spacing * terms),
+        "cut": rest * (1 if has_fallen else 4 + spacing * terms),
     }
     return frequencies(plan, sums[:terms], errors)

@@ -92,7 +92,7 @@ def relative_cost(nats: float, opening: float) -> float:
     return limits.work(2000 * top, 1.44 * top * (math.pi / 2 + opening))
 
 
-def make_plan(problem: Problem, tolerance: float, softness: float = 0.2, beyond: float = 0) -> Plan:
+def make_plan(problem: Problem, tolerance: float, softness: float = 0.3, beyond: float = 0) -> Plan:
     """A plan for which √t times the damped original errs by about e^tolerance.
 
     Off the real axis, the window grows by the power ``softness`` of the accuracy: a wide window saves the

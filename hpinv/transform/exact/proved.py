@@ -58,7 +58,8 @@ class Proved:
             raise
         if job.work < _COSTLY:
             return job
-        other = residues.job(self.proof.expr, group, goal) or self._contour(group, goal, job.work)
+        rival = math.inf if job.run is _never else job.work  # A rough figure must not rule the contour out.
+        other = residues.job(self.proof.expr, group, goal) or self._contour(group, goal, rival)
         if job.run is _never and job.work < other.work:
             job = self._transform(group, goal, self.max_work)
         return other if other.work < job.work else job

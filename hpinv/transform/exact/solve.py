@@ -46,7 +46,7 @@ def solve(problem: Problem, plan: Plan, samples: Sequence[arb], times: Sequence[
         "samples": noise * gain,
         "aliasing": bounds.aliasing_error(problem, plan, terms) + bounds.wrapping_error(problem, plan),
         "tails": tails * gain + bounds.window_error(problem, plan),
-        "y-cut": bounds.cut_error(problem, plan, terms),
+        "cut": bounds.cut_error(problem, plan, terms),
     }
     _check_decay(problem, plan, sums[:terms], noise + tails)
     return finish(problem, plan, frequencies(plan, sums[:terms], errors), times)

@@ -12,6 +12,10 @@ import hpinv
 Spectrum = list[tuple[Fraction, Fraction]]
 
 
+def real(x: Fraction) -> mpmath.mpf:
+    return mpmath.mpf(x.numerator) / x.denominator
+
+
 def random_spectrum(rng: random.Random, kind: str, periodic: bool) -> Spectrum:
     """Energies of order 1, some in tight clusters, with weights of the given kind."""
     energy = Fraction(rng.randint(1, 2000), 1000) + (0 if periodic else rng.choice([0, 0, -3, -40, 25]))
@@ -33,9 +37,6 @@ def random_source(rng: random.Random, spectrum: Spectrum, unit: Fraction, form: 
     """The transform in this form, with the keywords that state its accuracy."""
     digits = rng.randint(3, 14) if form in ("float", "noisy") else rng.randint(3, 32)
     period, alternate = 8 / unit, rng.random() < 0.5
-
-    def real(x: Fraction) -> mpmath.mpf:
-        return mpmath.mpf(x.numerator) / x.denominator
 
     def exact(beta: mpmath.mpf) -> mpmath.mpf:
         times = [beta, real(period) - beta] if form == "periodic" else [beta]
@@ -69,6 +70,31 @@ def random_source(rng: random.Random, spectrum: Spectrum, unit: Fraction, form: 
         return hpinv.read(
             (beta, [mpmath.nstr(v, digits + 50, strip_zeros=False) for v in values]), **model
         ), {}
+
+
+def random_matrix(rng: random.Random, spectrum: Spectrum) -> list[list[Fraction]]:
+    """The levels on a diagonal, turned by an exact reflection."""
+    diagonal = [e for e, w in spectrum for _ in range(int(w))]
+    v = [rng.randint(1, 9) * rng.choice([1, -1]) for _ in diagonal]
+    size, norm = range(len(v)), sum(x * x for x in v)
+    q = [[(i == j) - Fraction(2 * v[i] * v[j], norm) for j in size] for i in size]
+    return [[sum(q[i][k] * diagonal[k] * q[j][k] for k in size) for j in size] for i in size]
+
+
+def logarithmic_source(rng: random.Random, spectrum: Spectrum) -> tuple[object, dict]:
+    """A formula, or a table in base 2, e or 10 whose tails are stated, for the route through M(a)."""
+    lowest, digits = spectrum[0][0], rng.randint(6, 20)
+    if lowest <= 0 or rng.random() < 0.5:
+        formula, options = random_source(rng, spectrum, Fraction(1), "formula")
+        return formula, options | {"grid": "logarithmic"}
+    with mpmath.workdps(digits + 40):
+        ratio = rng.choice([mpmath.root(2, 4), mpmath.exp(0.125), mpmath.root(10, 10)])
+        beta = [60 / real(lowest) / ratio**k for k in range(200)][::-1]
+        exact = [mpmath.fsum(real(w) * mpmath.exp(-b * real(e)) for e, w in spectrum) for b in beta]
+        values = [v * (1 + rng.choice([1, -1]) * mpmath.mpf("0.98") / 10**digits) for v in exact]
+        columns = tuple([mpmath.nstr(x, digits + 30, strip_zeros=False) for x in xs] for xs in (beta, values))
+    tails = {"gap": lowest / 2, "near_zero": (sum(w for _, w in spectrum), 0)}
+    return hpinv.read(columns, sample_digits=digits), {"grid": "logarithmic", **tails}
 
 
 def checked(document: dict, spectrum: Spectrum, signed: bool) -> list[tuple[bool, float]]:
@@ -105,7 +131,14 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
     )
     unit = Fraction(10) ** rng.choice([0, 0, rng.randint(-20, 20)])
     spectrum = [(e * unit, w) for e, w in random_spectrum(rng, kind, form == "periodic")]
-    transform, options = random_source(rng, spectrum, unit, form)
+    if kind == "integer" and form != "periodic" and rng.random() < 0.3:
+        spectrum = [(e, min(w, Fraction(3))) for e, w in spectrum[:4]]
+        transform = hpinv.partition_function(random_matrix(rng, spectrum))
+        options = {"sample_digits": rng.randint(3, 32)}
+    elif kind != "terms" and rng.random() < 0.08:
+        transform, options = logarithmic_source(rng, spectrum)
+    else:
+        transform, options = random_source(rng, spectrum, unit, form)
     options |= {
         "integer": {"weights": "integer"},
         "floor": {"min_weight": min(w for _, w in spectrum)},

@@ -21,6 +21,7 @@ from hpinv.results.levels import Levels
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
+from hpinv.sources.function import RoundedFunction
 from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
@@ -30,6 +31,7 @@ from hpinv.verbs.backdrop import backdrop
 _DEFAULT_SAMPLE_DIGITS = 50
 _MOST_LEVELS = 1000
 _MOST_TERMS = 100
+_CANCELLING = "a function must keep its accuracy at small and large beta too, where differences cancel"
 
 
 @isolated
@@ -98,6 +100,14 @@ def eigenvalues(
     return _Job(given, facts, known, terms, goal, grid == "logarithmic", max_work).run()
 
 
+def _how_to_get_digits(given: Source) -> str:
+    if isinstance(given.origin, Samples) or given.accuracy.noise:
+        return ""
+    if given.origin.most_digits:
+        return ", such as those of a function on mpmath numbers or arb"
+    return " (sample_digits, --sample-digits)"
+
+
 @dataclass(frozen=True)
 class _Job:
     source: Source
@@ -114,8 +124,7 @@ class _Job:
             found, obstacle = pursue(goal, self._attempt)
         else:
             found = self._attempt(given.sample_digits or _DEFAULT_SAMPLE_DIGITS)
-            obstacle = "it needs more accurate samples"
-            obstacle += "" if isinstance(given.origin, Samples) else " (sample_digits, --sample-digits)"
+            obstacle = "it needs more accurate samples" + _how_to_get_digits(given)
         if goal.unmet(found.findings):
             message = f"asked for {goal}, but only {goal.reached(found.findings)} could be proved: {obstacle}"
             raise GoalError(message + self._doubt(found.findings), self._result(found, found.findings))
@@ -134,11 +143,17 @@ class _Job:
 
     def _attempt(self, sample_digits: int) -> Survey:
         origin = self.source.origin
-        if self.logarithmic:
-            return self._on_logarithmic(sample_digits)
-        return (
-            self._on_table(origin) if isinstance(origin, Samples) else self._on_calls(origin, sample_digits)
-        )
+        try:
+            if self.logarithmic:
+                return self._on_logarithmic(sample_digits)
+            if isinstance(origin, Samples):
+                return self._on_table(origin)
+            return self._on_calls(origin, sample_digits)
+        except ContradictionError as error:
+            doubts = [origin.guess, _CANCELLING if isinstance(origin, RoundedFunction) else None]
+            if not any(doubts):
+                raise
+            raise ContradictionError(f"{error}. Note that {'; '.join(filter(None, doubts))}") from error
 
     def _on_logarithmic(self, digits: int) -> Survey:
         given, gap = self.source, self.facts.completed_by(self.source.stated).gap

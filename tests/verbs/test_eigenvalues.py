@@ -230,6 +230,22 @@ def test_a_logarithmic_grid_through_the_mellin_transform():
         hpinv.eigenvalues(lambda b: b.exp() + 1, sample_digits=20, grid="logarithmic")
 
 
+def test_a_logarithmic_grid_with_a_level_at_zero_in_any_unit():
+    result = hpinv.eigenvalues("1/(1-exp(-1e-20*b))", sample_digits=20, weights="integer", grid="logarithmic")
+    assert len(counted(result)) >= 2 and holds(result[0], 0, 1e-30)
+    assert_true(result, [(Fraction(k, 10**20), 1) for k in range(99)])
+
+
+def test_a_refutation_on_a_logarithmic_grid_names_the_energy_and_not_its_logarithm():
+    with pytest.raises(hpinv.ContradictionError, match=r"E = 0\.4999\d* and 0\.5000.*normalisation$"):
+        hpinv.eigenvalues(f"0.5*{Z}", sample_digits=20, weights="integer", grid="logarithmic")
+
+
+def test_a_refutation_says_if_the_errors_were_a_guess():
+    with pytest.raises(hpinv.ContradictionError, match=r"is a guess.*cancel"):
+        hpinv.eigenvalues(lambda b: 1 / (1 - math.exp(-b)) - 1)
+
+
 @pytest.mark.parametrize("stated", [{}, {"gap": 0.4, "near_zero": (1, 1)}])
 def test_logarithmic_samples_are_certified_once_their_tails_are_stated(stated):
     table = oscillator_table([Fraction(9, 8) ** k for k in range(-150, 50)], 20)

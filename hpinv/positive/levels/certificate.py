@@ -124,9 +124,8 @@ class Certificate:
         cluster, room = self.kernels.cluster(range(1)), self._room[1]
         far, upper = (lower - 1024 * room).mid(), (cluster.nodes[0] + room / 16).mid()
         if prove.holds_spectrum(cluster, far, upper) and prove.weight_upper(cluster, far, upper) < floor:
-            raise self._weights.refuted(
-                f"there is spectrum below E = {upper_text(upper, 6)}, but too little for a level"
-            )
+            top = upper_text(self._weights.energy(upper), 6)
+            raise self._weights.refuted(f"there is spectrum below E = {top}, but too little for a level")
 
     def _sharpened(self, window: _Window) -> Level:
         """Temple and Kato's bounds: the only atom in the zone lies in each part of it that holds spectrum."""

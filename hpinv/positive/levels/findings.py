@@ -47,11 +47,17 @@ class Weights:
     min_weight: Fraction | None = None
     #: Whether only E > 0 is the user's measure. The periodic kernel puts its image, times e^(-TE), at -E.
     mirrored: bool = False
+    #: If given, the proofs work on the axis of ξ = ln(E - shift).
+    shift: Fraction | None = None
 
     @property
     def floor(self) -> Fraction | None:
         """The least weight of a level, if the measure is known to consist of levels."""
         return Fraction(math.ceil(self.min_weight or 1)) if self.integer else self.min_weight
+
+    def energy(self, point: arb) -> arb:
+        """The energy at a point of the proofs' axis."""
+        return point if self.shift is None else ball(self.shift) + point.exp()
 
     def settled(self, level: Level) -> Level:
         """The level with its bounds rounded to weights that can occur."""
@@ -69,11 +75,13 @@ class Weights:
     def _impossible(self, level: Level) -> str:
         """The bounds that no weight meets, with enough digits to show it."""
         least, most = level.weight_lower, level.weight_upper
-        allowed = [ball(self.floor or 0), *([least.floor(), least.ceil()] if self.integer else [])]
+        floor = ball(self.floor or 0)
+        allowed = [floor, *(x for x in (least.floor(), least.ceil()) if self.integer and x > floor)]
         near = min((abs(end - x).mid() for end in (least, most) for x in allowed if end != x), default=arb(1))
         digits = 6 + max(0, math.ceil((log_size(abs(most) + near) - log_size(near)) / math.log(10)) - 3)
+        lower, upper = self.energy(level.lower), self.energy(level.upper)
         return (
-            f"the weight between E = {lower_text(level.lower, 6)} and {upper_text(level.upper, 6)} would "
+            f"the weight between E = {lower_text(lower, 6)} and {upper_text(upper, 6)} would "
             f"be at least {lower_text(least, digits)} and at most {upper_text(most, digits)}"
         )
 

@@ -5,18 +5,20 @@ So its values at evenly spaced exponents are a uniform table, and the levels in 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, fraction, short_decimal
+from hpinv.balls.numbers import fraction, short_decimal
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import ContradictionError, HpinvError, InputError
 from hpinv.positive.levels.findings import Findings, Weights
 from hpinv.positive.levels.kernels import Rows
 from hpinv.positive.levels.refine import narrowed
-from hpinv.positive.levels.supply import Table
+from hpinv.positive.levels.scale import natural_scale
+from hpinv.positive.levels.supply import Calls, Table
 from hpinv.positive.levels.survey import Survey, survey
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
@@ -45,17 +47,26 @@ class Logarithmic:
         """The levels, seen from the origin or from below a ``gap`` that is not positive, and then closer."""
         shift = Fraction(0)
         if gap is not None and gap <= 0:
-            shift = short_decimal(gap * Fraction(9, 8), 3) if gap else Fraction(-1)
-        try:
-            found = self._from(shift, _FINE)
-        except InputError as error:
-            raise type(error)(
-                f"{error}. For levels on a logarithmic grid, the shift is taken below the gap: if there are "
-                "levels at or below zero, state gap (--gap), or leave the grid to be chosen"
-            ) from error
+            shift = short_decimal(gap * Fraction(9, 8), 3) if gap else -self._spacing()
+        found = self._from(shift, _FINE)
+        return found if self._noisy else self._shifted_closer(found, shift)
+
+    @property
+    def _noisy(self) -> bool:
+        """The bounds on noise hold for one shift, which therefore must not depend on the values."""
         origin = self.source.origin
-        noisy = origin.sigmas if isinstance(origin, Samples) else self.source.accuracy.noise
-        return found if noisy else self._shifted_closer(found, shift)
+        return bool(origin.sigmas if isinstance(origin, Samples) else self.source.accuracy.noise)
+
+    def _spacing(self) -> Fraction:
+        """About the distance between the lowest levels, in the source's own units."""
+        origin = self.source.origin
+        if self._noisy:
+            scale = None
+        elif isinstance(origin, Samples):
+            scale = natural_scale(Table(Rows(origin.beta, origin.enclosures())), origin.beta[-1] / 4)
+        else:
+            scale = natural_scale(Calls(self.source, self.digits), Fraction(1))
+        return short_decimal(1 / (scale or Fraction(1)), 1)
 
     def _shifted_closer(self, found: Survey, shift: Fraction) -> Survey:
         """The paper's refinement. No level lies below the first interval, so that guards each new shift."""
@@ -88,15 +99,22 @@ class Logarithmic:
         return [first + k * step for k in range(count)]
 
     def _from(self, shift: Fraction, step: Fraction) -> Survey:
-        exponents = self._exponents(shift, step)
-        moments = real_moments(self.source, exponents, shift, self.max_work)
+        try:
+            exponents = self._exponents(shift, step)
+            moments = real_moments(self.source, exponents, shift, self.max_work)
+        except InputError as error:
+            raise type(error)(
+                f"{error}. For levels on a logarithmic grid, the shift is taken below the gap: if there are "
+                "levels at or below zero, state gap (--gap), or leave the grid to be chosen"
+            ) from error
+        weights = replace(self.weights, shift=shift)
         bits = [max(value.rel_accuracy_bits(), 0) for value in moments.values[:-2]]
         starts = {next(k for k, b in enumerate(bits) if b >= share * max(bits)) for share in _SHARES}
         tables = (Table(Rows(exponents[k:], moments.values[k:])) for k in sorted(starts))
-        surveys = (survey(table, self.weights, lambda _: False) for table in tables)
+        surveys = (survey(table, weights, lambda _: False) for table in tables)
         best = max(surveys, key=lambda found: (len(found.findings.complete()), len(found.findings.levels)))
         return Survey(
-            _in_energy(best.findings, shift),
+            _in_energy(best.findings, weights.energy),
             best.verdict,
             {"grid": "logarithmic", "shift": shift, "moments_used": best.parameters.get("samples_used")},
             tuple(text for text in moments.guesses if text != self.source.origin.guess),
@@ -105,12 +123,8 @@ class Logarithmic:
         )
 
 
-def _in_energy(findings: Findings, shift: Fraction) -> Findings:
+def _in_energy(findings: Findings, energy: Callable[[arb], arb]) -> Findings:
     """E = shift + e^ξ, rounded outward by far less than an interval's margin."""
-
-    def energy(xi: arb) -> arb:
-        return ball(shift) + xi.exp()
-
     ends = [end for level in findings.levels for end in (level.lower, level.upper)]
     with precision(max((end.bits() for end in ends), default=0) + 256):
         levels = [

@@ -104,6 +104,8 @@ def _primes(q: Fraction) -> list[tuple[Expr, Fraction]]:
 
 def _positive_factors(x: Exact) -> list[tuple[Expr, Fraction]]:
     """A positive number as a product of powers of positive bases."""
+    if sign(x) < 0:
+        raise Unproved("it is not real, since a root or a logarithm in it has a negative argument")
     if sign(x) != 1:
         raise Unproved(f"the constant {to_expr(x)!r} is not proved positive under a root or a logarithm")
     (atoms, q), *others = _terms(x)

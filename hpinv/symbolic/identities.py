@@ -46,6 +46,18 @@ def _bessel_i(order: Expr, z: Expr) -> Expr | None:
     return mul(_first_term(order, z), _f("exp", z), _f("hyp1f1", a, mul(_TWO, a), mul(num(-2), z)))
 
 
+def _spherical_i(order: Expr, z: Expr) -> Expr | None:
+    """I of order n + ½ is elementary (DLMF 10.49.8), which shows the delay that its e^(-z) may be."""
+    if (n := _small_whole(_sub(order, _HALF))) is None or n > 12:
+        return None
+    sizes = [Fraction(math.perm(n + k, 2 * k), math.factorial(k) * 2**k) for k in range(n + 1)]
+    rising, falling = (
+        add(*(mul(num(c * side**k), power(z, num(-k))) for k, c in enumerate(sizes))) for side in (-1, 1)
+    )
+    both = _sub(mul(_f("exp", z), rising), mul(num((-1) ** n), _decay(z), falling))
+    return div(both, _root(mul(_TWO, _PI, z)))
+
+
 def _first_term(order: Expr, z: Expr) -> Expr:
     return div(power(mul(_HALF, z), order), _f("gamma", add(order, _ONE)))
 
@@ -138,7 +150,8 @@ IDENTITIES: dict[str, Callable[..., Expr | None]] = {
 }
 
 #: name -> the function for a large, positive argument, with no cut that runs up the imaginary axis.
-AT_INFINITY: dict[str, Callable[..., Expr]] = {
+AT_INFINITY: dict[str, Callable[..., Expr | None]] = {
+    "besseli": _spherical_i,
     "atan": lambda z: _sub(mul(_HALF, _PI), _f("atan", div(_ONE, z))),
     "lowergamma": lambda a, z: _sub(_f("gamma", a), _f("uppergamma", a, z)),
 }

@@ -158,8 +158,9 @@ class _Rewriter:
             return self.scaled(REFLECTIONS[name](tree.neg(z)))
         if name == "abs" and self._sign(self.plain(z)) > 0:
             return self.scaled(z) if self.large_only else _Scaled({}, _power(_power(self.plain(z), _HALF), 2))
-        if self.large_only and name in AT_INFINITY and self.is_large(z):
-            return self.scaled(AT_INFINITY[name](*node.args))
+        large = self.large_only and name in AT_INFINITY and self.is_large(z)
+        if large and (rewritten := AT_INFINITY[name](*node.args)) is not None:
+            return self.scaled(rewritten)
         if name in IDENTITIES and (rewritten := IDENTITIES[name](*node.args)) is not None:
             return self.scaled(rewritten)
         if not special.is_known(name):

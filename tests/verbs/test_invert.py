@@ -126,9 +126,9 @@ def test_residues_serve_irrational_coefficients_and_hidden_double_roots():
 
 
 def test_branch_points_off_the_axis_at_late_times_are_summed_on_a_contour():
-    result = hpinv.invert("exp(-s)/sqrt(s^2+1) + exp(-s)*atan(1/s)", [1501, 3], digits=30)
+    result = hpinv.invert("exp(-s)/sqrt(s^2+1) + exp(-s)*atan(1/s)", ["4504/3", 3], digits=30)
     with precision(400):
-        check(result, [arb(t).bessel_j(0) + arb(t).sinc() for t in (1500, 2)], 30)
+        check(result, [t.bessel_j(0) + t.sinc() for t in (arb(4501) / 3, arb(2))], 30)
     assert result.parameters["method"] == "contour"
 
 
@@ -136,6 +136,12 @@ def test_the_way_that_is_chosen_can_be_run_whatever_the_rough_estimates_say(monk
     monkeypatch.setattr("hpinv.transform.exact.proved._COSTLY", 1e-9)
     with precision(400):
         check(hpinv.invert("gamma(s+1)/gamma(s+3)", 1, digits=8), [arb(-1).exp() - arb(-2).exp()], 8)
+
+
+def test_a_bessel_function_of_half_integer_order_hides_a_delay():
+    legendre = "exp(-s)*sqrt(2*pi/s)*besseli(2.5,s)"  # P₂(t - 1), up to t = 2
+    with precision(400):
+        check(hpinv.invert(legendre, [0.5, 2, 3], digits=30), [-0.125, 0.5, 0], 30)
 
 
 def test_lamberts_function_is_analytic_at_zero():

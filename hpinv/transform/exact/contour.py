@@ -8,8 +8,9 @@ The path is β(u) = μ(1 - sin α cosh u + i cos α sinh u). Moving u by iv turn
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
-from flint import acb, arb
+from flint import acb, arb, arb_poly
 
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, short_decimal, total, widen
@@ -23,6 +24,7 @@ from hpinv.transform.exact.solve import Solution
 from hpinv.transform.exact.times import Time, balls
 
 _BATCH = 512
+_MOST_ORDER = 40
 
 
 def relative_cost(nats: float, opening: float) -> float:
@@ -78,6 +80,11 @@ class Hyperbola:
         phase = log_size(self.span(self.count(self.problem.latest))[1] * self.problem.latest)
         return math.ceil(1.45 * (self.nats + phase)) + 48
 
+    def order(self, slack: Fraction | int, count: int) -> int:
+        """The Taylor terms that keep the sum's cancellation from magnifying a time's slack."""
+        gain = -log_size(ball(slack) * self.span(count)[1])
+        return math.floor(self.nats / max(gain, self.nats / _MOST_ORDER))
+
     def nodes(self, start: int, stop: int) -> tuple[list[acb], list[acb]]:
         """β and the weight step · β'/π at a run of nodes, with half of it at u = 0."""
         sine, cosine = (self.scale * x for x in arb(self.alpha).sin_cos())
@@ -98,19 +105,34 @@ def hyperbola(problem: Problem, tolerance: float) -> Hyperbola:
     return Hyperbola(problem, scale, 17 / 32 * theta, 2 * math.pi * 15 / 32 * theta / nats, nats)
 
 
+def _taylor(betas: Sequence[acb], weights: Sequence[acb], t: arb, order: int) -> arb_poly:
+    """Im Σ weight · e^(βt) in powers of t less its midpoint. The last term is Lagrange's remainder."""
+    coefficients = []
+    for k in range(order + 1):
+        if k in (0, order):
+            at = t if k == order else t.mid()
+            waves = [(beta * at).exp() for beta in betas]
+        coefficients.append(sum(map(acb.__mul__, waves, weights), acb(0)).imag / arb.fac_ui(k))
+        if k < order:
+            weights = list(map(acb.__mul__, weights, betas))
+    return arb_poly(coefficients)
+
+
 def summed(expr: Expr, path: Hyperbola, times: Sequence[Time], counts: Sequence[int]) -> Solution:
     """The original of F = ``expr``, whose principal values on the path are proved to continue it."""
     problem, most = path.problem, max(counts)
     spare = math.ceil(1.5 * max(log_size(problem.latest * ball(problem.damping)), 0))
     with precision(path.bits + spare), progress(most, "summing") as advance:
-        points, damping, sums = balls(times), ball(problem.damping), [arb(0)] * len(times)
+        points, damping = balls(times), ball(problem.damping)
+        series = [arb_poly([])] * len(times)
+        orders = [path.order(slack, count) for (_, slack), count in zip(times, counts)]
         for start in range(0, most, _BATCH):
             betas, weights = path.nodes(start, min(start + _BATCH, most))
             weights = list(map(acb.__mul__, weights, principal_values(expr, [b + damping for b in betas])))
             for i, (t, count) in enumerate(zip(points, counts)):
-                waves = ((beta * t).exp() for beta in betas[: max(count - start, 0)])
-                sums[i] += sum(map(acb.__mul__, waves, weights), acb(0)).imag
+                series[i] += _taylor(betas[: max(count - start, 0)], weights, t, orders[i])
             advance(len(betas))
+        sums = [poly(arb(0, t.rad())) for poly, t in zip(series, points)]
         errors = [
             {"aliasing": path.aliasing_error(t), "tails": path.tail_error(t, count), "rounding": u.rad()}
             for t, count, u in zip(points, counts, sums)

@@ -83,7 +83,7 @@ def _not_a_function(label: str, delay: Exact, weight: Exact, growth: GrowthError
 def unproved(label: str, error: Unproved | RecursionError) -> ProofError:
     reason = error if isinstance(error, Unproved) else "it is nested too deeply"
     return ProofError(
-        f"{label} is not proved analytic and decaying beyond a right half-plane: {reason}. State "
-        "sector, near_zero and near_infinity (--sector, --near-zero, --near-infinity), pass a Python "
-        "function to get an estimate, or use spectrum for a smeared original"
+        f"{label} is not proved analytic and decaying beyond a right half-plane: {reason}. If you know "
+        "that it is, state sector, near_zero and near_infinity (--sector, --near-zero, --near-infinity), "
+        "or pass a Python function to get an estimate. Otherwise use spectrum for a smeared original"
     )

@@ -13,8 +13,14 @@ from hpinv.results.levels import Level
 from hpinv.results.spectrum import Spectrum
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Execution, Source
+from hpinv.transform.grid import is_logarithmic
 
 _MAX_WORK = 30.0
+
+
+def _needs_positivity(source: Source) -> bool:
+    """Whether the curve is bounded point by point, from positivity alone."""
+    return isinstance(source.origin, Samples) and not is_logarithmic(source.origin)
 
 
 @dataclass(frozen=True)
@@ -40,11 +46,12 @@ class Backdrop:
         gaps = [b - a for a, b in zip(centres, centres[1:])] or [abs(centres[0]) or Fraction(1)]
         gap = short_decimal(max(gaps[0], (centres[-1] - centres[0]) / (8 * len(gaps))), 1)
         fixed = self.source is not None and isinstance(self.source.origin, Samples)
+        costly = self.source is not None and _needs_positivity(self.source)
         unshifted = gap / 8 < centres[0] < 2 * gap or (fixed and centres[0] > 0)
         shift = Fraction(0) if unshifted else round(4 * centres[0] / gap - 2) * gap / 4
         first = shift + short_decimal((centres[0] - shift) / 2, 2)
         last = shift + short_decimal(centres[-1] + max(gaps[-1], gap) - shift, 3)
-        return {"at": spaced(first, last, 60 if fixed else 2000), "shift": shift}
+        return {"at": spaced(first, last, 60 if costly else 2000), "shift": shift}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A result always pickles. If its function does not, the copy is drawn without the curve."""
@@ -57,9 +64,11 @@ class Backdrop:
 
 def backdrop(source: Source, levels: Sequence[Level], positive: bool, kept: slice | None) -> Backdrop:
     """The backdrop, on the rows of a table that are ``kept``. It uses no workers and writes no checkpoint."""
+    if not positive and _needs_positivity(source):
+        return Backdrop()
     if kept and isinstance(source.origin, Samples):
         names = ("beta", "values", "bounds", "sigmas", "rounding")
         columns = {name: column[kept] for name in names if (column := getattr(source.origin, name))}
         source = replace(source, origin=replace(source.origin, **columns))
-    stated = replace(source.stated, positive=source.stated.positive or positive)
+    stated = replace(source.stated, positive=positive)
     return Backdrop(replace(source, stated=stated, execution=Execution()), levels)

@@ -220,6 +220,8 @@ class _Job:
         given = self.source
         settings: dict[str, Any] = {"weights": "integer" if self.known.integer else "positive"}
         settings = {"terms": self.terms} if self.terms else settings | {"min_weight": self.known.min_weight}
+        amplitudes = [level.weight_lower for level in found.findings.levels]
+        positive = self.terms is None or (bool(amplitudes) and all(a >= 0 for a in amplitudes))
         return Levels(
             claim="levels",
             status="estimated" if given.origin.guess or found.guessed else "certified",
@@ -229,5 +231,5 @@ class _Job:
             notes=(*given.value_notes, found.verdict, *found.notes, *self._unused(findings)),
             levels=tuple(findings.levels),
             complete_below=findings.complete_below,
-            _backdrop=backdrop(given, findings.levels, self.terms is None, found.kept),
+            _backdrop=backdrop(given, findings.levels, positive, found.kept),
         )

@@ -300,6 +300,12 @@ def test_signed_terms_with_a_constant_at_any_scale():
     assert len(result) == 3 and all(holds(x, e, 1e-20) and weighs(x, w) for x, (e, w) in zip(result, truth))
 
 
+def test_signed_terms_are_not_drawn_over_a_curve_that_assumes_positivity():
+    beta = np.arange(20) / 4
+    result = hpinv.eigenvalues((beta, np.exp(-beta) - 1e-3 * np.exp(-3 * beta)), sample_digits=9, terms=2)
+    assert weighs(result[1], "-0.001") and result._backdrop.source is None
+
+
 def test_too_many_terms_give_none_and_the_reason():
     result = hpinv.eigenvalues(([0, 1, 2, 3, 4, 5], [64, 32, 16, 8, 4, 2]), sample_digits=9, terms=2)
     assert not result.levels and "has fewer" in str(result)

@@ -117,7 +117,8 @@ def _first_proved(trials: Iterable[tuple[Cells, list[arb]]], terms: int, periodi
     if best is not None and best.misfit > _TOLERABLE_MISFIT:
         raise ProofError(
             f"no sum of {_named(terms)} was found that fits: the best misses a sample by {best.misfit:.2g} "
-            "times its error. Give more terms (--terms), or state larger errors"
+            "times its error. The search can miss one, but more often the sum has more terms (--terms), "
+            "or the errors are larger than stated"
         )
     note = (
         f"the samples do not fix {_named(terms)}: the sum has fewer, or is not one of real exponentials, "

@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from flint import arb
 
 from hpinv import limits
-from hpinv.balls.numbers import ball, total
+from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.points import Points
 from hpinv.balls.precision import isolated, precision
 from hpinv.errors import InputError
@@ -32,9 +33,11 @@ from hpinv.transform.windows import Window
 _DEFAULT_WINDOW = Window(Fraction(6))
 #: Up to so many points each get their own inequalities, even where a lattice would be quicker.
 _DIRECT_POINTS = 200
-_DEFAULT_POINTS = 80, 400
-#: How far from optimal each bound may be, as a share of what the errors of the data cost.
-_TOLERANCE = 0.01
+_DEFAULT_POINTS, _AFFORDED_POINTS = (80, 400), 150
+_LADDER = (2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28)
+#: How far from optimal each bound may be, as a share of the band.
+_TOLERANCE = 0.06
+_TOP = "y_max stopped rising to save time; the data may allow a higher one (--y-max)"
 _LESS = "ask for a lower y_max (--y-max) or alpha (--alpha), or for fewer points"
 
 
@@ -61,27 +64,41 @@ def measured_spectrum(
 
     def job(data: Data) -> Spectrum:
         setting = setting_for(data, premises, alpha, shift, max_work)
-        smearing = setting.smearing(y_max or Fraction(1), window or _DEFAULT_WINDOW)
+        smear = partial(setting.smearing, window or _DEFAULT_WINDOW, _ends(at, shift))
+        ladder = [smear(y) for y in ([y_max] if y_max else _ladder(setting))]
         limits.check_work(cover_work(setting.probes), max_work, "narrow the range of beta (--beta-range)")
-        program = Program(
-            setting.probes, setting.reach.marks(), replace(smearing, y_max=Fraction(1)).demand, _TOLERANCE
-        )
-        limits.check_work(curve.band_work(program, smearing, 0), max_work, _LESS)
-        if y_max is None:
-            smearing = curve.sharpest(program, smearing, setting.pilots())
+        program = Program(setting.probes, setting.reach.marks(), lambda *_: 0, _TOLERANCE)
+        limits.check_work(curve.band_work(program, ladder[0], 0), max_work, _LESS)
+        smearing = ladder[0] if y_max else curve.sharpest(program, ladder, setting.pilots())
         where = at or _default_points(setting, smearing)
         band = _band(program, smearing, setting, where, max_work, refined=y_max is None)
-        return _result(source, premises, setting, smearing, where, band)
+        result = _result(source, premises, setting, smearing, where, band)
+        return result if y_max or smearing is not ladder[-1] else replace(result, notes=(*result.notes, _TOP))
 
     with precision(BITS + 32):
         result, guesses = fitting(samples, gap, job)
     return replace(result, status="estimated", notes=(*result.notes, *guesses)) if guesses else result
 
 
+def _ends(at: Points | None, shift: Fraction) -> list[float]:
+    return [log_size(end - shift) for end in at.ends] if at else []
+
+
+def _points_needed(setting: Setting, y_max: Fraction) -> int:
+    low, high = setting.shown(y_max)
+    return math.ceil(0.8 * (high - low) * y_max)
+
+
+def _ladder(setting: Setting) -> list[Fraction]:
+    """The y_max to choose from. The work grows as the square of the points that a curve needs."""
+    first, *others = map(Fraction, _LADDER)
+    return [first, *(y for y in others if _points_needed(setting, y) <= _AFFORDED_POINTS)]
+
+
 def _default_points(setting: Setting, smearing: Smearing) -> Points:
     """Evenly spaced in ln(E - shift), over what the data see."""
     low, high = setting.shown(smearing.y_max)
-    count = min(max(math.ceil(1.2 * (high - low) * smearing.y_max), _DEFAULT_POINTS[0]), _DEFAULT_POINTS[1])
+    count = min(max(_points_needed(setting, smearing.y_max), _DEFAULT_POINTS[0]), _DEFAULT_POINTS[1])
     steps = (decimal_at(low + (high - low) * k / (count - 1), 4) for k in range(count))
     return Points(tuple(setting.shift + step for step in steps), {})
 

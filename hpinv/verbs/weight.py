@@ -82,7 +82,7 @@ def weight(
         probes = probes_from(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
         limits.check_work(2 * cover_work(probes), max_work, _FEWER)
         found = Weighed(arb(0), arb.pos_inf(), {})
-        if is_precise(data) and not (samples.sigmas or samples.period):
+        if is_precise(data) and len(data.rows) > 2 and not (samples.sigmas or samples.period):
             check_fits(probes)
             table = replace(given, origin=as_samples(data)) if samples is given.origin else given
             found = intersection(probes, found, *precise_weight(table, gap, low, top, max_work))

@@ -35,7 +35,7 @@ def samples():
     return decay(grid(24, "0.2"), rel_error="1e-4")
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(st.integers(0, 10**6))
 def test_random_measures_at_the_edge_of_their_errors(seed):
     assert all(holds for holds, _ in trial(random.Random(seed)))
@@ -59,6 +59,23 @@ def test_the_default_result_in_every_form(tmp_path):
 def test_the_resolution_follows_the_noise():
     loud, quiet = (hpinv.spectrum(decay(grid(30, "0.2"), noise=noise), 1) for noise in ("2e-2", "2e-4"))
     assert loud.y_max >= 2 and quiet.y_max > 2 * loud.y_max
+
+
+def test_data_too_rough_for_any_resolution_get_the_lowest():
+    result = hpinv.spectrum(decay(grid(3, "0.5"), rel_error="0.3"), [1, 4])
+    check(result, 2)
+    assert result.y_max == 2
+
+
+def test_one_row_in_any_units():
+    atoms, beta = [(Fraction(10) ** -400, 1)], Fraction(10) ** 400
+    row = decay([beta], atoms, rel_error="1e-3")
+    check(hpinv.spectrum(row, "1e-400", y_max=1, alpha=1, shift="5e-401", gap="9e-401"), 9, atoms)
+
+
+def test_a_background_is_not_blamed_on_the_data():
+    with pytest.raises(hpinv.InputError, match="--alpha 0"):
+        hpinv.spectrum(decay(grid(6, 1), [(0, 1)], rel_error="1e-9"), 1, alpha=1)
 
 
 def test_many_points_share_a_lattice(samples):

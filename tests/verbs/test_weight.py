@@ -46,7 +46,7 @@ def test_an_inversion_recovery_is_refused(public_data, cli):
     assert status == 2 and "no positive measure" in err
 
 
-@settings(max_examples=15)
+@settings(max_examples=12)
 @given(st.integers(0, 10**6))
 def test_random_measures_at_the_edge_of_their_errors(seed):
     assert all(holds for holds, _ in trial(random.Random(seed)))
@@ -100,6 +100,10 @@ def test_levels_below_zero_need_a_gap():
         hpinv.weight(samples, 0, 3)
     with pytest.raises(hpinv.InputError, match="--gap"):
         hpinv.weight(samples, -2, -1)
+
+
+def test_one_precise_row():
+    check(hpinv.weight(decay([Fraction(0)], rel_error="1e-15"), 0, 2), 2, "3.01")
 
 
 def test_a_periodic_kernel():

@@ -53,13 +53,14 @@ class Cell:
 
     @cached_property
     def _controls(self) -> tuple[arb_mat, list[arb]]:
-        error = arb(0, self.remainder)
-        rows = (arb_mat(self.series) * polynomials.powers_to_controls(self.degree)).tolist()
-        rows = [[entry + error for entry in row] for row in rows]
-        if not all(entry > 0 for entry in rows[0]):
+        error = arb(0, self.remainder)  # In the constant term, it reaches each Bernstein coefficient once.
+        series = arb_mat([[first + error, *rest] for first, *rest in self.series])
+        controls = series * polynomials.powers_to_controls(self.degree)
+        anchor = [controls[0, k] for k in range(self.degree + 1)]
+        if not all(entry > 0 for entry in anchor):
             raise ProofError(_NOT_ENCLOSED)
-        scales = [(1 / entry.lower()).upper() for entry in rows[0]]
-        return arb_mat([list(map(mul, row, scales)) for row in rows]), scales
+        scales = [(1 / entry.lower()).upper() for entry in anchor]
+        return controls * polynomials.diagonal(scales), scales
 
     @property
     def controls(self) -> arb_mat:

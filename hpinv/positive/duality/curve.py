@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -17,7 +16,6 @@ from hpinv.positive.duality.sketch import Sketch
 from hpinv.positive.duality.smearing import Smearing
 from hpinv.report.progress import progress
 
-_LADDER = (2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28)
 #: y_max rises while the band's radius, around the bulk of the weight, is within this share of the curve.
 _RELATIVE_RADIUS = 0.15
 #: Where it never is, y_max rises while that costs little, and the share is within this.
@@ -50,25 +48,28 @@ def refine(program: Program, smearing: Smearing, pilots: Sequence[float]) -> flo
     return sum(shares) / len(shares)
 
 
-def sharpest(program: Program, smearing: Smearing, pilots: Sequence[float]) -> Smearing:
-    """The smearing with the highest y_max at which the band is still narrow. Any choice is sound."""
-    best, least, rung, last = 0, math.inf, 0, len(_LADDER) - 1
+def sharpest(program: Program, ladder: Sequence[Smearing], pilots: Sequence[float]) -> Smearing:
+    """The last smearing of a rising ladder at which the band is still narrow. Any choice is sound."""
+    best, least, rung, last = 0, math.inf, 0, len(ladder) - 1
     while True:
-        share = refine(program, replace(smearing, y_max=Fraction(_LADDER[rung])), pilots)
+        share = refine(program, ladder[rung], pilots)
         if share > max(_RELATIVE_RADIUS, min(1.3 * least, _HOPELESS)):
-            last = rung - 1
+            last = max(rung - 1, 0)
         else:
             best, least = rung, min(least, share)
         stride = max(1, round(math.log(_RELATIVE_RADIUS / max(least if best < rung else share, 1e-3)) / 1.2))
         rung = min(best + stride, last)
         if rung == best:
-            return replace(smearing, y_max=Fraction(_LADDER[best]))
+            program.adapt(ladder[best].demand)
+            return ladder[best]
 
 
 def band_work(program: Program, smearing: Smearing, nodes: int) -> float:
     """The estimated units of work in so many nodes."""
     reach = smearing.reach
-    span = math.log(float((reach.high + smearing.offset) / (reach.low + smearing.offset)))
+    low, high = reach.focus or (reach.low, reach.high)
+    low, high = max(low, reach.low) + smearing.offset, min(high, reach.high) + smearing.offset
+    span = max(log_size(high / low), 0)
     columns = sum(c.degree + 1 for c in program.cells) + 6 * span * float(smearing.y_max + smearing.alpha)
     return limits.work((nodes + 100) * columns * (100 + len(program.probes.values) ** 2 / 5), 0)
 
@@ -88,8 +89,8 @@ def band_at(program: Program, smearing: Smearing, places: list[arb]) -> Band:
 
 
 def _proved(program: Program, sketch: Sketch, places: list[arb], ends: arb) -> list[tuple[arb, arb]]:
-    targets = [sketch.at(float(xi), program.cells) for xi in places]
-    combinations = [program.suggest(t, side).combination for side in (ABOVE, BELOW) for t in targets]
+    found = [program.suggest(sketch.at(float(xi), program.cells)) for xi in places]
+    combinations = [pair[side].combination for side in (ABOVE, BELOW) for pair in found]
     bounds = upper_bounds(
         program.probes, program.cells, combinations, lambda c: sketch.smearing.ceilings(c, places)
     )
@@ -137,7 +138,8 @@ def derivative_bound(program: Program, smearing: Smearing, order: int) -> arb:
     moment = total(w * (b ** (order + 1) - a ** (order + 1)) for w, a, b in pieces) / (order + 1)
     sizes = [log_size(smearing.factor_bound(cell)) for cell in program.cells for _ in range(cell.degree + 1)]
     present = np.isfinite(sizes) * 1.0
-    combination = program.suggest(Estimate(present, present, np.where(present, sizes, 0)), ABOVE).combination
+    found = program.suggest(Estimate(present, present, np.where(present, sizes, 0)), [ABOVE])
+    combination = found[ABOVE].combination
     (mass,) = upper_bounds(
         program.probes, program.cells, [combination], lambda c: [[smearing.factor_bound(c)] * (c.degree + 1)]
     )

@@ -81,7 +81,9 @@ def best_fit(probes: Probes) -> Fit:
     rows = [probes.data.rows[0], *probes.rows[1:]]
     unit = max(row.value.abs_upper() for row in rows).max(arb((1, -(10**6)))).mid()
     values, errors = _scaled(rows, unit)
-    places = log_grid([row.beta - rows[0].beta for row in rows], _RATES)
+    places = log_grid(
+        [row.beta - rows[0].beta for row in rows if row.beta > rows[0].beta] or [rows[0].beta], _RATES
+    )
     grid, step = np.concatenate([[places[0] - 30], places]), places[1] - places[0]
     found, shares, trial = places[_RATES // 2 :][:1], np.array([-600.0]), grid
     for _ in range(_REFINEMENTS):

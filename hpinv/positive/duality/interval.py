@@ -146,7 +146,7 @@ def cumulative_weight(probes: Probes, energies: Sequence[Fraction]) -> list[arb]
     stops = [energy - probes.data.gap for energy in energies]
     with precision(polynomials.BITS), progress(len(stops), "cumulative weight") as advance:
         growth = _Growth(probes.tilt)
-        program = Program(probes, stops + [stop for stop in stops if not stop], growth.demand, tolerance=0.01)
+        program = Program(probes, stops + [stop for stop in stops if not stop], growth.demand, tolerance=0.03)
         targets, combinations = [_Indicator(growth, Fraction(0), stop) for stop in stops], []
         for target in targets:
             found = program.tighten(target.estimate, 0.05, 0.002)

@@ -45,6 +45,14 @@ def values_to_powers(degree: int, bits: int) -> arb_mat:
         return arb_mat(rows) * arb_mat(_coefficients(basis))
 
 
+def diagonal(factors: list[arb]) -> arb_mat:
+    """Multiplies each coefficient by its own factor."""
+    matrix = arb_mat(len(factors), len(factors))
+    for k, factor in enumerate(factors):
+        matrix[k, k] = factor
+    return matrix
+
+
 def _coefficients(polynomials: list[fmpq_poly]) -> fmpq_mat:
     return fmpq_mat([[p[k] for k in range(len(polynomials))] for p in polynomials])
 

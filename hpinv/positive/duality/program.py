@@ -1,13 +1,14 @@
 """The linear program on the cells' control points. It suggests combinations, and refines the cells."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
 from flint import arb
 
+from hpinv.balls.precision import LOW, precision
 from hpinv.positive.duality.cells import Cell, Demand, cover, economised, halves
 from hpinv.positive.duality.probes import Probes
 from hpinv.positive.duality.proof import upper_bounds
@@ -15,8 +16,10 @@ from hpinv.positive.duality.simplex import Simplex
 
 ABOVE, BELOW = 1, -1
 _MOST_COLUMNS = 12_000
-_MOST_ROUNDS = 60
+_MOST_ROUNDS, _MOST_PASSES = 60, 100
 _LARGEST_LOG = 200
+#: No bound is solved for more exactly than this share of what the errors of the data cost.
+_NOISE_SHARE = 2e-3
 
 
 class Estimate(NamedTuple):
@@ -28,22 +31,33 @@ class Estimate(NamedTuple):
 
 
 class Suggestion(NamedTuple):
-    """A combination of the probes that about bounds side · T from above, by value · e^log_unit."""
+    """A combination of the probes that about bounds side · T from above. All is in units of e^log_unit."""
 
-    combination: list[arb]
+    weights: Any
     value: float
     log_unit: float
-    #: For each cell in use, about what its coarseness adds to ``value``.
-    losses: dict[int, float]
+    #: By how much each control point of the combination lies above the target's.
+    slack: Any
     #: What the errors of the data add to ``value``.
     noise: float
 
+    @property
+    def combination(self) -> list[arb]:
+        return _exactly(self.weights, self.log_unit)
+
+    def scale(self, width: float) -> float:
+        """The size beside which a loss in ``value`` counts."""
+        return max(min(width, abs(self.value)), self.noise)
+
 
 class Program:
-    """Cells that cover the half-line, and a simplex for each side. It works at ``polynomials.BITS``."""
+    """Cells that cover the half-line, and a simplex for each side. It works at ``polynomials.BITS``.
+
+    To save pivots, each bound may give away the share ``tolerance`` of the width.
+    """
 
     def __init__(
-        self, probes: Probes, marks: Iterable[Fraction], demand: Demand, tolerance: float = 2e-3
+        self, probes: Probes, marks: Iterable[Fraction], demand: Demand, tolerance: float = 0.0
     ) -> None:
         import numpy as np
 
@@ -68,12 +82,15 @@ class Program:
         """A feasible simplex. If floats find none and balls cannot prove why, it gets more room."""
         for _ in range(40):
             if side not in self._solvers:
-                self._solvers[side] = Simplex(self._columns, self._centre, self._radius, self._tolerance)
+                self._solvers[side] = self._fresh()
             if self._solvers[side].make_feasible():
                 return self._solvers[side]
-            self._refute(self._combination(self._solvers.pop(side).dual, 0.0))
+            self._refute(_exactly(self._solvers.pop(side).dual / self._ranges, 0.0))
             self._radius = 2 * self._radius
-        return Simplex(self._columns, self._centre, self._radius, self._tolerance)
+        return self._solvers.setdefault(side, self._fresh())
+
+    def _fresh(self) -> Simplex:
+        return Simplex(self._columns, self._centre, self._radius, max(self._tolerance / 3, _NOISE_SHARE))
 
     def _refute(self, combination: list[arb]) -> None:
         """Raise if the combination proves that ∫ 0 dν < 0."""
@@ -83,28 +100,34 @@ class Program:
                 "a combination of the samples is negative, though its kernel is proved to be nowhere negative"
             )
 
-    def _combination(self, dual: Any, log_unit: float) -> list[arb]:
-        unit = arb(log_unit).exp()
-        return [(unit * c).mid() for c in (dual / self._ranges).tolist()]
-
-    def suggest(self, estimate: Estimate, side: int) -> Suggestion:
-        """Solve for one side, on the cells as they are."""
+    def suggest(self, estimate: Estimate, sides: Sequence[int] = (ABOVE, BELOW)) -> dict[int, Suggestion]:
+        """Solve on the cells as they are, no more exactly than the width between the bounds calls for."""
         import numpy as np
 
         present = (estimate.lower != 0) | (estimate.upper != 0)
         log_unit = float(self._logs.max() + (estimate.logs[present].min() if present.any() else 0))
         factors = np.exp(np.minimum(estimate.logs + self._logs - log_unit, _LARGEST_LOG))
-        cost = factors * (estimate.upper if side == ABOVE else -estimate.lower)
-        solver = self._solver(side)
-        solver.maximise(cost)
+        costs = {ABOVE: factors * estimate.upper, BELOW: -factors * estimate.lower}
+        solvers = {side: self._solver(side) for side in sides}
+        floors = dict.fromkeys(sides, math.inf)
+        for _ in range(_MOST_PASSES):
+            found = {side: self._solve(solvers[side], costs[side], floors[side], log_unit) for side in sides}
+            width = sum(one.value for one in found.values())
+            wanted = {side: self._tolerance * one.scale(width) for side, one in found.items()}
+            if all(floors[side] <= wanted[side] for side in sides):
+                break
+            floors = {side: min(floors[side], wanted[side] / 3) for side in sides}
+        return found
+
+    def _solve(self, solver: Simplex, cost: Any, floor: float, log_unit: float) -> Suggestion:
+        solver.maximise(cost, floor)
         slack = solver.dual @ self._columns - cost
-        noise = float(np.abs(solver.dual) @ self._radius)
+        noise = float(abs(solver.dual) @ self._radius)
         value = float(solver.dual @ self._centre + noise - min(slack.min(), 0))
-        losses = self._losses(solver, slack)
-        return Suggestion(self._combination(solver.dual, log_unit), value, log_unit, losses, noise)
+        return Suggestion(solver.dual / self._ranges, value, log_unit, slack, noise)
 
     def _losses(self, solver: Simplex, slack: Any) -> dict[int, float]:
-        """The mass on each control point, times the slack of the true curve beside it."""
+        """What each divisible cell's coarseness costs: each mass times the true curve's slack beside it."""
         import numpy as np
 
         losses: dict[int, float] = {}
@@ -114,19 +137,18 @@ class Program:
             unscaled = slack[start:stop] * np.exp(self._logs[column] - self._logs[start:stop])
             beside = _bernstein(int(stop - start - 1), int(column - start)) @ unscaled
             losses[int(index)] = losses.get(int(index), 0.0) + mass * (beside - slack[column])
-        return losses
+        return {index: loss for index, loss in losses.items() if self.cells[index].divisible}
 
     def tighten(
         self, estimate: Callable[[list[Cell]], Estimate], share: float, accuracy: float = 0.0
     ) -> dict[int, Suggestion]:
         """Solve both sides; halve cells until they cost ``share`` of the width or ``accuracy`` of it all."""
         for _ in range(_MOST_ROUNDS):
-            target = estimate(self.cells)
-            found = {side: self.suggest(target, side) for side in (ABOVE, BELOW)}
+            found = self.suggest(estimate(self.cells))
             width, coarse = found[ABOVE].value + found[BELOW].value, set()
-            for one in found.values():
-                allowed = share * max(min(width, abs(one.value)), one.noise) + accuracy * abs(one.value)
-                losses = {i: loss for i, loss in one.losses.items() if self.cells[i].divisible}
+            for side, one in found.items():
+                allowed = share * one.scale(width) + accuracy * abs(one.value)
+                losses = self._losses(self._solvers[side], one.slack)
                 if sum(losses.values()) > allowed:
                     least = max(allowed / len(losses), max(losses.values()) / 1000)
                     coarse |= {i for i, loss in losses.items() if loss >= least}
@@ -156,6 +178,12 @@ class Program:
         self._gather()
         for solver in self._solvers.values():
             solver.replace_columns(self._columns, np.concatenate(places))
+
+
+def _exactly(weights: Any, log_unit: float) -> list[arb]:
+    with precision(LOW):
+        unit = arb(log_unit).exp()
+        return [(unit * c).mid() for c in weights.tolist()]
 
 
 def _zero(cell: Cell) -> list[list[arb]]:

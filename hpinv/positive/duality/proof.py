@@ -9,6 +9,7 @@ from flint import arb, arb_mat
 
 from hpinv.balls.numbers import total
 from hpinv.positive.duality.cells import Cell
+from hpinv.positive.duality.polynomials import diagonal
 from hpinv.positive.duality.probes import Probes
 
 
@@ -33,7 +34,7 @@ def upper_bounds(
     """
     matrix, shortfalls = arb_mat(combinations), [arb(0)] * len(combinations)
     for cell in cells:
-        wanted = arb_mat([list(map(mul, row, cell.scales)) for row in ceilings(cell)])
+        wanted = arb_mat(ceilings(cell)) * diagonal(cell.scales)
         rows = (wanted - matrix * cell.controls).tolist()
         shortfalls = [reduce(arb.max, row, most).upper() for row, most in zip(rows, shortfalls)]
     result = []

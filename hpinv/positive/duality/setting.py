@@ -1,5 +1,7 @@
 """The hypotheses under which data bound the smeared measure: stated ones, or else guesses that say so."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -11,12 +13,14 @@ from hpinv.errors import ContradictionError, InputError
 from hpinv.positive.duality.cells import cover_work
 from hpinv.positive.duality.ends import decimal_at, log_above, reach_for
 from hpinv.positive.duality.fit import Fit, best_fit, visible_range
-from hpinv.positive.duality.interval import interval_weight
+from hpinv.positive.duality.interval import check_fits, interval_weight
 from hpinv.positive.duality.premises import Premises
 from hpinv.positive.duality.probes import Probes, probes_from
 from hpinv.positive.duality.rows import Data, with_envelope
 from hpinv.positive.duality.smearing import Reach, Smearing
 from hpinv.transform.windows import Window
+
+_FOLLOWED_PHASE = 24
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,13 @@ class Setting:
     #: For each hypothesis in ``used`` that is only guessed: what to state.
     guesses: tuple[str, ...]
 
-    def smearing(self, y_max: Fraction, window: Window) -> Smearing:
-        offset = self.probes.data.gap - self.shift
-        return Smearing(self.alpha, y_max, window, offset, self.probes.tilt, self.reach)
+    def smearing(self, window: Window, places: Sequence[float], y_max: Fraction) -> Smearing:
+        """The kernel is followed around the fit's weight and the places ξ. Beyond, it is small if α = 0."""
+        offset, places = self.probes.data.gap - self.shift, [*places, *self.shown(y_max)]
+        margin = (_FOLLOWED_PHASE + float(window.b)) / float(max(y_max, Fraction(1)))
+        low, high = (decimal_at(end) - offset for end in (min(places) - margin, max(places) + margin))
+        reach = replace(self.reach, focus=(self.reach.low if self.alpha else low, high))
+        return Smearing(self.alpha, y_max, window, offset, self.probes.tilt, reach)
 
     def pilots(self) -> list[float]:
         """ξ where the bulk of the weight is, within what the data see."""
@@ -81,8 +89,9 @@ def setting_for(
     if probes.tilt and near_zero is None:
         near_zero = _guessed_envelope(probes)
         guesses.append(
-            f"the samples damp any weight at very high energy, so F(0) <= {exact_text(near_zero.size)} is "
-            "guessed; to certify the result, state near_zero=(A, 0) (--near-zero A,0), or sample beta = 0"
+            "with no row at beta = 0, any weight could hide at very high energy and still reach the curve, "
+            f"so F(0) <= {exact_text(near_zero.size)} is guessed; to certify the result, state a bound "
+            "F(0) <= A as near_zero=(A, 0) (--near-zero A,0)"
         )
     reach = reach_for(
         visible, alpha, shift, probes.data.gap - shift, near_zero if growth else None, near_infinity
@@ -102,13 +111,14 @@ def _guessed_envelope(probes: Probes) -> Envelope:
 
 def _with_guessed_gap(probes: Probes, fit: Fit) -> Probes:
     """Well below where the fit's weight begins, or lower still if the samples refute that."""
+    check_fits(probes)
     data, low = probes.data, visible_range(fit)[0]
-    *bold, wary = max(fit.quantile(0.001) - 1.5, low - 2), low - 4, low - 12
-    for place in bold:
+    for place in (max(fit.quantile(0.001) - 1.5, low - 2), low - 4, low - 12):
         trial = probes_from(replace(data, gap=data.gap + decimal_at(place, 1)), probes)
-        try:
-            interval_weight(trial, None, None)
-        except ContradictionError:
-            continue
-        return trial
-    return probes_from(replace(data, gap=data.gap + decimal_at(wary, 1)), probes)
+        with suppress(ContradictionError):
+            check_fits(trial)
+            return trial
+    raise InputError(
+        f"the samples show weight at or just above E = {exact_text(data.gap)}, where the kernel grows "
+        "without bound for alpha > 0: use alpha = 0 (--alpha 0), or a lower shift (--shift)"
+    )

@@ -1,4 +1,8 @@
-"""A dense simplex method in floats that starts each problem from the last one's answer. It proves nothing."""
+"""A dense simplex method in floats that starts each problem from the last one's answer. It proves nothing.
+
+SciPy's HiGHS reaches the same optima, but SciPy offers it no warm start. A curve takes some 300 programs that
+differ only in their cost, and on those ``linprog`` was measured to be 30 to 60 times slower than this.
+"""
 
 from typing import Any
 
@@ -6,7 +10,7 @@ _RETIRED = -1
 _FEASIBLE = 1e-15
 #: The tolerance of the search for a feasible point.
 _REFUTING = 1e-3
-_PIVOTS_A_ROW = 60
+_PIVOTS_A_ROW, _CHOICES = 60, 24
 
 
 class Simplex:
@@ -50,18 +54,18 @@ class Simplex:
         self._run(np.zeros(self.columns.shape[1]), -1.0)
         return self._excess() <= 100 * _FEASIBLE
 
-    def maximise(self, cost: Any) -> None:
-        """Leave in ``dual`` a combination of rows that is about at least ``cost`` on every column."""
+    def maximise(self, cost: Any, floor: float) -> None:
+        """Leave in ``dual`` a combination of rows that is about at least ``cost - floor`` on every column."""
         import numpy as np
 
-        self._run(np.concatenate([np.zeros(self.size), cost]), 0.0)
+        self._run(np.concatenate([np.zeros(self.size), cost]), 0.0, floor)
 
     def _excess(self) -> float:
         return float(self.levels[self.basis == _RETIRED].sum())
 
-    def _run(self, cost: Any, retired_cost: float) -> None:
+    def _run(self, cost: Any, retired_cost: float, floor: float = 0.0) -> None:
         import numpy as np
-        from scipy.linalg.lapack import dgetrf, dgetrs
+        from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
 
         size, count = self.size, len(cost)
         costs = np.append(cost, retired_cost)
@@ -80,11 +84,27 @@ class Simplex:
             gain[:count] = cost - dual @ self.columns
             gain[:size] *= self.heading * ceilings[:size]
             gain[self.basis] = 0
-            entering = int(gain.argmax())
-            if gain[entering] <= allowance:
+            if not gain.max() > max(allowance, floor):
                 return
+            entering = self._best(gain, max(allowance, floor), dgetri(factors, order)[0], ceilings)
             if not self._pivot(entering, dgetrs(factors, order, self.columns[:, entering])[0], ceilings):
                 return
+
+    def _best(self, gain: Any, enough: float, inverse: Any, ceilings: Any) -> int:
+        """Of the slacks, and the columns at a peak of the gain, the one whose whole step gains most."""
+        import numpy as np
+
+        size, inner = self.size, gain[1:-1]
+        peaks = 1 + np.flatnonzero((inner > enough) & (inner >= gain[:-2]) & (inner >= gain[2:]))
+        peaks = peaks[peaks >= size]
+        slacks = np.flatnonzero(gain[:size] > enough / size)
+        choices = np.concatenate([slacks, peaks[np.argsort(gain[peaks])[-_CHOICES:]], [gain.argmax()]])
+        changes, is_slack = inverse @ self.columns[:, choices], choices < size
+        changes[:, is_slack] *= self.heading[choices[is_slack]]
+        rooms = np.where(changes > 0, self.levels[:, None], (ceilings[self.basis] - self.levels)[:, None])
+        steps = ((np.maximum(rooms, 0) + _FEASIBLE) / (abs(changes) + 1e-100)).min(axis=0)
+        shares = np.where(is_slack, np.minimum(steps / ceilings[choices], 1), np.minimum(steps, 1e50))
+        return int(choices[(gain[choices] * shares).argmax()])
 
     def _pivot(self, entering: int, change: Any, ceilings: Any) -> bool:
         """Move along an edge. Of the variables that stop it about first, the fastest leaves."""
@@ -93,7 +113,10 @@ class Simplex:
         from_above = entering < self.size and self.heading[entering] < 0
         change = -change if from_above else change
         tops = ceilings[self.basis]
-        room, speed = np.where(change > 0, self.levels, tops - self.levels).clip(0), np.abs(change) + 1e-100
+        room, speed = (
+            np.maximum(np.where(change > 0, self.levels, tops - self.levels), 0),
+            abs(change) + 1e-100,
+        )
         limit = ((room + _FEASIBLE) / speed).min()
         if not min(limit, ceilings[entering]) < 1e50:
             return False

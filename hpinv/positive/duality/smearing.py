@@ -8,15 +8,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from flint import arb, arb_mat
+from flint import acb, arb, arb_mat
 
 from hpinv.balls.numbers import ball
 from hpinv.positive.duality import polynomials
 from hpinv.positive.duality.cells import Cell
+from hpinv.positive.duality.polynomials import diagonal
 from hpinv.transform.windows import Window
 
 #: How closely polynomials follow the kernel, and the most that its phase turns across half a cell.
-_ACCURACY, _HALF_PHASE = 1e-10, 1.5
+_ACCURACY, _HALF_PHASE = 1e-8, 1.5
 _TOO_COARSE = 1000
 
 
@@ -33,12 +34,15 @@ class Reach:
     high: Fraction
     stop: Fraction | None
     outside: arb
+    #: If given, the kernel is followed only on the cells that meet this range.
+    focus: tuple[Fraction, Fraction] | None = None
 
     def marks(self) -> set[Fraction]:
         return {self.start, self.low, self.high, self.stop or self.high}
 
     def follows(self, left: Fraction, right: Fraction | None) -> bool:
-        return right is not None and self.low <= left and right <= self.high
+        low, high = self.focus or (self.low, self.high)
+        return right is not None and self.low <= left < high and low < right <= self.high
 
     def counts(self, cell: Cell) -> bool:
         return cell.left >= self.start and (self.stop is None or cell.left < self.stop)
@@ -83,7 +87,7 @@ class Smearing:
         y_max, b = ball(self.y_max), ball(self.window.b)
         least = distance.lower() if distance > 0 else arb(0)
         square = (y_max * least) ** 2 - b * b
-        level = y_max / arb.pi() / b.bessel_i(0)
+        level = self._level
         return (level * square.rsqrt() if square > 1 else self.window.kernel(y_max, least).max(level)).upper()
 
     def interpolation_bound(self, cell: Cell) -> arb:
@@ -107,14 +111,13 @@ class Smearing:
             factor = self.factor_bound(cell)
             sizes = (factor * self.kernel_bound(self._distance(cell, xi)) for xi in places)
             return [[size] * (cell.degree + 1) for size in sizes] * 2
-        points, offset = cell.points(), ball(self.offset)
+        points, offset, y_max = cell.points(), ball(self.offset), ball(self.y_max)
         logs = [(x + offset).log() for x in points]
         factors = [(ball(self.tilt) * x - ball(self.alpha) * u).exp() for x, u in zip(points, logs)]
-        values = arb_mat([[self._kernel(xi - u) * f for u, f in zip(logs, factors)] for xi in places])
-        controls = values * polynomials.values_to_controls(cell.degree)
-        error = arb_mat(
-            len(places), len(points), [self.interpolation_bound(cell)] * (len(places) * len(points))
-        )
+        phases = [y_max * u for u in logs]
+        values = arb_mat(len(places), len(points), self._sincs([y_max * xi for xi in places], phases))
+        controls = values * (diagonal(factors) * self._level * polynomials.values_to_controls(cell.degree))
+        error = arb_mat([[self.interpolation_bound(cell)]] * len(places)) * arb_mat([[1] * len(points)])
         return (error + controls).tolist() + (error - controls).tolist()
 
     def _distance(self, cell: Cell, xi: arb) -> arb:
@@ -123,17 +126,11 @@ class Smearing:
         return below if cell.right is None else below.max(xi - ball(cell.right + self.offset).log())
 
     @cached_property
-    def _constants(self) -> tuple[arb, arb, arb]:
-        y_max, b = ball(self.y_max), ball(self.window.b)
-        return y_max * y_max, b * b, y_max / arb.pi() / b.bessel_i(0)
+    def _level(self) -> arb:
+        return ball(self.y_max) / arb.pi() / ball(self.window.b).bessel_i(0)
 
-    def _kernel(self, u: arb) -> arb:
-        """``Window.kernel``, with its constants kept."""
-        y_square, b_square, level = self._constants
-        square = y_square * u * u - b_square
-        if square > 0:
-            return level * square.sqrt().sinc()
-        if square < 0:
-            root = (-square).sqrt()
-            return level * root.sinh() / root
-        return self.window.kernel(ball(self.y_max), u)
+    def _sincs(self, ours: list[arb], theirs: list[arb]) -> list[arb]:
+        """``Window.kernel`` over ``_level``, at each difference of two phases: sinc √(difference² - b²)."""
+        b_square, zero = ball(self.window.b**2), arb(0)
+        squares = [(phase := p - q) * phase - b_square for p in ours for q in theirs]
+        return [z.sqrt().sinc() if z > zero else acb(z).sqrt().sinc().real for z in squares]

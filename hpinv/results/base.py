@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from flint import arb
 
@@ -17,6 +17,8 @@ from hpinv.report.table import Table, as_csv, as_html, as_text
 
 Claim: TypeAlias = Literal["band-limited", "exact", "levels", "weight"]
 Status: TypeAlias = Literal["certified", "estimated"]
+
+_T = TypeVar("_T")
 
 JSON_FORMAT = 1
 _ROWS_IN_REPR = 40
@@ -144,6 +146,21 @@ class Result:
         if path is not None:
             plots.save(figure, path)
         return figure
+
+
+class Indexed(Generic[_T]):
+    """Makes a result a sequence of its ``values``."""
+
+    values: tuple[_T, ...]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int) -> _T:
+        return self.values[index]
+
+    def __iter__(self) -> Iterator[_T]:
+        return iter(self.values)
 
 
 def plain(value: Any) -> Any:

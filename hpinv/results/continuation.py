@@ -1,7 +1,6 @@
 """F at complex β: the result of ``continuation``."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.report import plots
 from hpinv.report.table import Table
-from hpinv.results.base import Result
+from hpinv.results.base import Indexed, Result
 from hpinv.results.mellin import mpmath_complex
 
 _COLUMNS = ("at_real", "at_imag", "real_lower", "real_upper", "imag_lower", "imag_upper")
@@ -34,20 +33,11 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Continuation(Result):
+class Continuation(Result, Indexed[acb]):
     """``values[i]`` is a complex ball that holds F at exactly ``at[i]``."""
 
     at: tuple[Point, ...]
     values: tuple[acb, ...]
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, index: int) -> acb:
-        return self.values[index]
-
-    def __iter__(self) -> Iterator[acb]:
-        return iter(self.values)
 
     @isolated
     def to_numpy(self) -> Any:

@@ -1,6 +1,5 @@
 """Balls at points: the result of ``spectrum`` and ``invert``."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -12,24 +11,15 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.report import plots
 from hpinv.report.table import Table
-from hpinv.results.base import Result, mpmath_numbers
+from hpinv.results.base import Indexed, Result, mpmath_numbers
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Curve(Result):
+class Curve(Result, Indexed[arb]):
     """``values[i]`` is a ball that holds the claimed quantity at exactly the decimal ``at[i]``."""
 
     at: tuple[Fraction, ...]
     values: tuple[arb, ...]
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, index: int) -> arb:
-        return self.values[index]
-
-    def __iter__(self) -> Iterator[arb]:
-        return iter(self.values)
 
     @isolated
     def to_numpy(self) -> Any:

@@ -1,7 +1,7 @@
 """g(y) and M(y): the result of ``mellin``."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -13,13 +13,13 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.report import plots
 from hpinv.report.table import Table
-from hpinv.results.base import Result, mpmath_numbers
+from hpinv.results.base import Indexed, Result, mpmath_numbers
 
 _PARTS = ("g_real", "g_imag", "M_real", "M_imag")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Mellin(Result):
+class Mellin(Result, Indexed[acb]):
     """At y = ``at[i]``, ``g[i]`` holds g(y) and ``values[i]`` holds M(y) = ∫ (E - shift)^(-α-iy) dμ."""
 
     at: tuple[Fraction, ...]
@@ -34,15 +34,6 @@ class Mellin(Result):
     def y_max(self) -> Fraction:
         """Where the balls blow up, by the rule of ``spectrum``; 0 if they are too wide everywhere."""
         return self.parameters["y_max"]
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, index: int) -> acb:
-        return self.values[index]
-
-    def __iter__(self) -> Iterator[acb]:
-        return iter(self.values)
 
     def _parts(self, i: int) -> tuple[arb, ...]:
         return self.g[i].real, self.g[i].imag, self.values[i].real, self.values[i].imag

@@ -15,6 +15,8 @@ from hpinv.report.table import Table, as_html, as_text
 
 #: Three standard deviations, for one Gaussian number.
 DEFAULT_CONFIDENCE = Fraction(9973, 10000)
+#: A Gaussian number is past so many standard deviations with a probability below 1e-32.
+NEVER = 12
 _ROWS_IN_REPR = 10
 
 
@@ -52,6 +54,8 @@ class Premise:
     default: bool = False
     #: If it is only guessed: what to state.
     guess: str | None = None
+    #: For a bound that is a share of |F|: its share of the value.
+    ratio: Fraction = Fraction(0)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -119,8 +123,20 @@ class Samples:
         return [widen(x, x * ball(self.jitter)) if self.jitter else x for x in map(ball, self.beta)]
 
     def bounded(self) -> list[arb]:
-        """The values with their hard bounds, but without the noise."""
-        return list(map(widen, self.values, self.bounds) if self.bounds else self.values)
+        """The values with their hard bounds, but without the noise.
+
+        A relative bound is a share of F, which may exceed the value by its noise.
+        """
+        values = list(map(widen, self.values, self.bounds) if self.bounds else self.values)
+        if self.sigmas is None or not self.ratio:
+            return values
+        factor = ball(NEVER * self.ratio)
+        return [widen(value, factor * sigma) for value, sigma in zip(values, self.sigmas)]
+
+    @property
+    def ratio(self) -> Fraction:
+        """The share of a value that its relative bounds come to."""
+        return sum((premise.ratio for premise in self.premises), Fraction(0))
 
     def enclosures(self) -> list[arb]:
         """Balls that all hold their F(β_j) together, at the stated confidence if there is noise."""

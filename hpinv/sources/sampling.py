@@ -13,11 +13,8 @@ from hpinv.balls.precision import bits_for, precision
 from hpinv.sources.evaluator import BallEvaluator, Evaluator
 from hpinv.sources.execution import evaluate_all
 from hpinv.sources.nodes import Node
-from hpinv.sources.samples import gaussian_factor
+from hpinv.sources.samples import NEVER, gaussian_factor
 from hpinv.sources.source import Source
-
-#: A Gaussian number is past so many standard deviations with a probability below 1e-349.
-_NEVER = 40
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,7 @@ def sample(source: Source, nodes: Sequence[Node], digits: int) -> Sampled:
             if accuracy.seed is None and accuracy.sample_digits is not None:
                 # The relative error is one of F, which may exceed the value by its noise.
                 values = [
-                    widen(v, sigmas[0] * _NEVER / (arb(10) ** accuracy.sample_digits - 1)) for v in values
+                    widen(v, sigmas[0] * NEVER / (arb(10) ** accuracy.sample_digits - 1)) for v in values
                 ]
             if accuracy.seed is not None:
                 values = [v + sigmas[0] * _draw(accuracy.seed, node) for v, node in zip(values, nodes)]

@@ -115,3 +115,13 @@ def test_the_verbs_pass_on_exactly_the_keywords_of_source():
     assert list(SourceOptions.__annotations__) == list(inspect.signature(hpinv.source).parameters)[1:]
     with pytest.raises(TypeError, match="sample_digit"):
         hpinv.source("1/s", sample_digit=3)
+
+
+def test_a_relative_bound_is_a_share_of_f_not_of_the_noisy_value():
+    # F = 2 with an error of -1 and noise of -1 gives the value 0.
+    samples = hpinv.read(
+        (["1", "2"], ["0", "0"], ["1", "1"]), rel_error="0.5", error_model="sigmas", within_sigmas=1
+    )
+    assert all(value.contains(2) and value.rad() < 4 for value in samples.enclosures())
+    noisy = hpinv.read((["1", "2"], ["0", "0"]), rel_error="0.5", noise="1")
+    assert all(value.contains(6) and value.rad() < 20 for value in noisy.enclosures())

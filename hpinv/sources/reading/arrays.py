@@ -94,9 +94,9 @@ def _columns(data: Any, label: str, sample_a_row: bool) -> _Columns:
         if not is_sequence(item):
             raise InputError(f"{label}, row {place}: {brief(item)} is not a row or an array")
     lists = [_listed(item, label) for item in items]
-    return (
-        (lists, None) if not sample_a_row and _are_columns(data, items, lists) else _from_rows(lists, label)
-    )
+    if sample_a_row or not _are_columns(data, items, lists):
+        return _from_rows(lists, label)
+    return lists, ["beta", "value", "error"] if len(lists) == 3 and isinstance(data, tuple) else None
 
 
 def _index_is_data(frame: Any) -> bool:

@@ -70,9 +70,8 @@ def with_stated_bounds(samples: Samples, absolute: Fraction | None, relative: Fr
     floor = ball((absolute or Fraction(0)) / (1 - (relative or 0)))
     bounds = [(floor + part).abs_upper() for part in relative_bounds(samples.values, relative or Fraction(0))]
     parts = [f"{kind}{exact_text(x)}" for kind, x in (("", absolute), ("a relative ", relative)) if x]
-    return with_bounds(
-        samples, bounds, Premise("bounds", f"each value is within {' plus '.join(parts)} of F")
-    )
+    text, ratio = f"each value is within {' plus '.join(parts)} of F", relative or Fraction(0)
+    return with_bounds(samples, bounds, Premise("bounds", text, ratio=ratio / (1 - ratio)))
 
 
 def within_sigmas(samples: Samples, count: Fraction) -> Samples:
@@ -85,7 +84,7 @@ def within_sigmas(samples: Samples, count: Fraction) -> Samples:
     others = (premise for premise in samples.premises if premise is not noise)
     quiet = resting_on(replace(samples, sigmas=None, independent=True), *others)
     text = f"each value is within {exact_text(count)} standard deviations of F, {noise.origin}"
-    factor = ball(count)
+    factor = ball(count * (1 + samples.ratio))
     bounds = [(factor * sigma).abs_upper() for sigma in samples.sigmas]
     return with_bounds(quiet, bounds, Premise("bounds", text, guess=noise.guess))
 
@@ -136,4 +135,4 @@ def _with_digits(samples: Samples, digits: int) -> Samples:
     bounds = relative_bounds(samples.values, Fraction(1, 10**digits))
     text = f"each value is within a relative 1e-{digits} of F"
     bounds, text = no_finer_than_rounding(samples, bounds, text)
-    return with_bounds(samples, bounds, Premise("digits", text))
+    return with_bounds(samples, bounds, Premise("digits", text, ratio=Fraction(1, 10**digits - 1)))

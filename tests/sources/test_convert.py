@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
-from flint import arb
+from flint import arb, ctx
 
 import hpinv
 from hpinv.balls.precision import precision
@@ -125,3 +125,10 @@ def test_a_relative_bound_is_a_share_of_f_not_of_the_noisy_value():
     assert all(value.contains(2) and value.rad() < 4 for value in samples.enclosures())
     noisy = hpinv.read((["1", "2"], ["0", "0"]), rel_error="0.5", noise="1")
     assert all(value.contains(6) and value.rad() < 20 for value in noisy.enclosures())
+
+
+def test_a_short_beta_padded_with_zeros_is_exact():
+    with ctx.workdps(60):
+        values = [(arb(-k) / 20).exp().str(40, radius=False) for k in range(1, 10)]
+    samples = hpinv.read(([f"0.{5 * k:02}" + "0" * 40 for k in range(1, 10)], values))
+    assert samples.jitter == 0 and all(value.rad() < 1e-39 for value in samples.enclosures())

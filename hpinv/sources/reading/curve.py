@@ -57,6 +57,8 @@ def _float_radii(beta: Axis, values: Numbers) -> dict[int, Fraction]:
     fine = values.form == "ball" or (digits.float_bits(values) or 4 * digits.longest(values)) > 68
     if not fine or not beta.printed or digits.float_bits(Numbers([], "decimal", beta.printed)) is None:
         return {}
+    if all(len(number.digits.rstrip("0")) < 16 for number in beta.printed):  # Short decimals, padded.
+        return {}
     return {
         row: gap
         for row, x in enumerate(beta.centres)

@@ -67,6 +67,13 @@ def test_data_too_rough_for_any_resolution_get_the_lowest():
     assert result.y_max == 2
 
 
+def test_a_late_start_is_resolved_though_wide_kernels_reach_the_unseen_weight():
+    atoms = [("0.4", 1), (1, 2)]
+    result = hpinv.spectrum(decay(grid(12, 2, 3), atoms, rel_error="1e-4"), "0.4")
+    check(result, 0.2, atoms)
+    assert result.y_max > 5
+
+
 def test_one_row_in_any_units():
     atoms, beta = [(Fraction(10) ** -400, 1)], Fraction(10) ** 400
     row = decay([beta], atoms, rel_error="1e-3")

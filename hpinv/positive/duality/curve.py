@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from flint import arb, arb_poly
@@ -20,6 +20,8 @@ from hpinv.report.progress import progress
 _RELATIVE_RADIUS = 0.15
 #: Where it never is, y_max rises while that costs little, and the share is within this.
 _HOPELESS = 0.45
+#: The search starts from the first of these rungs that is not hopeless.
+_STARTS = 0, 4, 7, 9
 #: Cells are refined until they cost this share of the band.
 _SHARE = 0.05
 #: The lattice for many points: its step times y_max, and the nodes that each point draws on.
@@ -50,18 +52,19 @@ def refine(program: Program, smearing: Smearing, pilots: Sequence[float]) -> flo
 
 def sharpest(program: Program, ladder: Sequence[Smearing], pilots: Sequence[float]) -> Smearing:
     """The last smearing of a rising ladder at which the band is still narrow. Any choice is sound."""
-    best, least, rung, last = 0, math.inf, 0, len(ladder) - 1
-    while True:
-        share = refine(program, ladder[rung], pilots)
-        if share > max(_RELATIVE_RADIUS, min(1.3 * least, _HOPELESS)):
-            last = max(rung - 1, 0)
+    share_at = cache(lambda rung: refine(program, ladder[rung], pilots))
+    # A wide kernel reaches the weight that the data do not see, so the band may narrow as y_max rises.
+    starts = [rung for rung in _STARTS if rung < len(ladder)]
+    best = next((rung for rung in starts if share_at(rung) <= _HOPELESS), 0)
+    least, share, last = share_at(best), share_at(best), len(ladder) - 1 if share_at(best) <= _HOPELESS else 0
+    while best < last:
+        rung = min(best + max(1, round(math.log(_RELATIVE_RADIUS / max(share, 1e-3)) / 1.2)), last)
+        if share_at(rung) > max(_RELATIVE_RADIUS, min(1.3 * least, _HOPELESS)):
+            last, share = rung - 1, _RELATIVE_RADIUS
         else:
-            best, least = rung, min(least, share)
-        stride = max(1, round(math.log(_RELATIVE_RADIUS / max(least if best < rung else share, 1e-3)) / 1.2))
-        rung = min(best + stride, last)
-        if rung == best:
-            program.adapt(ladder[best].demand)
-            return ladder[best]
+            best, share, least = rung, share_at(rung), min(least, share_at(rung))
+    program.adapt(ladder[best].demand)
+    return ladder[best]
 
 
 def band_work(program: Program, smearing: Smearing, nodes: int) -> float:

@@ -272,7 +272,7 @@ def test_noise_is_averaged_over_many_rows():
     beta = np.linspace(0, 6, 1500)
     values = np.exp(-beta) + 2 * np.exp(-6 * beta) + 1e-5 * np.random.default_rng(1).normal(size=1500)
     levels, terms = (hpinv.eigenvalues((beta, values), noise=1e-5, **k) for k in ({}, {"terms": 2}))
-    assert len(levels) == 2 and levels.parameters["samples_used"] > 100
+    assert len(levels) == 2 and levels.parameters["samples"] > 100
     assert_true(levels, [(1, 1), (6, 2)])
     assert holds(terms[0], 1, 1e-4) and holds(terms[1], 6, 1e-3) and weighs(terms[1], 2)
 

@@ -116,7 +116,7 @@ class Logarithmic:
         return Survey(
             _in_energy(best.findings, weights.energy),
             best.verdict,
-            {"grid": "logarithmic", "shift": shift, "moments_used": best.parameters.get("samples_used")},
+            {"grid": "logarithmic", "shift": shift, "moments": best.parameters.get("samples")},
             tuple(text for text in moments.guesses if text != self.source.origin.guess),
             replace(self.source.stated, positive=False).describe(),
             guessed=bool(moments.guesses),

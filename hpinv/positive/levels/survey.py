@@ -45,7 +45,7 @@ class Survey:
 
 def rows_used(count: int, first: Fraction, last: Fraction) -> dict[str, Any]:
     """The parameters that say, to six digits, which samples a proof rests on."""
-    return {"samples_used": count, "beta_min": short_decimal(first, 6), "beta_max": short_decimal(last, 6)}
+    return {"samples": count, "beta_min": short_decimal(first, 6), "beta_max": short_decimal(last, 6)}
 
 
 def rows_needed(digits: int) -> int:

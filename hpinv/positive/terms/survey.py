@@ -108,7 +108,7 @@ def _first_proved(trials: Iterable[tuple[Cells, list[arb]]], terms: int, periodi
             continue  # The same fit again.
         tried = cells
         if fit is not None and (levels := _proved(cells, fit, periodic)):
-            used = {"samples_used": sum(cell.rows for cell in cells.cells)}
+            used = {"samples": sum(cell.rows for cell in cells.cells)}
             return Survey(
                 Findings(levels), f"every sum of {_named(terms)} that fits lies in these bounds", used
             )

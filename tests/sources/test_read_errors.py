@@ -55,7 +55,7 @@ def npy(array):
         ("# only a comment\n", "line 1: there are no rows of numbers"),
         (bytes(range(256)), "line 1: .*binary"),
         (b"PK\x03\x04abc", "line 1: .*workbook"),
-        (gzip.compress(b"1,2"), "line 1: .*gzip"),
+        (gzip.compress(b"1,2", mtime=0), "line 1: .*gzip"),
         (text().encode("utf-16")[:-1], "line 2[45]: .*damaged utf-16"),
         (text([*ROWS, (ROWS[3][0], "1.5")]), "line 25: β = 0.375 is a duplicate that conflicts with line 4"),
         (text([*ROWS[:5], ["oops"], *ROWS[5:]]), "line 6: 'oops' has 1 cell"),

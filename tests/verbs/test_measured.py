@@ -80,6 +80,11 @@ def test_one_row_in_any_units():
     check(hpinv.spectrum(row, "1e-400", y_max=1, alpha=1, shift="5e-401", gap="9e-401"), 9, atoms)
 
 
+def test_a_guessed_gap_respects_a_stated_envelope():
+    row = decay([Fraction(1, 10**6)], rel_error="1e-3")
+    assert "--gap" in hpinv.spectrum(row, 1, y_max=1, alpha=1, positive=True, near_zero=("3.01", 0)).notes[-1]
+
+
 def test_a_background_is_not_blamed_on_the_data():
     with pytest.raises(hpinv.InputError, match="--alpha 0"):
         hpinv.spectrum(decay(grid(6, 1), [(0, 1)], rel_error="1e-9"), 1, alpha=1)

@@ -80,7 +80,7 @@ def setting_for(
     if near_infinity and (near_infinity.power <= alpha or data.period is not None):
         near_infinity = None
     if alpha and data.gap == shift and not near_infinity:
-        probes = _with_guessed_gap(probes, fit)
+        probes = _with_guessed_gap(probes, fit, near_zero)
     if probes.data.gap > (premises.gap or 0):
         guesses.append(
             f"the measure is taken to have no support below E = {exact_text(probes.data.gap)}; to certify "
@@ -109,14 +109,19 @@ def _guessed_envelope(probes: Probes) -> Envelope:
     return Envelope(2 * decimal_at(size), Fraction(0), probes.data.rows[0].beta)
 
 
-def _with_guessed_gap(probes: Probes, fit: Fit) -> Probes:
-    """Well below where the fit's weight begins, or lower still if the samples refute that."""
-    check_fits(probes)
+def _with_guessed_gap(probes: Probes, fit: Fit, near_zero: Envelope | None) -> Probes:
+    """Well below where the fit's weight begins, or lower still if the samples or the envelope refute that."""
+
+    def check(trial: Probes) -> None:
+        least = trial.data.rows[0].beta / 100
+        check_fits(probes_from(with_envelope(trial.data, near_zero, least), trial) if near_zero else trial)
+
+    check(probes)
     data, low = probes.data, visible_range(fit)[0]
     for place in (max(fit.quantile(0.001) - 1.5, low - 2), low - 4, low - 12):
         trial = probes_from(replace(data, gap=data.gap + decimal_at(place, 1)), probes)
         with suppress(ContradictionError):
-            check_fits(trial)
+            check(trial)
             return trial
     raise InputError(
         f"the samples show weight at or just above E = {exact_text(data.gap)}, where the kernel grows "

@@ -85,6 +85,13 @@ def test_a_guessed_gap_respects_a_stated_envelope():
     assert "--gap" in hpinv.spectrum(row, 1, y_max=1, alpha=1, positive=True, near_zero=("3.01", 0)).notes[-1]
 
 
+def test_a_guessed_envelope_is_not_blamed_on_the_data():
+    atoms = [(6, 2), (7, 10**43)]
+    result = hpinv.spectrum(decay(grid(6, "0.5", 200), atoms, rel_error="1e-6"), 7, y_max=1)
+    check(result, 1e4, atoms)  # Floats cannot span e^700, so the band is loose.
+    assert "--near-zero" in result.notes[-1]
+
+
 def test_a_background_is_not_blamed_on_the_data():
     with pytest.raises(hpinv.InputError, match="--alpha 0"):
         hpinv.spectrum(decay(grid(6, 1), [(0, 1)], rel_error="1e-9"), 1, alpha=1)

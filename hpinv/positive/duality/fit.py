@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.numbers import ball, log_size, total
 from hpinv.positive.duality.bases import log_grid, log_kernels
 from hpinv.positive.duality.probes import Probes
 from hpinv.positive.duality.rows import Data, Row
@@ -36,6 +36,13 @@ class Fit:
 
         sums = np.cumsum(np.exp(self.log_shares))
         return float(self.places[min(np.searchsorted(sums, share * sums[-1]), len(sums) - 1)])
+
+    def log_at_zero(self) -> float:
+        """About ln F(0)."""
+        beta, gap = ball(self.data.rows[0].beta), ball(self.data.gap)
+        atoms = zip(self.places.tolist(), self.log_shares.tolist())
+        weight = total((share + beta * (gap + arb(place).exp())).exp() for place, share in atoms)
+        return log_size(self.unit * weight * (1 if self.data.period is None else 2))
 
     def view(self) -> FitView:
         """The data beside the fit."""

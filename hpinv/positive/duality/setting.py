@@ -20,7 +20,9 @@ from hpinv.positive.duality.rows import Data, with_envelope
 from hpinv.positive.duality.smearing import Reach, Smearing
 from hpinv.transform.windows import Window
 
+#: The kernel is followed until y_max · |ξ - ln e| is so far past the window's b.
 _FOLLOWED_PHASE = 24
+_LARGEST_LOG = 1e5
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def setting_for(
             f"that, state a gap (--gap E){' above the shift, or use alpha = 0' if alpha else ''}"
         )
     if probes.tilt and near_zero is None:
-        near_zero = _guessed_envelope(probes)
+        near_zero = _guessed_envelope(probes, fit)
         guesses.append(
             "with no row at beta = 0, any weight could hide at very high energy and still reach the curve, "
             f"so F(0) <= {exact_text(near_zero.size)} is guessed; to certify the result, state a bound "
@@ -102,26 +104,36 @@ def setting_for(
     return Setting(probes, fit, alpha, shift, reach, used, tuple(guesses))
 
 
-def _guessed_envelope(probes: Probes) -> Envelope:
-    """F(0) is taken to be at most twice the least that the samples allow."""
+def _check(probes: Probes, near_zero: Envelope | None) -> None:
+    """Raise if a first look proves that no measure fits both the probes and the envelope."""
+    least = probes.data.rows[0].beta / 100
+    check_fits(probes_from(with_envelope(probes.data, near_zero, least), probes) if near_zero else probes)
+
+
+def _guessed_envelope(probes: Probes, fit: Fit) -> Envelope:
+    """F(0) is taken to be at most twice the least that the samples prove; if that fails, twice the fit's."""
+    first = probes.data.rows[0]
     least = interval_weight(probes, None, None).lower * (1 if probes.data.period is None else 2)
-    size = max(log_size(least), log_size(probes.data.rows[0].value), -1e5)
-    return Envelope(2 * decimal_at(size), Fraction(0), probes.data.rows[0].beta)
+    for size in (max(log_size(least), log_size(first.value)), fit.log_at_zero()):
+        if size < _LARGEST_LOG:
+            envelope = Envelope(2 * decimal_at(max(size, -_LARGEST_LOG)), Fraction(0), first.beta)
+            with suppress(ContradictionError):
+                _check(probes, envelope)
+                return envelope
+    raise InputError(
+        "the samples start too late for F(0) to be guessed: state near_zero=(A, 0) (--near-zero A,0) for "
+        "F(0) <= A, or count beta from the first row (--from-peak)"
+    )
 
 
 def _with_guessed_gap(probes: Probes, fit: Fit, near_zero: Envelope | None) -> Probes:
     """Well below where the fit's weight begins, or lower still if the samples or the envelope refute that."""
-
-    def check(trial: Probes) -> None:
-        least = trial.data.rows[0].beta / 100
-        check_fits(probes_from(with_envelope(trial.data, near_zero, least), trial) if near_zero else trial)
-
-    check(probes)
+    _check(probes, near_zero)
     data, low = probes.data, visible_range(fit)[0]
     for place in (max(fit.quantile(0.001) - 1.5, low - 2), low - 4, low - 12):
         trial = probes_from(replace(data, gap=data.gap + decimal_at(place, 1)), probes)
         with suppress(ContradictionError):
-            check(trial)
+            _check(trial, near_zero)
             return trial
     raise InputError(
         f"the samples show weight at or just above E = {exact_text(data.gap)}, where the kernel grows "

@@ -52,6 +52,14 @@ def test_the_pairs_of_a_table(formula):
     check(hpinv.invert(formula, times, digits=8), [original(PAIRS[formula], t) for t in times], 8)
 
 
+@pytest.mark.parametrize(
+    "formula", ["exp(-sqrt(s**2+1))/sqrt(s**2+1)", "besselk(0,s)", "erf(sqrt(s))/sqrt(s)"]
+)
+def test_times_on_both_sides_of_a_hidden_delay(formula):
+    times = ("0.999999999999", "1.000000000001")
+    check(hpinv.invert(formula, times, digits=15), [original(PAIRS[formula], t) for t in times], 15)
+
+
 @given(
     st.lists(st.integers(-9, 9), min_size=2, max_size=6),
     st.integers(0, 2**16),

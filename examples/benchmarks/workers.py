@@ -7,7 +7,7 @@ from flint import acb, arb
 
 import hpinv
 
-REPEATS = 3
+REPEATS = 5
 HYPOTHESES = {"positive": True, "gap": 1, "near_zero": (1, 0)}
 
 

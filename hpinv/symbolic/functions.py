@@ -45,7 +45,8 @@ _PLAIN = (
 FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     **{name: _method(name) for name in _PLAIN},
     **{name: _method(name.lower()) for name in ("Ei", "Si", "Ci", "Shi", "Chi", "LambertW")},
-    **{f"bessel{kind}": _with_order(f"bessel_{kind}") for kind in "jyik"},
+    **{f"bessel{kind}": _with_order(f"bessel_{kind}") for kind in "jyi"},
+    "besselk": (2, scaled.bessel_k),
     "abs": (1, abs),
     "erfc": (1, scaled.erfc),
     "loggamma": _method("lgamma"),

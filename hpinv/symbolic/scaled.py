@@ -41,6 +41,14 @@ def tricomi(a: arb, b: arb, z: Any) -> Any:
     return _like(z, w.hypgeom_u(a, b))
 
 
+def bessel_k(order: Any, z: Any) -> Any:
+    """K = √π (2z)^n e^-z U(n + ½, 2n + 1, 2z), where Arb's own would turn to its slow integration."""
+    if not (isinstance(z, arb) and order.is_integer() and ctx.prec / 8 < z < 0.37 * ctx.prec):
+        return z.bessel_k(order)
+    n = abs(order)
+    return arb.pi().sqrt() * (2 * z) ** n * (-z).exp() * tricomi(n + 0.5, 2 * n + 1, 2 * z)
+
+
 def scaled_erfc(z: Any) -> Any:
     """e^(z²) erfc z."""
     if z.real > 0 and float(abs(z)) ** 0.5 > ctx.prec**0.25:

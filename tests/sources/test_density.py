@@ -190,7 +190,6 @@ def test_a_round_trip_is_certified_and_holds_the_smeared_density(sign):
         ("E", {"between": (0, 1), "tail_bound": (1, 2)}, hpinv.InputError, "finite range"),
         ("exp(-E/100)", {"tail_bound": ("1e-30", 2)}, hpinv.InputError, "larger near E = .* than its"),
         (root, {"between": (0, 1), "end_bound": (0.1, 0.5)}, hpinv.InputError, "than its end_bound"),
-        ("1+2/sqrt(3+" * 99 + "E" + ")" * 99, {"between": (0, 1)}, hpinv.LimitError, "nested"),
         (7, {}, hpinv.InputError, "formula or a function"),
         (root, {"between": (0, 1)}, hpinv.ProofError, "end_bound"),
         (root, {"between": (1, "inf")}, hpinv.InputError, "tail_bound"),
@@ -201,3 +200,13 @@ def test_a_round_trip_is_certified_and_holds_the_smeared_density(sign):
 def test_bad_densities_are_refused_by_name(density, options, error, message):
     with pytest.raises(error, match=message):
         sample(hpinv.laplace_transform(density, **options), GRID[8:9], 5)
+
+
+def test_the_deepest_density_is_proved_or_refused_by_name():
+    # Which it is depends on how Python's version counts recursion.
+    try:
+        source = hpinv.laplace_transform("1+2/sqrt(3+" * 99 + "E" + ")" * 99, between=(0, 1))
+    except hpinv.LimitError as error:
+        assert "nested" in str(error)
+    else:
+        assert source.origin.facts().gap == 0

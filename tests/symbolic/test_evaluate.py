@@ -88,3 +88,11 @@ def test_a_wide_ball_gives_a_ball_for_all_its_points():
     (square,), (cube,) = (evaluate(parse(text), [arb(1, 2)]) for text in ("s^2", "(s-1)^3"))
     assert square.contains(0) and square.contains(9) and square.rad() < 9.1
     assert cube.contains(-8) and cube.contains(8) and cube.rad() < 8.1
+
+
+@pytest.mark.parametrize("order", [0, -1, 3, 40])
+def test_bessel_k_where_its_series_cancels(order):
+    with precision(400), mpmath.workprec(500):
+        (value,) = evaluate(parse(f"besselk({order}, s)"), [arb(301) / 3])
+        sign, mantissa, exponent, _ = mpmath.besselk(order, mpmath.mpf(301) / 3)._mpf_
+        assert not sign and value.contains(arb((int(mantissa), exponent))) and value.rel_accuracy_bits() > 380

@@ -359,7 +359,7 @@ def test_lanczos(public_data, name, width):
 
 def test_the_lattice_correlator(public_data):
     (level,) = result = hpinv.eigenvalues(hpinv.read(public_data / "etas.data", period=64))
-    assert holds(level, "0.4162", 0.1) and weighs(level, "0.0477") and "before beta = 2" in str(result)
+    assert holds(level, "0.4162", 0.1) and weighs(level, "0.0477") and "from beta = 2 to" in str(result)
     (level,) = hpinv.eigenvalues(hpinv.read(public_data / "etas.data", period=64, beta_range="14:"), terms=1)
     assert holds(level, "0.4162", 0.002)
 

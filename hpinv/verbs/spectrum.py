@@ -143,7 +143,7 @@ def _warnings(prepared: Prepared, grows: bool) -> list[str]:
 
 
 def _measured(given: Source, where: Points | None, request: Request) -> Spectrum:
-    from hpinv.verbs.measured import measured_spectrum  # type: ignore
+    from hpinv.verbs.measured import measured_spectrum
 
     if request.step is not None or request.span is not None:
         raise InputError("step and span choose where to sample, so they do not apply to fixed samples")

@@ -23,6 +23,8 @@ from hpinv.transform.trapezoid import Trapezoid, trapezoid
 from hpinv.transform.trimming import best_cut, cuts
 
 _MOST_SAMPLES = 5_000_000
+#: The multiplications that all later stages take for each sample, as measured at 1,000 digits.
+_WORK_A_SAMPLE = 260
 _PLANS = 7
 #: With noise, a coarser grid could not end where the signal does.
 _NOISY_PER_OCTAVE = 8
@@ -117,7 +119,9 @@ def afford(source: Source, grid: Grid, digits: int, request: Request) -> Ladder:
     """The samples on the grid, if the budget of work allows them."""
     assert isinstance(source.origin, Evaluator)
     remedy = request.remedy
-    estimate = source.origin.work(grid.count, digits) + limits.work(120 * grid.count, bits_for(digits))
+    estimate = source.origin.work(grid.count, digits) + limits.work(
+        _WORK_A_SAMPLE * grid.count, bits_for(digits)
+    )
     limits.check_work(estimate, request.max_work, remedy)
     if grid.count > _MOST_SAMPLES:
         raise LimitError(f"this needs {grid.count:,} samples, past the limit of {_MOST_SAMPLES:,}: {remedy}")

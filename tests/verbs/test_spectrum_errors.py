@@ -41,6 +41,7 @@ def decay(beta):
         (OSCILLATOR, {"sample_digits": 5001}, "limit"),
         (OSCILLATOR, {"y_max": 10**5}, "limit"),
         (OSCILLATOR, {"sample_digits": 300, "max_work": 0.01}, "max_work"),
+        ("exp(-s)", {"sample_digits": 5000}, "max_work"),
         (OSCILLATOR, {"alpha": "1.000001"}, "max_work|limit"),
         (OSCILLATOR, {"window": "hann"}, "window"),
         (OSCILLATOR, {"span": (2, 1)}, "span"),

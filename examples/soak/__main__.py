@@ -44,7 +44,7 @@ def row(name: str, outcomes: list) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m examples.soak", description=__doc__)
-    parser.add_argument("--problems", type=int, default=10_500)
+    parser.add_argument("--problems", type=int, default=11_000)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, help="processes; one a core by default")
     parser.add_argument("--only", nargs="+", choices=FAMILIES, default=FAMILIES)

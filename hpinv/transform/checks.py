@@ -1,6 +1,7 @@
 """Samples against hypotheses. Only a contradiction that balls prove is an error."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from flint import arb
@@ -11,7 +12,7 @@ from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import ContradictionError
 from hpinv.sources.evaluator import beta_text
 from hpinv.sources.formula import Formula
-from hpinv.sources.samples import gaussian_factor
+from hpinv.sources.samples import Samples, gaussian_factor
 from hpinv.transform.grid import Ladder
 from hpinv.transform.trapezoid import Trapezoid
 
@@ -30,6 +31,15 @@ def check_ladder(ladder: Ladder, stated: Hypotheses) -> None:
             z = gaussian_factor(len(values), _FALSE_ALARM)
             values = [widen(value, z * sigma) for value, sigma in zip(values, ladder.noise.sigmas)]
         check_values(ladder.beta, values, stated)
+
+
+def check_envelopes(samples: Samples, stated: Hypotheses) -> None:
+    """The same for the envelopes alone, on any grid. A guessed error model refutes nothing."""
+    envelopes = Hypotheses(near_zero=stated.near_zero, near_infinity=stated.near_infinity)
+    if envelopes != Hypotheses() and not samples.guess:
+        check_values(
+            samples.abscissas(), replace(samples, confidence=1 - _FALSE_ALARM).enclosures(), envelopes
+        )
 
 
 def check_values(betas: Sequence[arb], values: Sequence[arb], stated: Hypotheses) -> None:

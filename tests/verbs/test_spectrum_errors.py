@@ -87,3 +87,11 @@ def test_the_command(cli, cli_json, tmp_path):
         "spectrum", OSCILLATOR, "--at", "1", "--sample-digits", "9", "--y-max", "9", "--digits", "9"
     )
     assert status == 3 and "certified" in out and "goal" in err
+
+
+def test_an_envelope_that_samples_on_any_grid_exceed():
+    samples = ([k / 4 for k in range(12)], [f"{2 * math.exp(-k / 4):.6f}" for k in range(12)])
+    with pytest.raises(hpinv.ContradictionError, match="larger"):
+        hpinv.spectrum(samples, 1, positive=True, near_zero=(1, 0))
+    with pytest.raises(hpinv.ContradictionError, match="larger"):
+        hpinv.weight(samples, 0, 2, near_infinity=("0.1", 1))

@@ -29,6 +29,10 @@ class Table:
         head, tail = range(most // 2), range(self.length - most // 2, self.length)
         return [*map(self.row, head), ["..."] * len(self.columns), *map(self.row, tail)]
 
+    def records(self) -> list[dict[str, str]]:
+        """Each row, by the columns' names."""
+        return [dict(zip(self.columns, row)) for row in self.rows()]
+
 
 def printable(text: str) -> str:
     """``text`` on one line, with nothing that a terminal would obey."""

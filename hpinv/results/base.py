@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
-from flint import arb
+from flint import acb, arb
 
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
 from hpinv.balls.precision import isolated, precision
@@ -183,6 +183,16 @@ def mpmath_numbers(balls: Sequence[arb], midpoints: bool) -> list[Any]:
             return mpmath.iv.make_mpf((raw(x.lower(), libmp.fninf), raw(x.upper(), libmp.finf)))
 
     return [mpmath.mp.make_mpf(raw(x.mid(), libmp.fnan)) if midpoints else interval(x) for x in balls]
+
+
+def mpmath_complex(balls: Sequence[acb], midpoints: bool) -> list[Any]:
+    """Complex mpmath intervals that enclose the balls, or else their midpoints."""
+    import mpmath
+
+    pairs = (mpmath_numbers([z.real, z.imag], midpoints) for z in balls)
+    if midpoints:
+        return [mpmath.mp.make_mpc((real._mpf_, imag._mpf_)) for real, imag in pairs]
+    return [mpmath.iv.make_mpc((real._mpi_, imag._mpi_)) for real, imag in pairs]
 
 
 def _deliver(text: str, path: PathLike | None) -> str:

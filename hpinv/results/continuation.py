@@ -12,8 +12,7 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.report import plots
 from hpinv.report.table import Table
-from hpinv.results.base import Indexed, Result
-from hpinv.results.mellin import mpmath_complex
+from hpinv.results.base import Indexed, Result, mpmath_complex
 
 _COLUMNS = ("at_real", "at_imag", "real_lower", "real_upper", "imag_lower", "imag_upper")
 
@@ -68,7 +67,7 @@ class Continuation(Result, Indexed[acb]):
         return Table(_COLUMNS, len(self), row)
 
     def _payload(self) -> dict[str, Any]:
-        return {"points": [dict(zip(_COLUMNS, row)) for row in self._columns().rows()]}
+        return {"points": self._columns().records()}
 
     def _abscissas(self) -> tuple[list[Any], str]:
         """The part of β that tells the points apart, or else their order."""

@@ -42,8 +42,7 @@ class Curve(Result, Indexed[arb]):
         return Table(columns, len(self), lambda i: (exact_text(self.at[i]), *bounds_text(self.values[i])))
 
     def _payload(self) -> dict[str, Any]:
-        table = self._columns()
-        return {"points": [dict(zip(table.columns, row)) for row in table.rows()]}
+        return {"points": self._columns().records()}
 
     def _draw(self, figure: Any) -> None:
         axes = figure.subplots()

@@ -1,7 +1,6 @@
 """g(y) and M(y): the result of ``mellin``."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -13,7 +12,7 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.report import plots
 from hpinv.report.table import Table
-from hpinv.results.base import Indexed, Result, mpmath_numbers
+from hpinv.results.base import Indexed, Result, mpmath_complex
 
 _PARTS = ("g_real", "g_imag", "M_real", "M_imag")
 
@@ -67,8 +66,7 @@ class Mellin(Result, Indexed[acb]):
         )
 
     def _payload(self) -> dict[str, Any]:
-        table = self._columns()
-        return {"points": [dict(zip(table.columns, row)) for row in table.rows()]}
+        return {"points": self._columns().records()}
 
     def _draw(self, figure: Any) -> None:
         order = sorted(range(len(self)), key=self.at.__getitem__)
@@ -92,13 +90,3 @@ class Mellin(Result, Indexed[acb]):
 
 #: The table for people shows about eight digits. JSON and CSV have them all.
 _EIGHT_DIGITS = arb(1, 2.0**-27)
-
-
-def mpmath_complex(balls: Sequence[acb], midpoints: bool) -> list[Any]:
-    """Complex mpmath intervals that enclose the balls, or else their midpoints."""
-    import mpmath
-
-    pairs = (mpmath_numbers([z.real, z.imag], midpoints) for z in balls)
-    if midpoints:
-        return [mpmath.mp.make_mpc((real._mpf_, imag._mpf_)) for real, imag in pairs]
-    return [mpmath.iv.make_mpc((real._mpi_, imag._mpi_)) for real, imag in pairs]

@@ -1,7 +1,7 @@
 """The band-limited inverse on a tensor grid: the result of ``spectrum_nd``."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -14,11 +14,11 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.report import plots
 from hpinv.report.table import Table
-from hpinv.results.base import Result, mpmath_numbers
+from hpinv.results.base import Indexed, Result, mpmath_numbers
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SpectrumND(Result):
+class SpectrumND(Result, Indexed[arb]):
     """``result[i, j, …]`` is a ball that holds C_Y at exactly (``at[0][i]``, ``at[1][j]``, …)."""
 
     at: tuple[tuple[Fraction, ...], ...]
@@ -44,12 +44,6 @@ class SpectrumND(Result):
     @property
     def shift(self) -> tuple[Fraction, ...]:
         return self.parameters["shift"]
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __iter__(self) -> Iterator[arb]:
-        return iter(self.values)
 
     def __getitem__(self, index: int | Sequence[int]) -> arb:
         """The ball at one index an axis, or at one index into ``values``."""

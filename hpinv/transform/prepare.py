@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
 from flint import arb
 
 from hpinv.balls.numbers import log_size, total
-from hpinv.errors import ContradictionError, InputError
+from hpinv.errors import ContradictionError
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform import checks, cutoff, plan
@@ -49,8 +49,7 @@ def prepare(source: Source, request: Request) -> Prepared:
     """Sample the source as the request needs, or take its fixed samples, and choose y_max."""
     fixed = adopt(source.origin, request.shift) if isinstance(source.origin, Samples) else None
     if fixed is not None:
-        if request.step is not None or request.span is not None:
-            raise InputError("step and span choose where to sample, so they do not apply to fixed samples")
+        request.check_suits_fixed_samples()
         checks.check_ladder(fixed, source.stated)
     digits = sample_digits(source, request)
     check_nodes(_FEWEST_NODES * float(request.y_max or 0))
@@ -96,7 +95,6 @@ def _finish(source: Source, premises: Premises, integral: Trapezoid, request: Re
     log_flat = log_size(total(integral.errors.flat.values()))
     y_max = request.y_max or cutoff.rounded(criterion.y_max(log_error, log_flat))
     reach = max(float(y_max), cutoff.SMALLEST_Y)
-    criterion = replace(criterion, window=criterion.window_at(reach))
     guesses = tuple(text for text in (source.origin.guess, premises.guess) if text)
     notes = [*source.value_notes, *([premises.guess] if premises.guess else [])]
     if isinstance(source.origin, Samples) and len(integral.terms) < len(source.origin):

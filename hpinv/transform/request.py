@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from hpinv import limits
 from hpinv.balls.numbers import log_size
-from hpinv.errors import LimitError
+from hpinv.errors import InputError, LimitError
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform.cutoff import LN10
@@ -37,6 +37,10 @@ class Request:
     y_least: float = 0.0
     #: What to ask for instead, if the samples are past the budget of work.
     remedy: str = "ask for fewer digits or a lower y_max, or an alpha further inside its range"
+
+    def check_suits_fixed_samples(self) -> None:
+        if self.step is not None or self.span is not None:
+            raise InputError("step and span choose where to sample, so they do not apply to fixed samples")
 
 
 def sample_digits(source: Source, request: Request) -> int:

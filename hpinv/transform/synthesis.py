@@ -2,15 +2,15 @@
 
 import math
 from collections import defaultdict
-from functools import lru_cache
 from operator import add, mul
 
-from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq_mat, fmpq_poly
+from flint import acb, acb_mat, arb, arb_mat, arb_poly
 
 from hpinv import limits
 from hpinv.balls.numbers import log_size, widen
 from hpinv.balls.precision import precision
 from hpinv.report.progress import progress
+from hpinv.transform.lagrange import lagrange_basis
 from hpinv.transform.panels import Waves
 from hpinv.transform.phases import turn, turns
 
@@ -89,16 +89,6 @@ def interpolation_error(size: arb, phase: arb, degree: int) -> arb:
     return size * phase ** (degree + 1) * product / arb.fac_ui(degree + 1)
 
 
-@lru_cache(maxsize=4)
-def _lagrange(degree: int) -> fmpq_mat:
-    """Row j holds the coefficients of the polynomial that is 1 at the j-th integer and 0 at the others."""
-    nodes = range(-(degree // 2), degree // 2 + 1)
-    factors = [fmpq_poly([-j, 1]) for j in nodes]
-    whole = math.prod(factors, start=fmpq_poly([1]))
-    quotients = [whole // factor for factor in factors]
-    return fmpq_mat([(q / q(j)).coeffs() for q, j in zip(quotients, nodes)])
-
-
 def _interpolated(
     waves: Waves, us: list[arb], groups: dict[int, list[int]], length: int, degree: int
 ) -> list[arb]:
@@ -109,8 +99,9 @@ def _interpolated(
         error = interpolation_error(waves.size, spacing * waves.y_max, degree)
         known = _on_grid(waves, _runs(centres, half), length, spacing)
         windows = arb_mat([[known[m] for m in range(c - half, c + half + 1)] for c in centres])
+        basis, divisor = lagrange_basis(half)
         # The radii of the grid's values go through the Lagrange polynomials with them.
-        for centre, row in zip(centres, (windows * arb_mat(_lagrange(degree))).tolist()):
+        for centre, row in zip(centres, (windows * basis / arb(divisor)).tolist()):
             polynomial, scale, outside = arb_poly(row), 1 / spacing, []
             for index in groups[centre // (2 * _HALF_GROUP)]:
                 t = us[index] * scale - centre

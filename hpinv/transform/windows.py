@@ -54,10 +54,6 @@ class Window:
         """About ln W(t), for planning."""
         return _log_i0(float(self.b) * math.sqrt(max(0.0, 1 - t * t))) - _log_i0(float(self.b))
 
-    def estimate(self, t: float) -> float:
-        """About W(t), for planning."""
-        return math.exp(self.log_estimate(t))
-
 
 @lru_cache(maxsize=8)
 def _series(b: Fraction, bits: int) -> tuple[arb_poly, arb]:

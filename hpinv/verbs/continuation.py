@@ -6,11 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Unpack
 
-from flint import arb
-
 from hpinv import limits
 from hpinv.balls.complex_points import ComplexPoints, complex_points
-from hpinv.balls.numbers import Number, log_size, short_decimal
+from hpinv.balls.numbers import Number, short_decimal
 from hpinv.balls.precision import LOW, isolated
 from hpinv.errors import GoalError, InputError, ProofError
 from hpinv.results.continuation import Continuation, Point
@@ -26,6 +24,7 @@ from hpinv.transform.decay import Decay
 from hpinv.transform.dominance import dominant, known
 from hpinv.transform.grid import is_logarithmic
 from hpinv.transform.request import Request, sample_digits
+from hpinv.verbs.goals import log_shortfall
 from hpinv.verbs.settings import request_from
 
 _ATTEMPTS = 3
@@ -163,7 +162,7 @@ def _to_goal(given: Source, where: ComplexPoints, request: Request, goal: int) -
         most = wanted = sample_digits(given, request)
     for _ in range(_ATTEMPTS):
         best = _once(given, where, request, min(most, math.ceil(wanted)))
-        if (missing := _shortfall(best, goal)) <= 0:
+        if (missing := log_shortfall(best, goal) / LN10) <= 0:
             return best
         if wanted >= most:
             break
@@ -173,10 +172,3 @@ def _to_goal(given: Source, where: ComplexPoints, request: Request, goal: int) -
         "samples' digits are left. Give more accurate samples or a larger Re beta, or ask for fewer digits",
         best=best,
     )
-
-
-def _shortfall(result: Continuation, goal: int) -> float:
-    """The digits by which the widest ball misses the goal; 0 if it is met."""
-    unit = arb(10) ** -goal
-    ratios = [z.real.rad().max(z.imag.rad()) / (unit * z.abs_lower().max(arb(1))) for z in result]
-    return 0.0 if all(ratio <= 1 for ratio in ratios) else max(1e-3, *map(log_size, ratios)) / LN10

@@ -6,10 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Unpack
 
-from flint import arb
-
 from hpinv import limits
-from hpinv.balls.numbers import Number, exact, log_size
+from hpinv.balls.numbers import Number, exact
 from hpinv.balls.points import Points, points
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
@@ -25,6 +23,7 @@ from hpinv.transform.grid import is_logarithmic
 from hpinv.transform.inversion import default_points, invert_at
 from hpinv.transform.prepare import Prepared, prepare
 from hpinv.transform.request import DEFAULT_DIGITS, Request
+from hpinv.verbs.goals import log_shortfall
 from hpinv.verbs.settings import provenance, request_from
 
 _ATTEMPTS = 4
@@ -76,18 +75,19 @@ def spectrum(
         )
     if goal is None:
         return _once(given, where, request)
-    log_tolerance, best = -(goal + 1) * LN10, None
+    log_tolerance, best, least = -(goal + 1) * LN10, None, math.inf
     for _ in range(_ATTEMPTS):
         try:
             result = _once(given, where, replace(request, log_tolerance=log_tolerance))
         except GoalError:
             break
-        if best is not None and _shortfall(result, goal) > _shortfall(best, goal) - 0.5:
+        missing = log_shortfall(result, goal)
+        if missing > least - 0.5:
             break
-        best = result
-        if _shortfall(best, goal) <= 0 or not math.isfinite(_shortfall(best, goal)):
+        best, least = result, missing
+        if not 0 < missing < math.inf:
             break
-        log_tolerance -= _shortfall(best, goal) + 2
+        log_tolerance -= missing + 2
     return _judged(best or _once(given, where, request), goal)
 
 
@@ -145,8 +145,7 @@ def _warnings(prepared: Prepared, grows: bool) -> list[str]:
 def _measured(given: Source, where: Points | None, request: Request) -> Spectrum:
     from hpinv.verbs.measured import measured_spectrum
 
-    if request.step is not None or request.span is not None:
-        raise InputError("step and span choose where to sample, so they do not apply to fixed samples")
+    request.check_suits_fixed_samples()
     return measured_spectrum(
         given,
         where,
@@ -158,15 +157,8 @@ def _measured(given: Source, where: Points | None, request: Request) -> Spectrum
     )
 
 
-def _shortfall(result: Spectrum, goal: int) -> float:
-    """ln of the largest ratio of a radius to what the goal allows it; 0 if the goal is met."""
-    unit = arb(10) ** -goal
-    ratios = [value.rad() / (unit * value.abs_lower().max(arb(1))) for value in result.values]
-    return 0.0 if all(ratio <= 1 for ratio in ratios) else max(1e-3, *map(log_size, ratios))
-
-
 def _judged(result: Spectrum, goal: int | None) -> Spectrum:
-    if goal is not None and (missing := _shortfall(result, goal)) > 0:
+    if goal is not None and (missing := log_shortfall(result, goal)) > 0:
         raise GoalError(
             f"the goal of {goal} digits is missed by {missing / LN10:.1f}: give more sample_digits, or "
             "ask for a lower y_max or fewer digits; a point given as a ball adds its own width",

@@ -1,13 +1,13 @@
 """The second FFT: u(ξ) = Re Σ d_k e^(-2πikξ/period) at any points, for exact d_k."""
 
-import functools
 import math
 from collections.abc import Sequence
 
-from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx, fmpz_poly
+from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
 
 from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import LOW, precision
+from hpinv.transform.lagrange import lagrange_basis
 
 #: A polynomial serves so many intervals of the grid.
 _PANEL = 8
@@ -72,23 +72,13 @@ def _interpolation_error(d: Sequence[acb], length: int, half: int) -> arb:
         return (derivative * _node_product(half)).upper()
 
 
-@functools.lru_cache(maxsize=8)
-def _lagrange(half: int) -> tuple[arb_mat, int]:
-    """(A, q): row j of A/q holds the coefficients of the Lagrange polynomial for the node j - half."""
-    nodes = range(-half, half + 1)
-    whole = math.prod(fmpz_poly([-j, 1]) for j in nodes)
-    signed = ((-1) ** (half - j) * math.comb(2 * half, half + j) for j in nodes)
-    rows = [(whole // fmpz_poly([-j, 1]) * weight).coeffs() for j, weight in zip(nodes, signed)]
-    return arb_mat(rows), math.factorial(2 * half)
-
-
 def _interpolated(d: Sequence[acb], turns: Sequence[arb], length: int, half: int) -> list[arb]:
     grid = acb.dft([*d, *[acb(0)] * (length - len(d))])
     places = [turn * length for turn in turns]
     panels = [round(float(x) / _PANEL) * _PANEL for x in places]
     centres = list(set(panels))
     stencils = arb_mat([[grid[(c + j) % length].real for j in range(-half, half + 1)] for c in centres])
-    basis, divisor = _lagrange(half)
+    basis, divisor = lagrange_basis(half)
     polynomials = dict(zip(centres, map(arb_poly, (stencils * basis / arb(divisor)).tolist())))
     edge = arb(_PANEL + 1) / 2
     offsets = map(arb.__sub__, places, panels)

@@ -14,9 +14,9 @@ from hpinv.balls.printing import exact_text, upper_text
 from hpinv.report import plots
 from hpinv.report.files import PathLike, write_atomically
 from hpinv.report.table import Table, as_csv, as_html, as_text
+from hpinv.results.status import Hypothesis, Status
 
 Claim: TypeAlias = Literal["band-limited", "exact", "levels", "weight"]
-Status: TypeAlias = Literal["certified", "estimated"]
 
 _T = TypeVar("_T")
 
@@ -65,6 +65,8 @@ class Result:
     budget: Mapping[str, arb] = field(default_factory=dict)
     #: What was read, why the work stopped, and what to try next.
     notes: tuple[str, ...] = ()
+    #: What the status and the assumptions follow from.
+    _hypotheses: tuple[Hypothesis, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", FrozenMap(self.parameters))

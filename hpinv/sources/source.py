@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import Hypotheses
+from hpinv.results.status import Hypothesis, guessed, proved, stated
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.samples import DEFAULT_CONFIDENCE, Samples
 
@@ -61,6 +62,13 @@ class Source:
                 f"all bounds hold together with confidence {exact_text(accuracy.confidence)}"
             )
         return tuple(lines)
+
+    @property
+    def value_hypotheses(self) -> tuple[Hypothesis, ...]:
+        """Why the samples hold F: hpinv computes them, or their error model is stated or guessed."""
+        computed = proved("hpinv computes the values in balls") if self.exact else ()
+        guesses = guessed(self.origin.guess) if self.origin.guess else ()
+        return *computed, *stated(*self.value_assumptions), *guesses
 
     @property
     def exact(self) -> bool:

@@ -13,6 +13,7 @@ from hpinv.balls.printing import exact_text, upper_text
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import GoalError, InputError, ProofError
 from hpinv.results.curve import Curve
+from hpinv.results.status import Hypothesis, verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
@@ -25,10 +26,6 @@ from hpinv.transform.exact.original import Original, Part, assemble, misses
 from hpinv.transform.exact.stated import Stated, used_hypotheses
 
 _DEFAULT_DIGITS = 15
-_TO_CERTIFY = (
-    "the sector in which F is analytic is a guess: give F as a formula, or state sector, near_zero and "
-    "near_infinity"
-)
 
 
 @isolated
@@ -88,7 +85,7 @@ def _invert(bundle: Source, times: Points, digits: int, damping: Fraction, budge
         )
     if not isinstance(origin, Formula) and origin.facts().integer:
         raise ProofError(f"the original of {bundle.label} is not a function. {routes.DELTAS}")
-    used, guessed = Hypotheses(), False
+    used, proof = Hypotheses(), list[Hypothesis]()
     if stated.sector is not None:
         used, parts = used_hypotheses(stated), [Part(0, 1, Stated(bundle, damping))]
     elif isinstance(origin, Formula):
@@ -96,26 +93,25 @@ def _invert(bundle: Source, times: Points, digits: int, damping: Fraction, budge
             raise InputError("invert rewrites a formula, so checkpoint (--checkpoint) only serves a function")
         horizon = max(times.decimals) + max(times.slack.values(), default=0)
         parts = routes.formula_parts(origin.expr, bundle, horizon, damping, budget)
+        proof += routes.SPLIT
     else:
-        guessed, parts = True, [Part(0, 1, Guessed(bundle, damping, budget))]
+        parts = [Part(0, 1, Guessed(bundle, damping, budget))]
+    proof += [hypothesis for part in parts for hypothesis in part.route.hypotheses]
     persist = not is_limited(bundle)
     found = assemble(parts, times, digits, budget, bundle.accuracy.confidence, persist)
-    about = f"with F(beta) standing for F({exact_text(damping)} + beta), " if damping else ""
-    notes = [*bundle.value_notes, *[_TO_CERTIFY] * guessed, *_jumps(found)]
+    notes = [*bundle.value_notes, *_jumps(found)]
     notes += [
         f"not needed, and not used: {line}" for line in stated.describe() if line not in used.describe()
     ]
     budget_terms, parameters = found.worst()
     return Curve(
         claim="exact",
-        status="estimated" if guessed or origin.guess else "certified",
-        assumptions=(*bundle.value_assumptions, *(about + line for line in used.describe())),
         source=bundle.label,
         parameters=parameters,
         budget=budget_terms,
-        notes=tuple(notes),
         at=times.decimals,
         values=tuple(found.values),
+        **verdict(bundle.value_hypotheses, proof, notes),
     )
 
 
@@ -131,7 +127,7 @@ def _jumps(found: Original) -> list[str]:
 def _missed(bundle: Source, result: Curve, place: int, digits: int) -> str:
     if is_limited(bundle):
         remedy = "Ask for fewer digits (--digits), or give more accurate samples (--sample-digits)"
-    elif _TO_CERTIFY in result.notes:
+    elif Guessed.hypotheses[0] in result._hypotheses:
         remedy = (
             "F seems to have a delay, a fast oscillation or a singularity on the right. Give it as a "
             "formula, or give a damping to the right of its singularities"

@@ -13,6 +13,7 @@ from flint import arb
 from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, total
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError, ProofError
+from hpinv.results.status import guessed
 from hpinv.sources.function import RoundedFunction
 from hpinv.sources.nodes import abscissas, logarithmic, rational
 from hpinv.sources.sampling import sample
@@ -33,6 +34,11 @@ _BEYOND = 2
 
 
 class Guessed:
+    hypotheses = guessed(
+        "the sector in which F is analytic is a guess: give F as a formula, or state sector, near_zero and "
+        "near_infinity"
+    )
+
     def __init__(self, source: Source, least_damping: Fraction, budget: Budget) -> None:
         self.source, self.least_damping, self.budget = source, least_damping, budget
         if isinstance(source.origin, RoundedFunction) and not source.origin.floats:

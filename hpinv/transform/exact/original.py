@@ -14,6 +14,7 @@ from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import ProofError
 from hpinv.report.progress import progress
+from hpinv.results.status import Hypothesis
 from hpinv.symbolic.constants import Exact, Symbolic, value
 from hpinv.transform.exact.jobs import Budget, Goal, Job
 from hpinv.transform.exact.solve import Solution
@@ -23,6 +24,9 @@ _WORK_A_TERM = 2e-5
 
 
 class Route(Protocol):
+    #: What its balls rest on, apart from the samples.
+    hypotheses: tuple[Hypothesis, ...]
+
     def job(self, group: Group, goal: Goal) -> Job:
         """The work that gives the original at a group of positive times."""
 

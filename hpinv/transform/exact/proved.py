@@ -9,6 +9,7 @@ from fractions import Fraction
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import precision
+from hpinv.results.status import proved
 from hpinv.sources.formula import Formula
 from hpinv.sources.nodes import logarithmic
 from hpinv.sources.sampling import sample
@@ -39,6 +40,8 @@ class _Damped(Formula):
 
 class Proved:
     """A formula's original."""
+
+    hypotheses = proved("F is analytic and bounded in each sector that is used, and tends to zero there")
 
     def __init__(self, expr: Expr, source: Source, least_damping: Fraction, max_work: float) -> None:
         self.proof, self.source, self.max_work = WideProof(expr), source, max_work

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from hpinv.balls.printing import exact_text
 from hpinv.errors import LimitError, ProofError
+from hpinv.results.status import proved
 from hpinv.sources.source import Source
 from hpinv.symbolic.constants import Exact, Unproved, sign, to_expr, value
 from hpinv.symbolic.delays import split_delays
@@ -15,6 +16,7 @@ from hpinv.transform.exact.original import Part
 from hpinv.transform.exact.proved import Proved
 
 DELTAS = "For a train of deltas, use spectrum or eigenvalues"
+SPLIT = proved("F is the sum of its delayed parts, apart from those that start after the last time")
 #: Expanding the delays may take about a hundredth of the budget, so that a refusal comes soon.
 _OPERATIONS_A_UNIT = 2500
 

@@ -7,8 +7,10 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, fraction, log_size, total, widen
 from hpinv.balls.precision import bits_for, precision
+from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import Envelope, Hypotheses
 from hpinv.errors import ContradictionError, InputError, ProofError
+from hpinv.results.status import stated
 from hpinv.sources.evaluator import Evaluator, beta_text
 from hpinv.sources.nodes import abscissas, logarithmic, rational
 from hpinv.sources.sampling import sample
@@ -21,22 +23,22 @@ from hpinv.transform.exact.times import Group
 _WIDEST = 2.9
 
 
-def used_hypotheses(stated: Hypotheses) -> Hypotheses:
+def used_hypotheses(given: Hypotheses) -> Hypotheses:
     """The sector and both envelopes, which must be stated together."""
-    if stated.sector is None or stated.near_zero is None or stated.near_infinity is None:
+    if given.sector is None or given.near_zero is None or given.near_infinity is None:
         raise InputError(
             "invert needs sector, near_zero and near_infinity (--sector, --near-zero, --near-infinity) "
             "stated together"
         )
-    if stated.sector < Fraction(158, 100):
+    if given.sector < Fraction(158, 100):
         raise InputError("invert needs a sector (--sector) wider than the right half-plane: 1.58 or more")
-    if stated.near_infinity.power <= 0:
+    if given.near_infinity.power <= 0:
         raise InputError("near_infinity's power (--near-infinity) must be positive: F must tend to zero")
-    if stated.near_zero.edge < stated.near_infinity.edge:
+    if given.near_zero.edge < given.near_infinity.edge:
         raise InputError(
             "the envelopes leave a gap: near_zero's edge (--near-zero) must be at least near_infinity's"
         )
-    return Hypotheses(sector=stated.sector, near_zero=stated.near_zero, near_infinity=stated.near_infinity)
+    return Hypotheses(sector=given.sector, near_zero=given.near_zero, near_infinity=given.near_infinity)
 
 
 def _sizes(head: Envelope, tail: Envelope) -> tuple[tuple[arb, Fraction], ...]:
@@ -80,7 +82,9 @@ class Stated:
     """The original of a function for which F(damping + β) obeys the stated hypotheses."""
 
     def __init__(self, source: Source, damping: Fraction) -> None:
-        self.source, self.damping, self.hypotheses = source, damping, used_hypotheses(source.stated)
+        self.source, self.damping, self.used = source, damping, used_hypotheses(source.stated)
+        about = f"with F(beta) standing for F({exact_text(damping)} + beta), " if damping else ""
+        self.hypotheses = stated(*(about + line for line in self.used.describe()))
 
     def initial_value(self) -> None:
         raise ProofError(
@@ -88,7 +92,7 @@ class Stated:
         )
 
     def job(self, group: Group, goal: Goal) -> Job:
-        sector, head, tail = self.hypotheses.sector, self.hypotheses.near_zero, self.hypotheses.near_infinity
+        sector, head, tail = self.used.sector, self.used.near_zero, self.used.near_infinity
         assert sector is not None and head is not None and tail is not None
         angle = min(math.nextafter(float(sector), 0), _WIDEST)
         problem = Problem(self.damping, angle, _sizes(head, tail), group.earliest, group.latest)

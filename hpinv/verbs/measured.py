@@ -1,7 +1,6 @@
 """``hpinv.spectrum`` for samples on any grid: the band-limited inverse, bounded from positivity."""
 
 import math
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -26,6 +25,7 @@ from hpinv.positive.duality.smearing import Smearing
 from hpinv.positive.duality.tolerant import fitting
 from hpinv.results.measured import MeasuredSpectrum
 from hpinv.results.spectrum import Spectrum
+from hpinv.results.status import Hypothesis, Verdict, verdict
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform.windows import Window
@@ -62,7 +62,7 @@ def measured_spectrum(
     if premises.gap is not None and premises.gap < min(shift, Fraction(0)):
         raise InputError("the method works in ln(E - shift): give a shift (--shift) at or below the gap")
 
-    def job(data: Data) -> Spectrum:
+    def job(data: Data, remedies: tuple[Hypothesis, ...]) -> Spectrum:
         setting = setting_for(data, premises, alpha, shift, max_work)
         smear = partial(setting.smearing, window or _DEFAULT_WINDOW, _ends(at, shift))
         ladder = [smear(y) for y in ([y_max] if y_max else _ladder(setting))]
@@ -72,12 +72,14 @@ def measured_spectrum(
         smearing = ladder[0] if y_max else curve.sharpest(program, ladder, setting.pilots())
         where = at or _default_points(setting, smearing)
         band = _band(program, smearing, setting, where, max_work, refined=y_max is None)
-        result = _result(source, premises, setting, smearing, where, band)
-        return result if y_max or smearing is not ladder[-1] else replace(result, notes=(*result.notes, _TOP))
+        notes = [*source.value_notes, *premises.unused(setting.used)]
+        if not y_max and smearing is ladder[-1]:
+            notes.append(_TOP)
+        grounds = verdict((*source.value_hypotheses, *remedies), setting.hypotheses, notes)
+        return _result(source.label, grounds, setting, smearing, where, band)
 
     with precision(BITS + 32):
-        result, guesses = fitting(samples, gap, job)
-    return replace(result, status="estimated", notes=(*result.notes, *guesses)) if guesses else result
+        return fitting(samples, gap, job)
 
 
 def _ends(at: Points | None, shift: Fraction) -> list[float]:
@@ -119,23 +121,16 @@ def _band(
 
 
 def _result(
-    source: Source, premises: Premises, setting: Setting, smearing: Smearing, at: Points, band: curve.Band
+    label: str, grounds: Verdict, setting: Setting, smearing: Smearing, at: Points, band: curve.Band
 ) -> Spectrum:
     energies, power = at.balls(setting.shift), ball(smearing.alpha - 1)
     values = [value * energy**power for value, energy in zip(band.values, energies)]
     widest = max(range(len(values)), key=lambda k: values[k].rad())
     others = {name: (term * energies[widest] ** power).upper() for name, term in band.budgets[widest].items()}
-    guesses = setting.guesses
-    if not premises.positive:
-        guesses = (
-            "the measure is taken to be positive; to certify that, state positive (--positive)",
-            *guesses,
-        )
     return MeasuredSpectrum(
         claim="band-limited",
-        status="estimated" if guesses or source.origin.guess else "certified",
-        assumptions=(*premises.assumptions(setting.used), *source.value_assumptions),
-        source=source.label,
+        **grounds,
+        source=label,
         parameters={
             "alpha": smearing.alpha,
             "y_max": smearing.y_max,
@@ -144,7 +139,6 @@ def _result(
             "samples": len(setting.probes.data.rows),
         },
         budget={"samples": (values[widest].rad() - total(others.values())).max(arb(0)).upper(), **others},
-        notes=(*source.value_notes, *guesses, *premises.unused(setting.used)),
         at=at.decimals,
         values=tuple(values),
         peaks=peaks_of(smearing, setting.shift, energies, band.values),

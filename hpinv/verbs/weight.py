@@ -21,9 +21,10 @@ from hpinv.positive.duality.cumulative import cumulative_band
 from hpinv.positive.duality.interval import Weighed, check_fits, intersection, interval_weight
 from hpinv.positive.duality.precise import precise_weight
 from hpinv.positive.duality.premises import Premises
-from hpinv.positive.duality.probes import Probes, is_precise, probes_from, probes_work
+from hpinv.positive.duality.probes import is_precise, probes_from, probes_work
 from hpinv.positive.duality.rows import Data, as_samples, with_envelope
 from hpinv.positive.duality.tolerant import fitting
+from hpinv.results.status import Hypothesis, verdict
 from hpinv.results.weight import Weight
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
@@ -78,7 +79,7 @@ def weight(
         samples = samples_for(given, ends, high is None, max_work)
     limits.check_work(probes_work(len(samples)), max_work, "keep fewer rows (--rows)")
 
-    def job(data: Data) -> tuple[Probes, Weighed]:
+    def job(data: Data, remedies: tuple[Hypothesis, ...]) -> Weight:
         probes = probes_from(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
         limits.check_work(2 * cover_work(probes), max_work, _FEWER)
         found = Weighed(arb(0), arb.pos_inf(), {})
@@ -89,23 +90,21 @@ def weight(
         for end in dict.fromkeys((top, high)):
             if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
                 found = intersection(probes, interval_weight(probes, low, end), found.lower, found.upper)
-        return probes, found
+        notes = (*given.value_notes, *premises.unused(used), *_remarks(premises, low, found))
+        return Weight(
+            claim="weight",
+            **verdict((*given.value_hypotheses, *remedies), premises.hypotheses(used), notes),
+            source=given.label,
+            parameters={"gap": gap, "samples": len(probes.data.rows)},
+            budget=found.budget,
+            between=(low, high),
+            lower=found.lower,
+            upper=found.upper,
+            _band=partial(cumulative_band, probes.slim(), low, high, samples is not given.origin),
+        )
 
     with precision(bits_for(MOST_DIGITS) + 64):
-        (probes, found), guesses = fitting(samples, gap, job)
-    return Weight(
-        claim="weight",
-        status="estimated" if guesses or given.origin.guess else "certified",
-        assumptions=(*premises.assumptions(used), *given.value_assumptions),
-        source=given.label,
-        parameters={"gap": gap, "samples": len(probes.data.rows)},
-        budget=found.budget,
-        notes=(*given.value_notes, *guesses, *premises.unused(used), *_remarks(premises, low, found)),
-        between=(low, high),
-        lower=found.lower,
-        upper=found.upper,
-        _band=partial(cumulative_band, probes.slim(), low, high, samples is not given.origin),
-    )
+        return fitting(samples, gap, job)
 
 
 def _end(value: Number | None, name: str, side: int) -> Fraction | None:

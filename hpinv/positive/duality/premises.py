@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from hpinv.bounds.hypotheses import Envelope, Hypotheses
 from hpinv.errors import InputError
+from hpinv.results.status import Hypothesis, proved, stated
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
@@ -43,16 +44,17 @@ class Premises:
     def near_zero(self) -> Envelope | None:
         return self.stated.near_zero or self.facts.near_zero
 
-    def assumptions(self, used: Hypotheses) -> tuple[str, ...]:
-        """The statements in ``used``, and positivity, as far as they are not proved."""
-        facts = self.facts
+    def hypotheses(self, used: Hypotheses) -> tuple[Hypothesis, ...]:
+        """Positivity and the statements in ``used``: proved where the facts imply them, and else stated."""
+        facts, used = self.facts, replace(used, positive=True)
         gap_proved = facts.gap is not None and used.gap is not None and used.gap <= facts.gap
-        return replace(
+        trusted = replace(
             used,
             positive=not facts.positive,
             gap=None if gap_proved else used.gap,
             near_zero=None if used.near_zero == facts.near_zero else used.near_zero,
         ).describe()
+        return *proved(*(text for text in used.describe() if text not in trusted)), *stated(*trusted)
 
     def unused(self, used: Hypotheses) -> tuple[str, ...]:
         """A note on the statements that were made but not needed."""

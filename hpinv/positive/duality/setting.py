@@ -18,6 +18,7 @@ from hpinv.positive.duality.premises import Premises
 from hpinv.positive.duality.probes import Probes, probes_from
 from hpinv.positive.duality.rows import Data, with_envelope
 from hpinv.positive.duality.smearing import Reach, Smearing
+from hpinv.results.status import Hypothesis, guessed
 from hpinv.transform.windows import Window
 
 #: The kernel is followed until y_max · |ξ - ln e| is so far past the window's b.
@@ -35,8 +36,8 @@ class Setting:
     shift: Fraction
     reach: Reach
     used: Hypotheses
-    #: For each hypothesis in ``used`` that is only guessed: what to state.
-    guesses: tuple[str, ...]
+    #: The statements in ``used``, and for each that is only guessed, what to state.
+    hypotheses: tuple[Hypothesis, ...]
 
     def smearing(self, window: Window, places: Sequence[float], y_max: Fraction) -> Smearing:
         """The kernel is followed around the fit's weight and the places ξ. Beyond, it is small if α = 0."""
@@ -69,7 +70,7 @@ def setting_for(
     """Settle α and both ends of the half-line. ``data.gap`` is at least the shift."""
     probes = probes_from(data)
     limits.check_work(cover_work(probes), max_work, "narrow the range of beta (--beta-range)")
-    fit, guesses = best_fit(probes), []
+    fit = best_fit(probes)
     visible, near_zero = visible_range(fit), premises.near_zero if probes.tilt else None
     growth = max(near_zero.power, Fraction(0)) if near_zero else Fraction(0)
     alpha = (growth and growth + 1) if alpha is None else alpha
@@ -83,14 +84,19 @@ def setting_for(
         near_infinity = None
     if alpha and data.gap == shift and not near_infinity:
         probes = _with_guessed_gap(probes, fit, near_zero)
+    guesses: tuple[Hypothesis, ...] = ()
+    if not premises.positive:
+        guesses += guessed(
+            "the measure is taken to be positive; to certify that, state positive (--positive)"
+        )
     if probes.data.gap > (premises.gap or 0):
-        guesses.append(
+        guesses += guessed(
             f"the measure is taken to have no support below E = {exact_text(probes.data.gap)}; to certify "
             f"that, state a gap (--gap E){' above the shift, or use alpha = 0' if alpha else ''}"
         )
     if probes.tilt and near_zero is None:
         near_zero = _guessed_envelope(probes, fit)
-        guesses.append(
+        guesses += guessed(
             "with no row at beta = 0, any weight could hide at very high energy and still reach the curve, "
             f"so F(0) <= {exact_text(near_zero.size)} is guessed; to certify the result, state a bound "
             "F(0) <= A as near_zero=(A, 0) (--near-zero A,0)"
@@ -101,7 +107,7 @@ def setting_for(
     if near_zero is not None:
         probes = probes_from(with_envelope(probes.data, near_zero, 1 / (reach.stop or reach.high)), probes)
     used = Hypotheses(gap=probes.data.gap, near_zero=near_zero, near_infinity=near_infinity)
-    return Setting(probes, fit, alpha, shift, reach, used, tuple(guesses))
+    return Setting(probes, fit, alpha, shift, reach, used, (*premises.hypotheses(used), *guesses))
 
 
 def _check(probes: Probes, near_zero: Envelope | None) -> None:

@@ -10,6 +10,7 @@ from flint import arb
 from hpinv.balls.printing import exact_text
 from hpinv.errors import ContradictionError
 from hpinv.positive.duality.rows import Data, data_from
+from hpinv.results.status import Hypothesis, guessed
 from hpinv.sources.samples import Samples
 
 _R = TypeVar("_R")
@@ -17,12 +18,12 @@ _LEAST_PADDING = 8
 _WIDER = (2, 4)
 
 
-def fitting(samples: Samples, gap: Fraction, job: Callable[[Data], _R]) -> tuple[_R, tuple[str, ...]]:
-    """The job's result, and a note on each guess that it took. If none helps, the first error stands."""
+def fitting(samples: Samples, gap: Fraction, job: Callable[[Data, tuple[Hypothesis, ...]], _R]) -> _R:
+    """The job's result, from the rows and the guesses they took. If none helps, the first error stands."""
     first = None
     for variant, guesses in _variants(samples):
         try:
-            return job(data_from(variant, gap)), guesses
+            return job(data_from(variant, gap), guessed(*guesses))
         except ContradictionError as error:
             first = first or error
     assert first is not None

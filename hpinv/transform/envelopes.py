@@ -14,11 +14,11 @@ from hpinv.errors import InputError
 from hpinv.transform.scouting import Row, slope
 
 #: A tail's rate is lowered until rate·β is at most this where it starts, so that e^(rate·β) is a narrow ball.
-_STEEPEST = 2**40
+_LARGEST_EXPONENT = 2**40
 #: So many octaves of steps follow an exponential down.
 _RUNGS = 30
-
-_STEEPEST = 1000
+#: A guessed power law is no steeper than this.
+_STEEPEST_POWER = 1000
 
 
 class DivergenceError(InputError):
@@ -70,7 +70,7 @@ def positive_profile(rows: list[Row], known: Hypotheses, shift: Fraction) -> Pro
         tail = _power_tail(known.near_infinity, shift, edges[-1], heights[-1])
         if not rate > 0 or (tail.power > 0 and rate * tail.start < 1):
             return Profile(head, (*edges, tail.start), tuple(heights), tail)
-    gentle = rate.min(_STEEPEST / edges[-1]).lower()
+    gentle = rate.min(_LARGEST_EXPONENT / edges[-1]).lower()
     tail = Tail(heights[-1] * (gentle * edges[-1]).exp(), Fraction(0), gentle, edges[-1])
     return Profile(head, tuple(edges), tuple(heights[:-1]), tail)
 
@@ -136,9 +136,10 @@ def guessed_profile(rows: list[Row], shift: Fraction, margin: int) -> Profile:
     if len(clear) < 3:
         raise DivergenceError("the transform is zero, or lost in its errors, at nearly every beta")
     power = Fraction(max(0, round(20 * slope(clear[0], clear[1]))), 20)
-    if power > _STEEPEST:
+    if power > _STEEPEST_POWER:
         raise DivergenceError(
-            f"the x-integral diverges for every alpha: F grows faster than beta^-{_STEEPEST} towards beta = 0"
+            "the x-integral diverges for every alpha: "
+            f"F grows faster than beta^-{_STEEPEST_POWER} towards beta = 0"
         )
     rows = [row for row in rows if not row.beta > clear[-1].beta]
     edges = [row.beta.mid() for row in rows]
@@ -169,7 +170,7 @@ def _guessed_fall(last: list[Row], shift: Fraction) -> tuple[Fraction, arb]:
     if after > 1 and after > 1.15 * before + 0.1:
         rate = Fraction(min(after - max(before, 0.0), 1e300)) / (_middle(*last[1:]) - _middle(*last[:2]))
         return Fraction(0), ball(rate * Fraction(7, 10)).lower()
-    return Fraction(math.floor(20 * min(after, 1000) + 0.5), 20), arb(0)
+    return Fraction(math.floor(20 * min(after, _STEEPEST_POWER) + 0.5), 20), arb(0)
 
 
 def _middle(left: Row, right: Row) -> Fraction:

@@ -10,6 +10,7 @@ from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total, widen
 from hpinv.balls.precision import precision
 from hpinv.errors import ContradictionError
+from hpinv.results.status import Hypothesis
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform import checks, plan
@@ -27,8 +28,9 @@ _REMEDY = "ask for fewer sample_digits, or for moments further from the order at
 
 class RealMoments(NamedTuple):
     values: list[arb]
-    assumptions: tuple[str, ...]
-    #: What was guessed, and what to state instead. Empty if the balls are certified.
+    #: What the bounds on their errors take for granted about F.
+    hypotheses: tuple[Hypothesis, ...]
+    #: The guesses about F and about its values, for the levels on a logarithmic grid.
     guesses: tuple[str, ...]
 
 
@@ -62,13 +64,14 @@ def real_moments(
             )
             for a in exponents
         ]
-        if premises.proved or checks.excess(integrals[0]) is None:
+        if premises.irrefutable or checks.excess(integrals[0]) is None:
             with precision(ladder.bits):
                 values = [
                     widen(total(i.terms), i.errors.at(arb(0))) * ball(i.alpha).rgamma() for i in integrals
                 ]
-            guesses = tuple(text for text in (source.origin.guess, premises.guess) if text)
-            return RealMoments(values, (*source.value_assumptions, *source.stated.describe()), guesses)
+            grounds = (*source.value_hypotheses, premises.ground)
+            guesses = tuple(each.text for each in grounds if each.basis == "guessed")
+            return RealMoments(values, premises.hypotheses(source), guesses)
     raise ContradictionError(
         f"the samples of {source.label} contradict their hypotheses, or are less accurate than stated"
     )

@@ -12,6 +12,8 @@ from hpinv.balls.numbers import log_size
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.bounds.sector import Sector
 from hpinv.errors import InputError, ProofError
+from hpinv.results import status
+from hpinv.results.status import Hypothesis
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.source import Source
@@ -32,10 +34,14 @@ class Premises:
     """Bounds on the shifted transform, and how far they can be trusted."""
 
     decay: Decay
+    #: Where they come from. A guess says what to state instead.
+    ground: Hypothesis
     #: Whether they rest on nothing that the samples could contradict.
-    proved: bool = False
-    #: If they are only guessed: what to state.
-    guess: str | None = None
+    irrefutable: bool = False
+
+    def hypotheses(self, source: Source) -> tuple[Hypothesis, ...]:
+        """What a proof with these bounds takes for granted."""
+        return *status.stated(*source.stated.describe()), self.ground
 
 
 def candidates(
@@ -56,18 +62,19 @@ def candidates(
         proved, reason = None, f" ({error})"
     decay = proved or _stated(known, stated, shift, digits, rows)
     if decay is not None:
-        yield Premises(decay, proved=proved is not None and source.exact)
+        ground = Hypothesis("the bounds on F follow from its form, or from what is stated", "proved")
+        yield Premises(decay, ground, irrefutable=proved is not None and source.exact)
         return
-    guess = f"the bounds on F are guessed from its samples{reason}; {_wanted(known, stated, shift)}"
-    looks_positive = known.positive or _positive_and_falling(rows())
-    yield Premises(
-        Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)), guess=guess
+    guess = Hypothesis(
+        f"the bounds on F are guessed from its samples{reason}; {_wanted(known, stated, shift)}", "guessed"
     )
+    looks_positive = known.positive or _positive_and_falling(rows())
+    yield Premises(Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)), guess)
     if not known.positive:
         profile = envelopes.guessed_profile(rows(), shift, _MARGIN)
-        yield Premises(Decay(envelopes.guessed_profile(rows(), shift, _MARGIN**3)), guess=guess)
+        yield Premises(Decay(envelopes.guessed_profile(rows(), shift, _MARGIN**3)), guess)
         for angle in _GUESSED_ANGLES:
-            yield Premises(Decay.of(Sector(arb(angle), profile, profile)), guess=guess)
+            yield Premises(Decay.of(Sector(arb(angle), profile, profile)), guess)
 
 
 def _positive_and_falling(rows: list[Row]) -> bool:

@@ -10,6 +10,7 @@ from flint import arb
 
 from hpinv.balls.numbers import log_size, total
 from hpinv.errors import ContradictionError
+from hpinv.results.status import Hypothesis
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform import checks, cutoff, plan
@@ -39,9 +40,8 @@ class Prepared:
     log_share: float
     #: The same for a y_max of zero.
     log_floor: float
-    assumptions: tuple[str, ...]
-    #: What was guessed, and what to state instead.
-    guesses: tuple[str, ...]
+    #: What the bounds on the integral's errors take for granted about F.
+    hypotheses: tuple[Hypothesis, ...]
     notes: tuple[str, ...]
 
 
@@ -60,14 +60,15 @@ def prepare(source: Source, request: Request) -> Prepared:
             integral = from_calls(source, premises.decay, request, digits)
         else:
             integral = from_samples(fixed, premises.decay, request)
-        too_large = None if premises.proved else checks.excess(integral)
+        too_large = None if premises.irrefutable else checks.excess(integral)
         if too_large is None:
             return _finish(source, premises, integral, request)
-    cause = (
-        "F has a pole or a kink on or near the positive axis" if premises.guess else "a hypothesis is false"
-    )
-    if premises.guess and source.stated.positive:
+    if premises.ground.basis != "guessed":
+        cause = "a hypothesis is false"
+    elif source.stated.positive:
         cause = "the measure is not positive"
+    else:
+        cause = "F has a pole or a kink on or near the positive axis"
     raise ContradictionError(
         f"the samples of {source.label} contradict their hypotheses: |g({too_large:.3g})| is too large. "
         f"Either {cause}, or the values are less accurate than stated"
@@ -95,14 +96,12 @@ def _finish(source: Source, premises: Premises, integral: Trapezoid, request: Re
     log_flat = log_size(total(integral.errors.flat.values()))
     y_max = request.y_max or cutoff.rounded(criterion.y_max(log_error, log_flat))
     reach = max(float(y_max), cutoff.SMALLEST_Y)
-    guesses = tuple(text for text in (source.origin.guess, premises.guess) if text)
-    notes = [*source.value_notes, *([premises.guess] if premises.guess else [])]
+    notes = [premises.ground.text] if premises.ground.basis == "guessed" else []
     if isinstance(source.origin, Samples) and len(integral.terms) < len(source.origin):
         notes.append(
             f"the x-integral uses {len(integral.terms):,} of the {len(source.origin):,} samples: "
             "not beta = 0, nor late ones whose errors outweigh the tail's bound"
         )
-    assumptions = (*source.value_assumptions, *source.stated.describe())
     share = criterion.log_share(log_error, reach)
     floor, window = log_error(0.0) - log_mass, criterion.window_at(reach)
-    return Prepared(integral, y_max, window, share, floor, assumptions, guesses, tuple(notes))
+    return Prepared(integral, y_max, window, share, floor, premises.hypotheses(source), tuple(notes))

@@ -12,6 +12,7 @@ from hpinv.balls.numbers import Number, short_decimal
 from hpinv.balls.precision import LOW, isolated
 from hpinv.errors import GoalError, InputError, ProofError
 from hpinv.results.continuation import Continuation, Point
+from hpinv.results.status import verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.function import RoundedFunction
 from hpinv.sources.samples import Samples
@@ -116,7 +117,7 @@ def _once(given: Source, where: ComplexPoints, request: Request, accuracy: int) 
     for point, value in zip(at, found.values):
         if not value.is_finite():
             raise _unbounded(point, integral.errors.decay)
-    notes = list(integrated.notes)
+    notes = [*given.value_notes, *integrated.notes]
     if found.trivial:
         notes.append(
             f"{found.trivial:,} of the {len(at):,} balls are only the trivial bound, the weight of "
@@ -125,8 +126,7 @@ def _once(given: Source, where: ComplexPoints, request: Request, accuracy: int) 
         )
     return Continuation(
         claim="exact",
-        status="estimated" if integrated.guessed else "certified",
-        assumptions=(*given.value_assumptions, *given.stated.describe()),
+        **verdict(given.value_hypotheses, integrated.hypotheses, notes),
         source=given.label,
         parameters={
             "alpha": integral.alpha,
@@ -136,7 +136,6 @@ def _once(given: Source, where: ComplexPoints, request: Request, accuracy: int) 
             "step": f"{float(integral.step):.4g}",
         },
         budget=found.budget,
-        notes=tuple(notes),
         at=at,
         values=found.values,
     )

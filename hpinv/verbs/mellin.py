@@ -66,8 +66,7 @@ def mellin(
     gain = abs(acb(ball(integral.alpha), worst).rgamma())
     errors = integral.errors.between(worst.abs_lower(), worst.abs_upper())
     return Mellin(
-        **provenance(prepared, given.label, request.shift),
-        notes=prepared.notes,
+        **provenance(prepared, given, request.shift),
         budget={name: (error * gain).abs_upper() for name, error in errors.items()},
         at=where.decimals,
         g=tuple(g),

@@ -10,9 +10,9 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact, positive
 from hpinv.balls.points import points
 from hpinv.balls.precision import isolated
-from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
 from hpinv.results.moments import Moments
+from hpinv.results.status import verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.transform.orders.routes import find_moments
 
@@ -53,19 +53,11 @@ def moments(
     if ceiling is not None:
         given = replace(given, stated=replace(given.stated, ceiling=exact(ceiling, "ceiling")))
     found = find_moments(given, sorted(set(wanted)), about, higher, max_work)
-    assumptions = [*given.value_assumptions, *given.stated.describe()]
-    if higher is not None:
-        base = f"E - {exact_text(about)}" if about > 0 else f"E + {exact_text(-about)}" if about else "E"
-        assumptions.append(
-            f"the integral of |{base}|^{higher[0]} over |measure| is at most {exact_text(higher[1])}"
-        )
     return Moments(
         claim="exact",
-        status="estimated" if found.guesses else "certified",
-        assumptions=tuple(assumptions),
+        **verdict(given.value_hypotheses, found.hypotheses, given.value_notes),
         source=given.label,
         parameters={"shift": about},
-        notes=tuple(dict.fromkeys((*given.value_notes, *found.guesses))),
         at=wanted,
         values=tuple(found.values[order] for order in wanted),
     )

@@ -8,6 +8,8 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, short_decimal
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
+from hpinv.results.status import verdict
+from hpinv.sources.source import Source
 from hpinv.transform.prepare import Prepared
 from hpinv.transform.request import Request
 from hpinv.transform.windows import parse_window
@@ -64,14 +66,15 @@ def _span(span: str | Sequence[Number] | None) -> tuple[Fraction, Fraction] | No
     return low, high
 
 
-def provenance(prepared: Prepared, label: str, shift: Fraction, **more: Any) -> dict[str, Any]:
-    """The fields that every result of an x-integral has, apart from its notes."""
-    integral = prepared.integral
+def provenance(
+    prepared: Prepared, given: Source, shift: Fraction, warnings: Sequence[str] = (), **more: Any
+) -> dict[str, Any]:
+    """The fields that every result of an x-integral has."""
+    integral, notes = prepared.integral, (*given.value_notes, *prepared.notes, *warnings)
     return {
         "claim": "band-limited",
-        "status": "estimated" if prepared.guesses else "certified",
-        "assumptions": prepared.assumptions,
-        "source": label,
+        **verdict(given.value_hypotheses, prepared.hypotheses, notes),
+        "source": given.label,
         "parameters": {
             "alpha": integral.alpha,
             "y_max": prepared.y_max,

@@ -119,9 +119,9 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
         )
     where = where or default_points(prepared, request.shift)
     inverted = invert_at(prepared, where, request)
+    warnings = _warnings(prepared, inverted.grows)
     return Spectrum(
-        **provenance(prepared, given.label, request.shift, nodes=inverted.nodes),
-        notes=(*prepared.notes, *_warnings(prepared, inverted.grows)),
+        **provenance(prepared, given, request.shift, warnings, nodes=inverted.nodes),
         budget=inverted.budget,
         at=where.decimals,
         values=inverted.values,

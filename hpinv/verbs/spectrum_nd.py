@@ -13,6 +13,7 @@ from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import envelope
 from hpinv.errors import InputError, LimitError
 from hpinv.results.spectrum_nd import SpectrumND
+from hpinv.results.status import verdict
 from hpinv.sources.function import Numbers
 from hpinv.symbolic.from_sympy import is_sympy
 from hpinv.transform.multi.fields import Field, FormulaField, field_of
@@ -87,13 +88,12 @@ def spectrum_nd(
         _majorant(majorant, field, variables),
     )
     found, given = invert_on_grid(field, stated, requests, where), field.diagonal
-    notes = [*given.value_notes, *([found.guess] if found.guess else [])]
+    notes = list(given.value_notes)
     if found.blown:
         notes.append("the y_max together are past the point where the balls blow up: lower them")
     return SpectrumND(
         claim="band-limited",
-        status="estimated" if found.guess or given.origin.guess else "certified",
-        assumptions=(*given.value_assumptions, *stated.describe()),
+        **verdict(given.value_hypotheses, found.hypotheses, notes),
         source=given.label,
         parameters={
             "variables": field.variables,
@@ -104,7 +104,6 @@ def spectrum_nd(
             "samples": found.samples,
         },
         budget=found.budget,
-        notes=tuple(notes),
         at=tuple(energies.decimals for energies in where),
         values=found.values,
     )

@@ -10,6 +10,7 @@ from flint import arb
 
 from hpinv.balls.numbers import log_size
 from hpinv.errors import ContradictionError, InputError
+from hpinv.results.status import Hypothesis
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform import checks, plan
@@ -26,8 +27,8 @@ from hpinv.transform.trapezoid import Trapezoid
 @dataclass(frozen=True)
 class Integrated:
     integral: Trapezoid
-    #: Whether something was guessed. The notes then say what to state.
-    guessed: bool
+    #: What the bounds on its errors take for granted about F.
+    hypotheses: tuple[Hypothesis, ...]
     notes: tuple[str, ...]
 
 
@@ -35,14 +36,13 @@ def integrate(source: Source, request: Request, digits: int, angles: tuple[float
     """g(y) from samples of so many digits, for points whose |arg β| lies between ``angles``."""
     if isinstance(source.origin, Samples):
         prepared = prepare(source, replace(request, whole=True))
-        return Integrated(prepared.integral, bool(prepared.guesses), prepared.notes)
+        return Integrated(prepared.integral, prepared.hypotheses, prepared.notes)
     request = replace(request, remedy="ask for fewer digits, or an alpha further inside its range")
     for premises in _candidates(source, request.shift, digits, angles[1]):
         plan.check_alpha(premises.decay, request.alpha)
         integral = from_calls(source, premises.decay, request, digits, partial(_targets, angles[0]))
-        if premises.proved or checks.excess(integral) is None:
-            notes = (*source.value_notes, *([premises.guess] if premises.guess else []))
-            return Integrated(integral, bool(source.origin.guess or premises.guess), notes)
+        if premises.irrefutable or checks.excess(integral) is None:
+            return Integrated(integral, premises.hypotheses(source), ())
     raise ContradictionError(
         f"the samples of {source.label} contradict their hypotheses, or are less accurate than stated"
     )
@@ -56,10 +56,9 @@ def _candidates(source: Source, shift: Fraction, digits: int, angle: float) -> I
         if above is None:
             yield premises
         else:
-            proved = (
-                premises.proved and source.exact and not (source.stated.positive or source.stated.majorant)
-            )
-            yield Premises(Decay(premises.decay.axis), proved, premises.guess)
+            trusts = source.stated.positive or source.stated.majorant
+            irrefutable = premises.irrefutable and source.exact and not trusts
+            yield Premises(Decay(premises.decay.axis), premises.ground, irrefutable)
 
 
 def _targets(

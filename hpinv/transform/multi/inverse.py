@@ -12,6 +12,8 @@ from hpinv.balls.points import Points
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import LimitError
 from hpinv.report.progress import progress
+from hpinv.results import status
+from hpinv.results.status import Hypothesis
 from hpinv.transform.cutoff import LN10
 from hpinv.transform.multi import planning
 from hpinv.transform.multi.axis import Axis, Operator, Quadrature
@@ -32,8 +34,8 @@ class Inverse:
     #: The settings of each axis, with nothing left open.
     requests: list[Request]
     samples: tuple[int, ...]
-    #: If the envelope is only guessed: what to state.
-    guess: str | None
+    #: What the envelope takes for granted about F.
+    hypotheses: tuple[Hypothesis, ...]
     #: Whether the samples' errors swamp the output.
     blown: bool
 
@@ -56,9 +58,9 @@ def product_errors(size: arb, operators: Sequence[Operator]) -> dict[str, arb]:
 def invert_on_grid(field: Field, stated: Statements, requests: list[Request], at: list[Points]) -> Inverse:
     """Balls for the measure, smeared with the product of the axes' kernels."""
     digits = _digits(field, requests)
-    envelope, guess = find_envelope(field, stated, [request.shift for request in requests], digits)
+    envelope, ground = find_envelope(field, stated, [request.shift for request in requests], digits)
     requests = planning.with_cuts(planning.with_alphas(requests, envelope, field.variables), digits)
-    look = planning.pilot(field, stated, envelope, guess is not None, requests, digits)
+    look = planning.pilot(field, stated, envelope, ground.basis == "guessed", requests, digits)
     share = sum(planning.log_gain(request, request.y_max or 0) for request in requests) - digits * LN10
     best = -planning.default_digits(len(at))[1] * LN10
     goal = min(max(share, best), -2 * LN10) - look.looseness + 1
@@ -79,7 +81,8 @@ def invert_on_grid(field: Field, stated: Statements, requests: list[Request], at
     worst = max(range(len(values)), key=lambda i: values[i].rad())
     budget = {name: (term * scales[worst]).abs_upper() for name, term in errors.items()}
     budget["samples"] = sums[worst].rad()
-    return Inverse(values, budget, requests, tuple(axis.grid.count for axis in axes), guess, share > 0)
+    hypotheses = (*status.stated(*stated.describe()), ground)
+    return Inverse(values, budget, requests, tuple(axis.grid.count for axis in axes), hypotheses, share > 0)
 
 
 def _digits(field: Field, requests: list[Request]) -> int:

@@ -7,6 +7,7 @@ from flint import arb
 from hpinv.balls.numbers import ball, log_size
 from hpinv.bounds.profile import Profile, Tail
 from hpinv.errors import InputError
+from hpinv.results.status import Hypothesis
 from hpinv.sources.nodes import Node
 from hpinv.sources.sampling import sample
 from hpinv.transform.decay import Decay
@@ -20,17 +21,18 @@ from hpinv.transform.scouting import Row, scout, slope
 
 def find_envelope(
     field: Field, stated: Statements, shifts: list[Fraction], digits: int
-) -> tuple[Envelope, str | None]:
-    """The envelope, and if it is only guessed, what to state. A guessed one has yet to get its size."""
+) -> tuple[Envelope, Hypothesis]:
+    """The envelope, and where it comes from. A guessed one has yet to get its size."""
     shapes = _shapes(field, stated)
     for shape in shapes:
         envelope = envelope_of(shape, shifts)
         if envelope and all(decay.high is None or decay.high > decay.low for decay in envelope.decays):
-            return envelope, None
+            return envelope, Hypothesis(
+                "the bounds on F follow from its form, or from what is stated", "proved"
+            )
     remedy = "choose a lower, or negative, shift" if shapes else _wanted(stated)
-    return _guessed(
-        field, shifts, digits
-    ), f"the bounds on F are guessed from its samples; to certify the result, {remedy}"
+    guess = f"the bounds on F are guessed from its samples; to certify the result, {remedy}"
+    return _guessed(field, shifts, digits), Hypothesis(guess, "guessed")
 
 
 def _shapes(field: Field, stated: Statements) -> list[Shape]:

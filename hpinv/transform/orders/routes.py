@@ -11,6 +11,7 @@ from flint import arb
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, ProofError
+from hpinv.results.status import Hypothesis, proved, stated
 from hpinv.sources.formula import Formula
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
@@ -31,8 +32,8 @@ _HIGH = "a ceiling (--ceiling E) or a higher moment (--higher-moment N,B)"
 @dataclass(frozen=True)
 class Found:
     values: dict[Fraction, arb]
-    #: What was guessed, and what to state instead.
-    guesses: tuple[str, ...]
+    #: What the routes that were taken take for granted about the measure.
+    hypotheses: tuple[Hypothesis, ...]
 
 
 def find_moments(
@@ -56,17 +57,27 @@ def find_moments(
     near = [k for k in orders if k >= 0 or (growth is not None and growth.floor > 0)]
     inside = [k for k in orders if k not in near]
     values: dict[Fraction, arb] = {}
-    guesses = tuple(filter(None, [source.origin.guess]))
+    hypotheses: list[Hypothesis] = []
     if near:
         if growth is None:
             has_high = higher is not None or known(source).ceiling is not None
             raise _unproved(source, max(near), above is not None, gap is not None, has_high)
         values = _by_taylor(supply, majorant, growth, near)
+        hypotheses += stated(*source.stated.describe())
+        hypotheses += proved("the growth of the moments follows from the form of F, or from what is stated")
     if inside:
         _check_strip(source, inside, shift)
         found = real_moments(source, [-k for k in inside], shift, max_work)
-        values, guesses = values | dict(zip(inside, found.values)), found.guesses
-    return Found(values, guesses)
+        values |= dict(zip(inside, found.values))
+        hypotheses += found.hypotheses
+    if higher is not None:
+        hypotheses += stated(_describe(higher, shift))
+    return Found(values, tuple(hypotheses))
+
+
+def _describe(higher: tuple[int, Fraction], shift: Fraction) -> str:
+    base = f"E - {exact_text(shift)}" if shift > 0 else f"E + {exact_text(-shift)}" if shift else "E"
+    return f"the integral of |{base}|^{higher[0]} over |measure| is at most {exact_text(higher[1])}"
 
 
 def _is_count(order: Fraction) -> bool:

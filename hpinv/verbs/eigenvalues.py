@@ -1,11 +1,14 @@
-"""``hpinv.eigenvalues``: certified levels."""
+"""``hpinv.eigenvalues``: intervals that hold the levels."""
 
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 from typing import Any, Literal, Unpack
+
+from flint import arb
 
 from hpinv import limits
 from hpinv.balls import numbers as exactly
-from hpinv.balls.numbers import Number, ball, brief
+from hpinv.balls.numbers import Number, ball, brief, fraction
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.bounds.hypotheses import Hypotheses
@@ -18,6 +21,7 @@ from hpinv.positive.levels.supply import Calls, Table, best_digits
 from hpinv.positive.levels.survey import Survey, rows_needed, survey, survey_work, table_survey
 from hpinv.positive.terms.survey import called_terms, table_terms, terms_work
 from hpinv.results.levels import Levels
+from hpinv.results.status import Hypothesis, stated, verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
@@ -56,7 +60,7 @@ def eigenvalues(
         min_weight: States that the measure consists of levels of at least this weight, which also gives
             an energy below which no level is missed.
         terms: States instead that F is a sum of exactly so many real exponentials, of any signs.
-        count: A goal: so many of the lowest levels.
+        count: A goal: so many of the lowest levels, or all of them if it is proved that there are fewer.
         digits: A goal: a radius of at most 10^-digits · max(1, |E|) for each of them.
         grid: "auto" samples a uniform grid, and uses a table's own rows. "logarithmic" goes through the
             paper's x-integral and division by Γ, which needs the same hypotheses as ``spectrum``.
@@ -89,15 +93,21 @@ def eigenvalues(
     facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Hypotheses()
     # A formula is counted in states only on request, whether or not that could be proved.
     integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
-    known = Weights(integer, floor, mirrored=isinstance(origin, Samples) and origin.period is not None)
-    goal = Goal(
-        count or (terms if digits else None),
-        digits,
-        known.floor is not None,
-        known.integer,
-        sharp=bool(terms or known.floor),
-    )
+    mirrored = isinstance(origin, Samples) and origin.period is not None
+    known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=_whole_weight(given, facts))
+    goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
     return _Job(given, facts, known, terms, goal, grid == "logarithmic", max_work).run()
+
+
+def _whole_weight(given: Source, facts: Hypotheses) -> Fraction | None:
+    """A bound on F(0), from a proved envelope or from a row without noise."""
+    origin, envelope = given.origin, facts.near_zero
+    if isinstance(origin, Samples) and not origin.beta[0] and origin.sigmas is None:
+        return fraction(origin.bounded()[0].upper())
+    if envelope is None or envelope.power > 0:
+        return None
+    at_zero = origin.enclose([arb(0, 2.0**-100)])[0] if isinstance(origin, Formula) else arb.nan()
+    return fraction(at_zero.upper()) if at_zero < ball(envelope.size) else envelope.size
 
 
 def _how_to_get_digits(given: Source) -> str:
@@ -131,6 +141,10 @@ class _Job:
         wanted = goal.wanted(found.findings)
         if more := len(found.findings.levels) - len(wanted.levels):
             found = replace(found, verdict=f"{more} more level(s) were found, and are not asked for")
+        elif len(wanted.levels) < (goal.count or 0):
+            note = f"asked for {goal.count} levels, but these {len(wanted.levels)} hold the whole spectrum"
+            close = ". An interval holds a multiple level, or several that are very close"
+            found = replace(found, verdict=note + close * goal.may_split(wanted))
         return self._result(found, wanted)
 
     def _doubt(self, findings: Findings) -> str:
@@ -192,7 +206,8 @@ class _Job:
             raise calls.refusal
         return replace(found, parameters={"sample_digits": digits, **found.parameters})
 
-    def _assumptions(self) -> tuple[str, ...]:
+    def _about_the_measure(self) -> tuple[Hypothesis, ...]:
+        """What the arguments state about the measure, and the source has not proved."""
         known, facts = self.known, self.facts
         if self.terms is not None:
             lines: tuple[str, ...] = (f"F is a sum of exactly {self.terms} real exponential(s)",)
@@ -202,17 +217,17 @@ class _Job:
             ).describe()
         if known.min_weight is not None and not (facts.integer and known.min_weight <= 1):
             lines += (f"the measure consists of levels of weight at least {exact_text(known.min_weight)}",)
-        return lines + ("no energy is negative",) * known.mirrored
+        return stated(*lines, *("no energy is negative",) * known.mirrored)
 
     def _unused(self, findings: Findings) -> tuple[str, ...]:
         """Check a stated gap, and name the hypotheses that the proofs had no use for."""
-        stated = self.source.stated
-        if stated.gap is not None and findings.levels and findings.levels[0].upper < ball(stated.gap):
+        said = self.source.stated
+        if said.gap is not None and findings.levels and findings.levels[0].upper < ball(said.gap):
             raise ContradictionError(
                 f"there is spectrum below E = {upper_text(findings.levels[0].upper, 6)}, "
-                f"so gap (--gap) cannot be {exact_text(stated.gap)}"
+                f"so gap (--gap) cannot be {exact_text(said.gap)}"
             )
-        names = [f.name for f in fields(stated) if getattr(stated, f.name) is not f.default]
+        names = [f.name for f in fields(said) if getattr(said, f.name) is not f.default]
         names = [name for name in names if not self.logarithmic and (name != "positive" or self.terms)]
         return (f"not needed, and so not assumed: {', '.join(names)}",) if names else ()
 
@@ -222,13 +237,12 @@ class _Job:
         settings = {"terms": self.terms} if self.terms else settings | {"min_weight": self.known.min_weight}
         amplitudes = [level.weight_lower for level in found.findings.levels]
         positive = self.terms is None or (bool(amplitudes) and all(a >= 0 for a in amplitudes))
+        notes = (*given.value_notes, found.verdict, *found.notes, *self._unused(findings))
         return Levels(
             claim="levels",
-            status="estimated" if given.origin.guess or found.guessed else "certified",
-            assumptions=(*given.value_assumptions, *self._assumptions(), *found.assumptions),
+            **verdict(given.value_hypotheses, (*self._about_the_measure(), *found.hypotheses), notes),
             source=given.label,
             parameters=settings | found.parameters,
-            notes=(*given.value_notes, found.verdict, *found.notes, *self._unused(findings)),
             levels=tuple(findings.levels),
             complete_below=findings.complete_below,
             _backdrop=backdrop(given, findings.levels, positive, found.kept),

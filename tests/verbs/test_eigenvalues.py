@@ -183,7 +183,7 @@ def test_digits_alone_list_the_levels_that_have_them():
 
 
 @pytest.mark.parametrize(
-    ("formula", "options", "found"), [(Z, {"sample_digits": 15}, 4), ("1+exp(-b)", {}, 2)]
+    ("formula", "options", "found"), [(Z, {"sample_digits": 15}, 4), (lambda b: 1 + (-b).exp(), {}, 2)]
 )
 def test_a_missed_goal_carries_the_best_result(formula, options, found):
     with pytest.raises(hpinv.GoalError, match=f"only {found} could") as caught:

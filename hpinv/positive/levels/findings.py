@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.printing import exact_text, lower_text, upper_text
 from hpinv.errors import ContradictionError
 from hpinv.results.levels import Level
@@ -49,6 +49,9 @@ class Weights:
     mirrored: bool = False
     #: If given, the proofs work on the axis of ξ = ln(E - shift).
     shift: Fraction | None = None
+    #: Proved bounds on the highest energy and on the whole weight, if there are any.
+    ceiling: Fraction | None = None
+    whole_weight: Fraction | None = None
 
     @property
     def floor(self) -> Fraction | None:
@@ -94,6 +97,16 @@ class Weights:
     def single(self, level: Level) -> bool:
         """Whether the interval has no room for a second atom."""
         return self.floor is not None and bool(level.weight_upper < 2 * ball(self.floor))
+
+    def none_left(self, findings: Findings) -> bool:
+        """Whether the levels hold it all: none is missed up to the ceiling, or no weight is left over."""
+        limit = findings.complete_below
+        if self.floor is None or limit is None or not findings.levels:
+            return False
+        if self.ceiling is not None and limit > ball(self.ceiling):
+            return True
+        found = total(level.weight_lower for level in findings.complete())
+        return self.whole_weight is not None and bool(ball(self.whole_weight - self.floor) < found)
 
     def indexed(self, levels: Sequence[Level]) -> list[Level]:
         """Number the states from 0, for levels below which none is missed, while multiplicities are known."""

@@ -9,7 +9,7 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls.numbers import log_size
 from hpinv.errors import LimitError
-from hpinv.positive.levels.findings import Findings
+from hpinv.positive.levels.findings import Findings, Weights
 from hpinv.positive.levels.survey import Survey
 from hpinv.results.levels import Level
 
@@ -18,13 +18,15 @@ _PATIENCE = 2
 
 @dataclass(frozen=True)
 class Goal:
-    """Without ``count`` it is met by one level, and without either setting by anything."""
+    """Without ``count`` it is met by one level, and without either setting by anything.
+
+    A count past the levels that there are is met by all of them, where it is proved that none is left.
+    """
 
     count: int | None
     digits: int | None
-    #: Whether a level counts only if none is missed below it, and whether its multiplicity must be known.
-    complete: bool
-    counted: bool
+    #: With a least weight, a level counts only if none is missed below it. Integer weights must be known.
+    weights: Weights
     #: Whether the levels get the samples' full accuracy, and not half of it.
     sharp: bool
 
@@ -36,8 +38,17 @@ class Goal:
         return levels + (f" to {self.digits} digits" if self.digits else "")
 
     def _eligible(self, findings: Findings) -> list[Level]:
-        levels = findings.complete() if self.complete else findings.levels
-        return levels[: next((j for j, x in enumerate(levels) if self.counted and not x.multiplicity), None)]
+        levels = findings.levels if self.weights.floor is None else findings.complete()
+        uncounted = (j for j, level in enumerate(levels) if self.weights.integer and not level.multiplicity)
+        return levels[: next(uncounted, None)]
+
+    def _needed(self, findings: Findings) -> int:
+        count = self.count or 1
+        return min(count, len(findings.complete())) if self.weights.none_left(findings) else count
+
+    def may_split(self, findings: Findings) -> bool:
+        """Whether there are fewer levels than were asked for, and one of them has room for two."""
+        return len(findings.levels) < (self.count or 0) and not all(map(self.weights.single, findings.levels))
 
     def _sharp(self, level: Level) -> bool:
         """Whether the radius is at most 10^-digits · max(1, |E|), with a margin for printing."""
@@ -52,7 +63,7 @@ class Goal:
         return next((j for j, level in enumerate(levels) if not self._sharp(level)), len(levels))
 
     def unmet(self, findings: Findings) -> bool:
-        return bool(self) and self.reached(findings) < (self.count or 1)
+        return bool(self) and self.reached(findings) < self._needed(findings)
 
     def wanted(self, findings: Findings) -> Findings:
         """Of findings that meet the goal, the levels that were asked for."""
@@ -60,24 +71,26 @@ class Goal:
 
     def too_wide(self, findings: Findings) -> bool:
         """Whether the levels are all there, and only their digits are short."""
-        return self.unmet(findings) and len(self._eligible(findings)) >= (self.count or 1)
+        return self.unmet(findings) and len(self._eligible(findings)) >= self._needed(findings)
 
-    def progress(self, findings: Findings) -> tuple[int, int]:
+    def progress(self, findings: Findings) -> tuple[bool, int, int]:
         """Rises for as long as more digits in the samples bring the goal nearer."""
         levels = self._eligible(findings)[: self.count or 1]
         widest = max((log_size(level.energy.rad()) for level in levels), default=0.0)
-        return len(levels), -math.ceil(widest / 2) if self.too_wide(findings) else 0
+        return not self.unmet(findings), len(levels), -math.ceil(widest / 2) if self.too_wide(findings) else 0
 
     def first_sample_digits(self) -> int:
         """An evenly spaced spectrum costs four digits a level. Without a least weight, digits count half."""
-        return 12 + 4 * (self.count or 1) + math.ceil((self.digits or 0) * (1.1 if self.sharp else 2.8))
+        count, floor, whole = self.count or 1, self.weights.floor, self.weights.whole_weight
+        count = min(count, whole // floor) if whole and floor else count
+        return 12 + 4 * count + math.ceil((self.digits or 0) * (1.1 if self.sharp else 2.8))
 
 
 def pursue(goal: Goal, attempt: Callable[[int], Survey]) -> tuple[Survey, str]:
     """Double the samples' digits until the goal is met. Gives the best survey, and why it stopped short."""
     sample_digits = min(goal.first_sample_digits(), limits.DIGITS)
     best, idle = attempt(sample_digits), 0
-    while goal.unmet(best.findings):
+    while goal.unmet(best.findings) or goal.may_split(best.findings):
         if idle == _PATIENCE:
             return best, f"samples of {sample_digits} digits bring it no nearer"
         if sample_digits == limits.DIGITS:
@@ -87,8 +100,6 @@ def pursue(goal: Goal, attempt: Callable[[int], Survey]) -> tuple[Survey, str]:
             again = attempt(sample_digits)
         except LimitError as error:
             return best, str(error)
-        if not goal.unmet(again.findings):
-            return again, ""
         idle = 0 if goal.progress(again.findings) > goal.progress(best.findings) else idle + 1
         best = best if idle else again
     return best, ""

@@ -20,6 +20,7 @@ from hpinv.positive.levels.refine import narrowed
 from hpinv.positive.levels.scale import natural_scale
 from hpinv.positive.levels.supply import Calls, Table
 from hpinv.positive.levels.survey import Survey, survey
+from hpinv.results.status import guessed, is_rigorous, stated
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform.moments import exponent_range, real_moments
@@ -84,7 +85,9 @@ class Logarithmic:
                 break
             with precision(2 * bits_for(self.digits) + 64):
                 closer = narrowed(findings, again.findings, self.weights)
-            if again.guessed > found.guessed or not 2 * closer.levels[0].energy.rad() < ground.energy.rad():
+            if is_rigorous(found.hypotheses) and not is_rigorous(again.hypotheses):
+                break
+            if not 2 * closer.levels[0].energy.rad() < ground.energy.rad():
                 break
             findings, looks = closer, looks + 1
         return replace(found, findings=findings, parameters={**found.parameters, "refinements": looks})
@@ -113,13 +116,13 @@ class Logarithmic:
         tables = (Table(Rows(exponents[k:], moments.values[k:])) for k in sorted(starts))
         surveys = (survey(table, weights, lambda _: False) for table in tables)
         best = max(surveys, key=lambda found: (len(found.findings.complete()), len(found.findings.levels)))
+        tails = [text for text in moments.guesses if text != self.source.origin.guess]
+        used = stated(*replace(self.source.stated, positive=False).describe())
         return Survey(
             _in_energy(best.findings, weights.energy),
             best.verdict,
+            (*best.hypotheses, *used, *guessed(*tails)),
             {"grid": "logarithmic", "shift": shift, "moments": best.parameters.get("samples")},
-            tuple(text for text in moments.guesses if text != self.source.origin.guess),
-            replace(self.source.stated, positive=False).describe(),
-            guessed=bool(moments.guesses),
         )
 
 

@@ -18,9 +18,11 @@ from hpinv.positive.levels.search import Search
 from hpinv.positive.levels.supply import Supply
 from hpinv.positive.levels.tables import table_of
 from hpinv.report.progress import progress
+from hpinv.results.status import Hypothesis, proved, stated
 from hpinv.sources.samples import Samples, rough_text
 
 TOO_FEW_ROWS = "a level needs three samples that are provably above zero"
+DESCARTES = proved("each bound follows from the samples by Descartes' rule of signs")
 _USUAL_LOOKS = 12
 _MOST_DROPPED = 8
 _OTHERWISE = "weight bounds any interval, and terms (--terms) fits a sum of known length"
@@ -33,12 +35,10 @@ class Survey:
     findings: Findings
     #: Why there are no more.
     verdict: str
+    #: What they rest on, beyond the samples' errors and the kind of measure.
+    hypotheses: tuple[Hypothesis, ...]
     parameters: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    #: What it rests on, beyond the samples' errors and the kind of measure.
-    assumptions: tuple[str, ...] = ()
-    #: Whether some of that was guessed.
-    guessed: bool = False
     #: A table's rows, if some are left out.
     kept: slice | None = None
 
@@ -67,14 +67,14 @@ def survey(supply: Supply, weights: Weights, too_wide: Callable[[Findings], bool
         search = Search(supply, weights, advance)
         best = search.best()
         if best is None:
-            return Survey(Findings([]), TOO_FEW_ROWS)
+            return Survey(Findings([]), TOO_FEW_ROWS, DESCARTES)
         findings, looks = refined(search, best, too_wide)
     beta, _, block, unit = best.certificate.kernels.rows
     parameters = {
         **rows_used(len(beta) * block, beta[0], beta[-1] + (block - 1) * unit),
         "refinements": looks,
     }
-    return Survey(findings, _why_no_more(best), parameters)
+    return Survey(findings, _why_no_more(best), DESCARTES, parameters)
 
 
 def table_survey(samples: Samples, weights: Weights, too_wide: Callable[[Findings], bool]) -> Survey:
@@ -84,7 +84,7 @@ def table_survey(samples: Samples, weights: Weights, too_wide: Callable[[Finding
     the periodic kernel a few such rows are left out if they refute positivity, and the survey says so.
     """
     if len(samples) < 3:
-        return Survey(Findings([]), TOO_FEW_ROWS)
+        return Survey(Findings([]), TOO_FEW_ROWS, DESCARTES)
     for kept in (trials := _trimmings(samples)):
         table = table_of(samples, kept)
         try:
@@ -99,10 +99,11 @@ def table_survey(samples: Samples, weights: Weights, too_wide: Callable[[Finding
         return found
     where = f"from beta = {rough_text(samples.beta[kept.start])} to {rough_text(samples.beta[kept.stop - 1])}"
     dropped = len(samples) - (kept.stop - kept.start)
+    form = stated(f"the values {where} have this form, although others do not")
     return replace(
         found,
         notes=(f"left out {dropped} value(s), with which no such measure fits, and kept those {where}",),
-        assumptions=(f"the values {where} have this form, although others do not",),
+        hypotheses=(*found.hypotheses, *form),
         kept=kept,
     )
 

@@ -16,7 +16,7 @@ from hpinv.positive.levels.findings import Findings
 from hpinv.positive.levels.kernels import Rows
 from hpinv.positive.levels.scale import REACH, outward, power_of_two
 from hpinv.positive.levels.supply import Calls, Supply, Table
-from hpinv.positive.levels.survey import Survey
+from hpinv.positive.levels.survey import DESCARTES, Survey
 from hpinv.positive.terms import enclosure
 from hpinv.positive.terms.cells import Cells, disjoint, exact_cells, table_cells
 from hpinv.positive.terms.corners import bracketed
@@ -109,9 +109,8 @@ def _first_proved(trials: Iterable[tuple[Cells, list[arb]]], terms: int, periodi
         tried = cells
         if fit is not None and (levels := _proved(cells, fit, periodic)):
             used = {"samples": sum(cell.rows for cell in cells.cells)}
-            return Survey(
-                Findings(levels), f"every sum of {_named(terms)} that fits lies in these bounds", used
-            )
+            note = f"every sum of {_named(terms)} that fits lies in these bounds"
+            return Survey(Findings(levels), note, DESCARTES, used)
         fits += [fit] if fit else []
     best = min(fits, key=lambda fit: fit.misfit, default=None)
     if best is not None and best.misfit > _TOLERABLE_MISFIT:
@@ -125,7 +124,8 @@ def _first_proved(trials: Iterable[tuple[Cells, list[arb]]], terms: int, periodi
         "or resolving it takes more accurate samples"
     )
     rates = ", ".join(rough_text(fraction(energy), 4) for energy in best.energies) if best else ""
-    return Survey(Findings([]), note, notes=(f"least squares estimates the rates as {rates}",) * bool(rates))
+    estimates = (f"least squares estimates the rates as {rates}",) * bool(rates)
+    return Survey(Findings([]), note, DESCARTES, notes=estimates)
 
 
 def _named(terms: int) -> str:

@@ -11,8 +11,9 @@ from typing import Any
 from flint import acb
 
 from hpinv import limits
+from hpinv.balls.floats import with_own_type
 from hpinv.balls.numbers import brief
-from hpinv.balls.points import Points, points
+from hpinv.balls.points import Points, points, without_floats
 from hpinv.errors import InputError
 
 #: The sign that starts the last term, if that is not the sign of an exponent.
@@ -40,7 +41,7 @@ def complex_points(at: Any, digits: int) -> ComplexPoints:
         at = at.split(",")
     elif not isinstance(at, Iterable) or isinstance(at, bytes) or getattr(at, "shape", None) == ():
         at = [at]
-    pairs = [_parts(item) for item in islice(at, limits.POINTS + 1)]
+    pairs = [_parts(item) for item in islice(with_own_type(at), limits.POINTS + 1)]
     return ComplexPoints(*(points([pair[part] for pair in pairs], digits) for part in (0, 1)))
 
 
@@ -48,9 +49,9 @@ def _parts(item: Any) -> tuple[Any, Any]:
     if isinstance(item, str):
         return _text_parts(item)
     if hasattr(item, "as_real_imag"):
-        return tuple(item.as_real_imag())
-    if getattr(item, "shape", None) == () and not isinstance(item, numbers.Number):
-        return _parts(item.item())
+        return tuple(without_floats(item).as_real_imag())
+    if type(item).__name__ == "ndarray" and item.shape == ():
+        return _parts(item[()])
     if isinstance(item, acb | numbers.Complex) and not isinstance(item, numbers.Real):
         return item.real, item.imag
     return item, Fraction(0)

@@ -11,13 +11,15 @@ from typing import Any, TypeAlias
 from flint import arb, fmpq, fmpz
 
 from hpinv import limits
+from hpinv.balls import floats
+from hpinv.balls.floats import fraction as fraction
+from hpinv.balls.floats import from_binary as from_binary
 from hpinv.errors import InputError, LimitError
 
 #: int, str, Fraction, Decimal, float, or a NumPy, mpmath, gmpy2, SymPy or python-flint real number.
 Number: TypeAlias = Any
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
-_BINARY_EXPONENT = 4 * limits.EXPONENT
 _LN2 = math.log(2)
 
 
@@ -45,18 +47,10 @@ def parse_decimal(text: str, name: str) -> Fraction:
     return Fraction(mantissa * 10**shift) if shift >= 0 else Fraction(mantissa, 10**-shift)
 
 
-def fraction(x: arb, name: str = "a number") -> Fraction:
-    """The midpoint of a finite ball, exactly. The radius is dropped: pass an exact ball or an endpoint."""
-    mantissa, exponent = (int(part) for part in x.mid().man_exp())
-    if abs(exponent + mantissa.bit_length()) > _BINARY_EXPONENT:
-        raise LimitError(f"{name} has an exponent past the limit of ±{limits.EXPONENT:,}")
-    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
-
-
 def exact(value: Number, name: str) -> Fraction:
     """The exact value of a user's number. A float counts as the decimal it prints as: 0.1 is 1/10."""
-    if isinstance(value, Fraction):
-        return value
+    if isinstance(value, Fraction) and type(value.numerator) is type(value.denominator) is int:
+        return value  # With NumPy's integers inside, it would overflow.
     if isinstance(value, bool):
         raise InputError(f"{name} must be a number, not {value}")
     if isinstance(value, str):
@@ -73,8 +67,14 @@ def exact(value: Number, name: str) -> Fraction:
         return Fraction(int(value.numerator), int(value.denominator))
     if type(value).__name__ == "ndarray" and value.shape == ():
         return exact(value[()], name)
-    if isinstance(value, float | Decimal) or _is_from(value, "numpy") or getattr(value, "is_Float", False):
+    if floats.is_float(value) and floats.is_finite(value):
+        return floats.printed(value)
+    if isinstance(value, Decimal) or floats.is_float(value):
         return parse_decimal(str(value), name)
+    if floats.is_constant(value):
+        raise InputError(
+            f"{name} must be a decimal or a fraction, which {brief(value)} is not: give the digits you mean"
+        )
     if isinstance(value, arb) or hasattr(value, "_mpf_"):
         x = value if isinstance(value, arb) else from_binary(value)
         if x.is_finite() and x.is_exact():
@@ -85,19 +85,12 @@ def exact(value: Number, name: str) -> Fraction:
 
 def as_sequence(value: Any) -> Any:
     """A NumPy vector as a list, and anything else as it is."""
-    return list(value) if getattr(value, "ndim", None) == 1 else value
+    return list(floats.with_own_type(value)) if getattr(value, "ndim", None) == 1 else value
 
 
-def _is_from(value: object, package: str) -> bool:
-    return type(value).__module__.partition(".")[0] == package
-
-
-def from_binary(value: Any) -> arb:
-    """An mpmath or gmpy2 float as an exact ball, or NaN if it is not finite."""
-    if value - value != 0:
-        return arb.nan()
-    sign, mantissa, exponent, _ = value._mpf_
-    return arb((-int(mantissa) if sign else int(mantissa), int(exponent)))
+def rounded_down(value: Number) -> Number:
+    """A setting or a lower bound, for which a constant of mpmath may be rounded. Any other is as it was."""
+    return value(prec=53, rounding="f") if floats.is_constant(value) else value
 
 
 def positive(value: Number, name: str) -> Fraction:

@@ -9,7 +9,9 @@ from functools import cached_property
 from flint import arb
 
 from hpinv import limits
+from hpinv.balls import floats
 from hpinv.balls.numbers import Number, ball, brief, exact, fraction, log_size, short_decimal, widen
+from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
 
@@ -106,17 +108,27 @@ def _items(at: Number | Iterable[Number], name: str) -> Iterable[Number]:
         and len(at[: limits.POINTS + 1] if isinstance(at, range) else at) > limits.POINTS
     ):
         raise _too_many(name)
-    return at
+    return floats.with_own_type(at)
+
+
+def without_floats(constant: Number) -> Number:
+    """A SymPy constant, such as 0.1*pi, with each float as the decimal that it prints as."""
+    import sympy
+
+    return constant.xreplace({x: sympy.Rational(floats.printed(x)) for x in constant.atoms(sympy.Float)})
 
 
 def _enclose(item: Number, digits: int, name: str) -> tuple[Fraction, Fraction]:
     """(centre, distance) of an interval that holds a user's point."""
     if isinstance(item, arb) and item.is_finite():
         return fraction(item, name), fraction(item.rad(), name)
+    if floats.is_constant(item):
+        value = floats.binary(item(prec=bits_for(digits + 10)))
+        return value, abs(value) / 10**digits
     if getattr(item, "is_number", False) and not (item.is_Rational or item.is_Float) and item.is_real:
         # An irrational SymPy constant. The strict mode of evalf fails rather than lose digits.
         try:
-            value = exact(item.evalf(digits + 10, strict=True), name)
+            value = exact(without_floats(item).evalf(digits + 10, strict=True), name)
         except ArithmeticError:
             raise InputError(f"{name} cannot be told from zero: simplify {brief(item)}") from None
         return value, abs(value) / 10**digits

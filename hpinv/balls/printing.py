@@ -20,7 +20,7 @@ def _format(mantissa: int | fmpz, exponent: int) -> str:
     sign, full = "-" if mantissa < 0 else "", str(abs(fmpz(mantissa)))
     digits, point = full.rstrip("0"), len(full) + exponent
     if not -5 < point <= max(15, len(digits)):
-        return f"{sign}{digits[0]}{'.' if digits[1:] else ''}{digits[1:]}e{point - 1}"
+        return f"{sign}{digits[0]}{'.' if digits[1:] else ''}{digits[1:]}e{fmpz(point - 1)}"
     if point <= 0:
         return f"{sign}0.{'0' * -point}{digits}"
     if point >= len(digits):

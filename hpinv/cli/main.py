@@ -6,11 +6,13 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from typing import Any, TextIO
 
 import hpinv
 from hpinv.errors import GoalError, HpinvError, InputError
 from hpinv.report.plots import check_plot_path
+from hpinv.report.spelling import spelled_for
 from hpinv.report.table import printable
 from hpinv.results.base import Result
 
@@ -25,6 +27,9 @@ class _Parser(argparse.ArgumentParser):
         if arg_string != "-h" and re.match(r"-[^-]", arg_string):
             return None
         return super()._parse_optional(arg_string)
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        _write(file or sys.stderr, message)
 
 
 def build_parser(first: str = "") -> argparse.ArgumentParser:
@@ -52,16 +57,37 @@ def build_parser(first: str = "") -> argparse.ArgumentParser:
     return parser
 
 
+def _write(stream: TextIO | None, text: str) -> None:
+    """Write lines, unless their reader has left, as `head` does once it has all it wants."""
+    if stream is None:
+        return
+    try:
+        # An unbuffered stream hides a write that was cut short. Only the next one, the line's end, fails.
+        print(spelled_for(stream, text).removesuffix("\n"), file=stream, flush=True)
+    except OSError as error:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # Python flushes again as it exits.
+            os.dup2(nowhere.fileno(), stream.fileno())
+        if stream is not sys.stderr and not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write the output: {error.strerror}; send it elsewhere") from error
+
+
 def _say(message: str) -> None:
-    print(f"hpinv: {printable(message)}", file=sys.stderr)
+    _write(sys.stderr, f"hpinv: {printable(message)}")
 
 
 def _show(result: Result, args: argparse.Namespace) -> None:
     if args.csv:  # CSV has no room for what the numbers rest on.
         for line in (*result._heading(), *(f"note: {note}" for note in result.notes)):
             _say(line)
-    sys.stdout.write(result.to_json() if args.json else result.to_csv() if args.csv else f"{result}\n")
-    sys.stdout.flush()
+    try:
+        _write(sys.stdout, result.to_json() if args.json else result.to_csv() if args.csv else str(result))
+    except InputError:  # The plot may go to another disk.
+        _plot(result, args)
+        raise
+    _plot(result, args)
+
+
+def _plot(result: Result, args: argparse.Namespace) -> None:
     if args.plot:
         result.plot(args.plot)
 
@@ -82,8 +108,6 @@ def _run(args: argparse.Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = list(sys.argv[1:] if argv is None else argv)
         return _run(build_parser(*arguments[:1]).parse_args(arguments))
@@ -95,9 +119,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say("interrupted")
         return INTERRUPTED
-    except BrokenPipeError:  # The reader, such as `head`, has all it wants.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return DONE
+    except OSError as error:  # A full disk, or too many processes, is no fault of hpinv's.
+        _say(f"error: the system refused: {error}")
+        return BAD_INPUT
     except MemoryError:
         _say("error: out of memory; ask for fewer digits or points")
         return NOT_REACHED

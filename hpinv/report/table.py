@@ -4,8 +4,11 @@ import csv
 import html
 import io
 import re
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+from hpinv.report.spelling import spelled_for
 
 _NUMBER = re.compile(r"[+-]?(inf|[0-9]+\.?[0-9]*(e[+-]?[0-9]+)?)")
 
@@ -40,11 +43,13 @@ def printable(text: str) -> str:
 
 
 def as_text(heading: Sequence[str], table: Table, footing: Sequence[str], most: int | None) -> str:
-    """Aligned columns between lines of prose."""
-    rows = [table.columns, *table.rows(most)] if table.length else []
+    """Aligned columns between lines of prose, in characters that standard output can print."""
+    names = [spelled_for(sys.stdout, name) for name in table.columns]
+    rows = [names, *table.rows(most)] if table.length else []
     widths = [max(map(len, column)) for column in zip(*rows)]
     body = ["  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows]
-    return "\n\n".join("\n".join(map(printable, block)) for block in (heading, body, footing) if block)
+    blocks = ("\n".join(map(printable, block)) for block in (heading, body, footing) if block)
+    return spelled_for(sys.stdout, "\n\n".join(blocks))
 
 
 def as_html(heading: Sequence[str], table: Table, footing: Sequence[str], most: int | None) -> str:

@@ -160,7 +160,7 @@ class Levels(Result):
             panels = figure.axes[:1]
         for axes in panels:
             for k, (lower, upper, _, _) in enumerate(ends):
-                label = None if k or len(panels) > 1 or curve is None else "certified levels"
+                label = None if k or len(panels) > 1 or curve is None else f"{self.status} levels"
                 axes.axvspan(lower, upper, color=plots.GREEN, alpha=0.35, zorder=0, label=label)
         if not ends:
             panels[0].text(0.02, 0.95, "no level is proved", transform=panels[0].transAxes, color=plots.RED)
@@ -177,7 +177,8 @@ class Levels(Result):
             zip(*(((a + b) / 2, (b - a) / 2) for a, b in zip(*pair)))
             for pair in ((lower, upper), (least, most))
         )
-        axes.errorbar(x, y, dy, dx, "o", markersize=4, capsize=3, color=plots.GREEN, label="certified levels")
+        label = f"{self.status} levels"
+        axes.errorbar(x, y, dy, dx, "o", markersize=4, capsize=3, color=plots.GREEN, label=label)
         if 0 < 100 * min(least) < max(most):
             axes.set_yscale("log")
         else:

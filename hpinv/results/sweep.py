@@ -22,7 +22,7 @@ _PANELS = {
     "y_max": "cut-off y_max",
     "resolution": "resolution ΔE",
     "radius": "largest radius of the curve",
-    "levels": "levels certified",
+    "levels": "levels found",
     "seconds": "seconds",
 }
 _LAWS = {"y_max": "(2/π) m ln 10", "resolution": "π² (E - shift) / (m ln 10)"}

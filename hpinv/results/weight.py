@@ -13,7 +13,7 @@ from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import bounds_float, exact_text, lower_text, upper_text, useful_digits
 from hpinv.report import plots
 from hpinv.report.table import Table
-from hpinv.results.base import Result
+from hpinv.results.base import Result, mpmath_numbers
 
 #: Rising energies, each with a ball for the weight up to and including it.
 Cumulative: TypeAlias = tuple[tuple[Fraction, arb], ...]
@@ -49,10 +49,12 @@ class Weight(Result):
         return numpy.array([bounds_float(self.lower)[0], bounds_float(self.upper)[1]])
 
     @isolated
-    def to_mpmath(self) -> Any:
-        """An mpmath interval that contains the weight."""
+    def to_mpmath(self, midpoints: bool = False) -> Any:
+        """An mpmath interval that contains the weight, or with ``midpoints`` an ``mpf``, its middle."""
         import mpmath
 
+        if midpoints:
+            return mpmath_numbers([self.value], midpoints)[0] if self.upper.is_finite() else mpmath.inf
         lower, upper = (
             mpmath.libmp.from_man_exp(*map(int, end.man_exp())) if end.is_finite() else mpmath.libmp.finf
             for end in (self.lower, self.upper)

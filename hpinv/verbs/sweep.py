@@ -17,6 +17,7 @@ from hpinv.balls.precision import isolated
 from hpinv.errors import GoalError, HpinvError, InputError, LimitError
 from hpinv.report.plots import drawable
 from hpinv.results.spectrum import Spectrum
+from hpinv.results.status import guessed, verdict
 from hpinv.results.sweep import SETTINGS, Run, Sweep
 from hpinv.sources.convert import Transform, source
 from hpinv.sources.evaluator import Evaluator
@@ -208,16 +209,20 @@ def _table(
 ) -> Sweep:
     curves = [run.spectrum for run in runs if run.spectrum is not None]
     counts = [run.eigenvalues for run in runs if run.eigenvalues is not None]
-    assumed = dict.fromkeys(text for curve in curves for text in curve.assumptions)
-    further = [f"for the levels, {text}" for c in counts for text in c.assumptions if text not in assumed]
-    guessed = [result for result in (*curves, *counts) if result.status == "estimated"]
+    shared = [each for curve in curves for each in curve._hypotheses]
+    further = [
+        each._replace(text=f"for the levels, {each.text}")
+        for count in counts
+        for each in count._hypotheses
+        if each not in shared
+    ]
+    # A run may be estimated for want of any hypothesis, which the hypotheses alone would not show.
+    doubts = guessed(*("some runs are estimated" for r in (*curves, *counts) if r.status == "estimated"))
     return Sweep(
         claim="band-limited",
-        status="estimated" if guessed else "certified",
-        assumptions=(*assumed, *dict.fromkeys(further)),
+        **verdict(shared, (*shared, *further, *doubts), (*notes, *given.value_notes)),
         source=given.label,
         parameters=parameters,
-        notes=tuple(dict.fromkeys((*notes, *(guessed[0].notes if guessed else given.value_notes)))),
         runs=tuple(runs),
         varied=varied,
     )

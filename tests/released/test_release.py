@@ -73,7 +73,8 @@ def test_members_keys_and_columns_remain(name, release, facts):
 
 @pytest.mark.parametrize("name", record.RESULTS)
 def test_a_pickled_result_opens_whole(name, release, facts):
-    first, released = load(release, f"result-{name}"), json.loads((release / f"result-{name}.json").read_text())
+    first = load(release, f"result-{name}")
+    released = json.loads((release / f"result-{name}.json").read_text())
     for result in first, pickle.loads(pickle.dumps(first)):
         today = json.loads(result.to_json())
         assert {key: today[key] for key in released} == released

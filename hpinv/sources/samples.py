@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from flint import arb
 
@@ -45,8 +45,8 @@ def gaussian_factor(events: int, failure: Fraction) -> arb:
 class Premise:
     """One statement of an error model."""
 
-    #: What it gives: hard bounds, those of ``sample_digits``, the noise, or none of these.
-    about: Literal["bounds", "digits", "noise", "other"]
+    #: What it gives: hard bounds, those of ``sample_digits``, the noise, where β is, or none of these.
+    about: Literal["bounds", "digits", "noise", "beta", "other"]
     text: str
     #: For noise: a clause that says where its standard deviations come from.
     origin: str = ""
@@ -56,6 +56,18 @@ class Premise:
     guess: str | None = None
     #: For a bound that is a share of |F|: its share of the value.
     ratio: Fraction = Fraction(0)
+    #: For noise that is not Gaussian: its deviations, before they are enlarged to suit the confidence.
+    errors: tuple[arb, ...] = ()
+    #: If those are standard errors: of so many Monte Carlo samples. Otherwise they belong to counts.
+    draws: int = 0
+
+
+class Reading(NamedTuple):
+    """One thing that a column of floats may mean."""
+
+    #: What each float stands for, as in "β is ...".
+    name: str
+    beta: tuple[Fraction, ...]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -75,7 +87,7 @@ class Samples:
     independent: bool = True
     #: The probability with which all statements drawn from noisy samples hold together.
     confidence: Fraction = DEFAULT_CONFIDENCE
-    #: Each true β is within this relative distance of ``beta[j]``; not zero only if β was given as balls.
+    #: Each true β is within this relative distance of ``beta[j]``, which may be a float or a ball.
     jitter: Fraction = Fraction(0)
     #: T, if the kernel is e^(-βE) + e^(-(T-β)E).
     period: Fraction | None = None
@@ -89,6 +101,10 @@ class Samples:
     rounding: tuple[arb, ...] | None = None
     #: The statements from which ``read`` made ``assumptions`` and ``guess``.
     premises: tuple[Premise, ...] = ()
+    #: If β was given as floats that have several meanings: those. ``jitter`` or ``slack`` covers them all.
+    readings: tuple[Reading, ...] = ()
+    #: The share by which each row's error grows, where the readings are too close to need a ``jitter``.
+    slack: Fraction = Fraction(0)
 
     @isolated
     def __repr__(self) -> str:
@@ -128,9 +144,11 @@ class Samples:
         A relative bound is a share of F, which may exceed the value by its noise.
         """
         values = list(map(widen, self.values, self.bounds) if self.bounds else self.values)
-        if self.sigmas is None or not self.ratio:
+        if self.slack:
+            values = [widen(value, ball(self.slack) * value.rad()) for value in values]
+        if self.sigmas is None or not (self.ratio or self.slack):
             return values
-        factor = ball(NEVER * self.ratio)
+        factor = ball(NEVER * self.ratio + self.slack)
         return [widen(value, factor * sigma) for value, sigma in zip(values, self.sigmas)]
 
     @property

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from hpinv import limits
+from hpinv.balls.floats import with_own_type
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError
 from hpinv.sources.reading import cells
@@ -56,6 +57,7 @@ def _listed(items: Any, label: str) -> Sequence[Any]:
         return list(items.values())
     if isinstance(items, set | frozenset):
         raise InputError(f"{label}: a set has no order; give a list")
+    items = with_own_type(items)
     if getattr(items, "ndim", 0) == 1 and hasattr(items, "tolist") and items.dtype == "float64":
         return items.tolist()
     return list(islice(items, limits.POINTS + 1))
@@ -70,7 +72,7 @@ def _columns(data: Any, label: str, sample_a_row: bool) -> _Columns:
         series = (
             [x for _, x in data.items()] if hasattr(data, "items") else map(data.__getitem__, data.columns)
         )
-        return [_listed(x.to_numpy(), label) for x in series], list(map(str, data.columns))
+        return [_listed(x, label) for x in series], list(map(str, data.columns))
     if isinstance(data, Mapping):
         return _from_mapping(data, label, sample_a_row)
     if not is_sequence(data):

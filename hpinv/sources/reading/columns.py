@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError
 from hpinv.sources.reading.names import ERROR_ROLES, is_telling, role
+from hpinv.sources.reading.numbers import is_constant
 from hpinv.sources.reading.table import Table
 
 _LOOKED_AT = 2000
@@ -45,6 +46,20 @@ def choose(table: Table, columns: str | int | Sequence[str | int] | None) -> Cho
             f"name them with columns (--columns X,Y[,ERROR]){hint}"
         )
     return choice
+
+
+def check_varies(table: Table, choice: Choice) -> None:
+    """Refuse a constant column that nobody named as the values. It is a setting, or an idle channel."""
+    rough = _floats(table.columns[choice.value])
+    if len(rough) < 2 or min(rough) < max(rough) or not is_constant(table, choice.value):
+        return
+    others = [table.title(k) for k in table.numeric_columns() if k not in choice[:2]]
+    listing = f"; there is also {', '.join(others[:6])}{', ...' * (len(others) > 6)}" if others else ""
+    raise InputError(
+        f"{table.label}: {table.title(choice.value)} is the same in every row, "
+        f"so it is not taken for the values unasked{listing}; name β and the value with columns "
+        "(--columns X,Y[,ERROR])"
+    )
 
 
 def _are_split_decimals(table: Table) -> bool:

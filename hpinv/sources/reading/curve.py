@@ -1,31 +1,35 @@
 """Rows of β, a value and perhaps its error, as samples."""
 
-from fractions import Fraction
+from dataclasses import replace
 from functools import partial
 
 from flint import arb
 
+from hpinv.balls.floats import DOUBLE
 from hpinv.balls.numbers import ball, brief
 from hpinv.errors import InputError
 from hpinv.sources.reading import digits, models
+from hpinv.sources.reading.ambiguity import distinct, float_axis, may_scatter, with_binary_values
 from hpinv.sources.reading.columns import Choice
-from hpinv.sources.reading.default import by_default, with_errors_checked
-from hpinv.sources.reading.grid import Arranged, arrange
+from hpinv.sources.reading.default import HalfUnits, by_default, with_errors_checked
+from hpinv.sources.reading.grid import Arranged, arrange, placed
 from hpinv.sources.reading.names import role
 from hpinv.sources.reading.numbers import Axis, Numbers, axis, numbers
 from hpinv.sources.reading.options import Grid, flag
 from hpinv.sources.reading.table import Table
-from hpinv.sources.samples import Samples, rough_text
+from hpinv.sources.samples import Reading, Samples, rough_text
 
 
 def curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated: bool) -> Samples:
     """Samples from rows of β and a value. ``unstated`` says that no hard bound is going to be added."""
     beta = axis(table, choice.beta)
     values = numbers(table, choice.value, fine=model == "exact")
+    cells = () if choice.beta is None else table.columns[choice.beta]
+    beta, meanings = float_axis(beta, cells, among_doubles=digits.float_bits(values) == DOUBLE.bits)
+    if model != "digits":
+        values = with_binary_values(values, table.columns[choice.value])
     errors = [] if choice.error is None else [_errors(table, choice.error)]
-    arranged = arrange(
-        beta.centres, beta.radii or _float_radii(beta, values), [values.balls, *errors], grid, table.where
-    )
+    arranged = arrange(beta.centres, beta.radii, [values.balls, *errors], grid, table.where)
     values = values.taken(arranged.rows)
     samples = Samples(
         label=table.label,
@@ -33,6 +37,7 @@ def curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated:
         values=tuple(values.balls),
         rounding=models.rounding(values),
         jitter=arranged.jitter,
+        readings=distinct(Reading(name, placed(x, arranged, grid)) for name, x in meanings.items()),
         period=grid.period,
         notes=(_summary(table, choice, arranged), *_unused(table, choice), *table.notes, *arranged.notes),
     )
@@ -45,25 +50,22 @@ def curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated:
         raise InputError(
             f"{flag('error_model')} {model} needs an error column: columns (--columns X,Y,ERROR)"
         )
-    if model is None:
-        return (
-            by_default(samples, values, partial(_half_units, beta, arranged, grid)) if unstated else samples
-        )
-    return models.NAMED[model](samples, values)
+    if model is not None:
+        return models.NAMED[model](samples, values)
+    if not unstated:
+        return samples
+    return _by_default(samples, values, partial(_half_units, beta, arranged, grid))
 
 
-def _float_radii(beta: Axis, values: Numbers) -> dict[int, Fraction]:
-    """A long float may stand for its decimal or its binary value. That matters to finer values."""
-    fine = values.form == "ball" or (digits.float_bits(values) or 4 * digits.longest(values)) > 68
-    if not fine or not beta.printed or digits.float_bits(Numbers([], "decimal", beta.printed)) is None:
-        return {}
-    if all(len(number.digits.rstrip("0")) < 16 for number in beta.printed):  # Short decimals, padded.
-        return {}
-    return {
-        row: gap
-        for row, x in enumerate(beta.centres)
-        if 1e-300 < x < 1e300 and (gap := abs(x - Fraction(float(x))))
-    }
+def _by_default(samples: Samples, values: Numbers, beta_errors: HalfUnits) -> Samples:
+    """The default model. Scatter that only one reading of β shows is no noise, so the others are tried."""
+    first = by_default(samples, values, beta_errors)
+    doubted = first.sigmas or (first.guess and not digits.float_bits(values))
+    if not (samples.readings and doubted and may_scatter(samples)):
+        return first
+    others = (by_default(replace(samples, beta=x.beta), values, beta_errors) for x in samples.readings[1:])
+    best = min((first, *others), key=lambda found: (found.sigmas is not None, found.guess is not None))
+    return replace(best, beta=samples.beta)
 
 
 def _half_units(beta: Axis, arranged: Arranged, grid: Grid) -> list[arb] | None:

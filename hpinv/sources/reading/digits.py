@@ -98,12 +98,10 @@ def float_bits(numbers: Numbers) -> int | None:
     column = numbers.printed
     # Doubles in full take 17 digits, but a few rows may happen to need only 16.
     full = 16 if len(column) < 24 and not _keeps_zeros(column) else 17
-    return (
-        53 if longest(numbers) >= full and all(map(_is_double, column[:: len(column) // 200 + 1])) else None
-    )
+    return 53 if longest(numbers) >= full and all(map(is_double, column[:: len(column) // 200 + 1])) else None
 
 
-def _is_double(number: Printed) -> bool:
+def is_double(number: Printed) -> bool:
     """Whether the decimal is some double, rounded to its digits or in its shortest form. Zeros may pad it."""
     if (count := len(number.digits.rstrip("0"))) < 16:
         return True

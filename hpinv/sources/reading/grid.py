@@ -22,6 +22,8 @@ class Arranged:
     rows: list[int]
     jitter: Fraction
     notes: list[str]
+    #: The row from which β counts, if any.
+    origin: int | None = None
 
 
 def arrange(
@@ -42,18 +44,35 @@ def arrange(
         )
         rows, kept = rows[peak:], [x - origin for x in kept[peak:]]
         radii = {row: radii.get(row, 0) + blur for row in rows[1:]} if radii else {}
-    blurred = [(row, x) for row, x in zip(rows, kept) if radii.get(row)] if radii else []
-    for row, x in blurred:
-        if radii[row] >= abs(x):
-            raise InputError(f"{where(row)}: the ball for β holds 0; give 0 exactly, or leave the row out")
-    jitter = max((radii[row] / abs(x) for row, x in blurred), default=Fraction(0))
     if grid.unit is not None:
         kept = [x * grid.unit for x in kept]
         notes.append(f"β is multiplied by {exact_text(grid.unit)}")
-    result = Arranged(kept, rows, jitter and short_decimal(jitter * Fraction(102, 100), 3), notes)
+    result = Arranged(kept, rows, Fraction(0), notes, rows[0] if grid.from_peak else None)
     _restrict(result, grid)
     _check_ends(result, grid, where)
+    if radii:
+        gaps = [radii.get(row, 0) * (grid.unit or Fraction(1)) for row in result.rows]
+        result.jitter = jitter_for(result.beta, gaps, lambda k: where(result.rows[k]))
     return result
+
+
+def jitter_for(beta: Sequence[Fraction], gaps: Sequence[Fraction], where: Callable[[int], str]) -> Fraction:
+    """A short decimal that is at least each gap over its β. Proofs take it to be at most 1/2."""
+    for k, (x, gap) in enumerate(zip(beta, gaps)):
+        if 21 * gap > 10 * x:
+            raise InputError(
+                f"{where(k)}: the ball for β holds 0, or nearly; give β exactly, or leave the row out"
+            )
+    jitter = max((gap / x for x, gap in zip(beta, gaps) if gap), default=Fraction(0))
+    return short_decimal(jitter * Fraction(102, 100), 3)
+
+
+def placed(beta: Sequence[Fraction], arranged: Arranged, grid: Grid) -> tuple[Fraction, ...]:
+    """What the rows that are kept come to, if their column is read as ``beta``."""
+    kept = (beta[row] for row in arranged.rows)
+    if arranged.origin is not None:
+        kept = (x - beta[arranged.origin] for x in kept)
+    return tuple(kept if grid.unit is None else (x * grid.unit for x in kept))
 
 
 def _in_order(

@@ -21,7 +21,7 @@ from hpinv.sources.samples import Premise, Samples, rough_text
 
 HALF_UNIT = "each value is within half a unit of its last printed digit"
 #: log2 of the smallest float, by the bits of its precision.
-_UNDERFLOW = {11: -24, 24: -149, 53: -1074}
+_UNDERFLOW = {11: -24, 24: -149, 53: -1074, 64: -16445, 113: -16494}
 _STATE_NOISE = f"state {flag('noise')}, {flag('abs_error')} or an error column for a certified result"
 
 
@@ -101,8 +101,9 @@ def from_counts(samples: Samples, numbers: Numbers) -> Samples:
 
 def _as_counts(samples: Samples, counts: list[int], default: bool, guess: str | None) -> Samples:
     text = "the values are independent Poisson counts, taken as Gaussian with standard deviation 1 + √count"
-    premise = Premise("noise", text, origin="which are 1 + √count", default=default, guess=guess)
-    return with_noise(replace(samples, rounding=None), counting_sigmas(counts), premise)
+    sigmas = counting_sigmas(counts)
+    premise = Premise("noise", text, "which are 1 + √count", default, guess, errors=sigmas)
+    return with_noise(replace(samples, rounding=None), sigmas, premise)
 
 
 def from_column(samples: Samples, errors: Sequence[arb], title: str, kind: str | None) -> Samples:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, brief, total
+from hpinv.balls.numbers import brief, total
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
@@ -69,29 +69,23 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
         label=table.label,
         beta=tuple(beta),
         values=tuple(means[row] for row in arranged.rows),
-        rounding=tuple(roundings[row] for row in arranged.rows),
+        rounding=tuple(roundings[row].of_mean for row in arranged.rows),
         period=grid.period,
         notes=(summary, *table.notes, *arranged.notes),
     )
-    sigmas, premise = _noise([errors[row] for row in arranged.rows], columns)
-    return with_noise(with_rounding(resting_on(samples, *premises)), sigmas, premise, independent=False)
+    sigmas = [(errors[row] + roundings[row].of_error).abs_upper() for row in arranged.rows]
+    samples = with_rounding(resting_on(samples, *premises))
+    return with_noise(samples, sigmas, _noise(sigmas, columns), independent=False)
 
 
-def _noise(errors: Sequence[arb], columns: Sequence[Numbers]) -> tuple[list[arb], Premise]:
-    """Standard errors are estimates, so they are enlarged until four of them cover as Student's t says."""
-    from scipy.special import stdtrit
-
-    count = len(columns[0].balls)
-    factor = Fraction(math.ceil(-100 * stdtrit(count - 1, math.erfc(8**0.5) / 2) / 4), 100)
-    origin = f"{exact_text(factor)} times the standard errors of {count:,} Monte Carlo samples"
-    text = f"the means are Gaussian and may be correlated across β; their standard deviations are {origin}"
-    guess = None
+def _noise(errors: Sequence[arb], columns: Sequence[Numbers]) -> Premise:
+    """Standard errors are estimates. ``tails.calibrated`` enlarges them, and words the premise."""
+    count, guess = len(columns[0].balls), None
     if any(_autocorrelation(column.balls) > 4.5 / math.sqrt(count) for column in columns):
         guess = (
             "successive samples are correlated, so the standard errors are too small; average them in bins"
         )
-    premise = Premise("noise", f"{text}, which are independent", origin=f"which are {origin}", guess=guess)
-    return [(ball(factor) * error).abs_upper() for error in errors], premise
+    return Premise("noise", "the means are noisy", guess=guess, errors=tuple(errors), draws=count)
 
 
 def _autocorrelation(draws: Sequence[arb]) -> float:
@@ -152,16 +146,28 @@ def _statistics(draws: Sequence[arb]) -> tuple[arb, arb]:
     return mean, (squares.abs_upper() / (len(draws) * (len(draws) - 1))).sqrt().abs_upper()
 
 
-def _rounding(columns: Sequence[Numbers]) -> arb:
-    """A mean is off by at most the mean of its terms' rounding errors."""
+class _Rounding(NamedTuple):
+    """The most that rounding the samples has changed their mean, and its standard error."""
+
+    of_mean: arb
+    of_error: arb
+
+
+def _rounding(columns: Sequence[Numbers]) -> _Rounding:
+    """A mean is off by at most the mean of its terms' rounding errors r.
+
+    A standard error is a seminorm of the n samples, so it is off by at most √(mean r² / (n - 1)).
+    """
+    if all(number.last >= 0 for column in columns for number in column.printed or ()):
+        return _Rounding(arb(0), arb(0))
     units = [
         unit
         for column in columns
         if column.printed
         for unit in digits.half_units(digits.last_places(column.printed, False))
     ]
-    whole = all(number.last >= 0 for column in columns for number in column.printed or ())
-    return arb(0) if whole else (total(units) / len(units)).abs_upper()
+    square = total(unit * unit for unit in units) / (len(units) * (len(columns[0].balls) - 1))
+    return _Rounding((total(units) / len(units)).abs_upper(), square.sqrt().abs_upper())
 
 
 def _is_mirrored(columns: Sequence[Numbers]) -> bool:

@@ -10,8 +10,11 @@ from typing import Any, Literal, NamedTuple
 from flint import arb, fmpz
 
 from hpinv import limits
-from hpinv.balls.numbers import ball, brief, exact, fraction, from_binary, widen
+from hpinv.balls import floats
+from hpinv.balls.floats import from_binary
+from hpinv.balls.numbers import ball, brief, exact, fraction, widen
 from hpinv.balls.precision import precision
+from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
 from hpinv.sources.reading.cells import MISSING, PLAIN, RATIO
 from hpinv.sources.reading.table import Table
@@ -75,7 +78,7 @@ def _parse(cell: Any) -> Printed | Fraction | arb:
             return _interval(cell)
         if not _prints_as_decimal(cell):
             return _rational(cell)
-        cell = str(fmpz(cell) if type(cell) is int else cell)
+        cell = _as_text(cell)
     if number := _printed(cell):
         return number
     if RATIO.fullmatch(cell):
@@ -86,9 +89,16 @@ def _parse(cell: Any) -> Printed | Fraction | arb:
 def _prints_as_decimal(cell: Any) -> bool:
     if isinstance(cell, bool):
         return False
-    numpy_float = getattr(getattr(cell, "dtype", None), "kind", "") == "f"
-    sympy = hasattr(cell, "is_Float")
-    return cell.is_Float if sympy else numpy_float or isinstance(cell, float | Decimal | Integral)
+    return floats.is_float(cell) or (isinstance(cell, Decimal | Integral) and not hasattr(cell, "is_Float"))
+
+
+def _as_text(cell: Any) -> str:
+    """A float's text is its shortest decimal, whatever its library's options of printing are."""
+    if isinstance(cell, float):
+        return float.__repr__(cell)
+    if floats.is_float(cell) and floats.is_finite(cell):
+        return exact_text(floats.printed(cell))
+    return str(fmpz(cell) if type(cell) is int else cell)
 
 
 def _rational(cell: Any) -> Fraction:
@@ -126,6 +136,13 @@ def parsed(table: Table, column: int) -> list[Printed | Fraction | arb]:
             remedy += ", or leave it out with rows (--rows FIRST:LAST)"
         raise type(error)(f"{table.where(len(result))}: {fault}{remedy}") from None
     return result
+
+
+def is_constant(table: Table, column: int) -> bool:
+    """Whether every cell is the same number."""
+    first, *others = parsed(table, column)
+    centre = _fraction(first)
+    return all(_fraction(item) == centre for item in others)
 
 
 class Axis(NamedTuple):
@@ -167,15 +184,15 @@ def numbers(table: Table, column: int, fine: bool = False) -> Numbers:
         return Numbers(_balls(items, _EXACT_BITS if fine else _BITS), "decimal", decimals, _float_bits(cells))
     balls = _balls(items, _EXACT_BITS)
     binary = [item for item in items if isinstance(item, arb)]
-    floats = any(hasattr(cell, "_mpf_") and not isinstance(cell, arb) for cell in cells)
+    rounded = any(hasattr(cell, "_mpf_") and not isinstance(cell, arb) for cell in cells)
     blurred = not all(item.is_exact() for item in binary)
-    if (floats and blurred) or any(x.last < 0 and x.digits[x.last :].strip("0") for x in decimals):
+    if (rounded and blurred) or any(x.last < 0 and x.digits[x.last :].strip("0") for x in decimals):
         return Numbers(list(map(_with_own_error, items, balls, cells)), "mixed")
     if blurred:
         return Numbers(balls, "ball")
     dyadic = all(value.is_exact() for value in balls) and any(not value.is_integer() for value in balls)
     bits = max(value.bits() for value in balls) if dyadic else max((x.bits() for x in binary), default=0)
-    if floats or bits > 40:  # A long binary fraction is a float or a midpoint, not an exact value.
+    if rounded or bits > 40:  # A long binary fraction is a float or a midpoint, not an exact value.
         return Numbers(balls, "binary", bits=max(53, bits))
     return Numbers(balls, "exact")
 
@@ -200,14 +217,23 @@ def _balls(items: Sequence[Printed | Fraction | arb], least_bits: int) -> list[a
 def _with_own_error(item: Printed | Fraction | arb, value: arb, cell: Any) -> arb:
     """A number among others of different kinds, as a ball: half a unit of its last digit, or of a float's."""
     if isinstance(item, Printed):
-        as_double = abs(value) * 1e-13 if len(item.digits) < 18 else arb(0)
-        return widen(value, (arb(10) ** item.last / 2).max(as_double))
+        own = floats.format_of(cell) or (floats.DOUBLE if len(item.digits) < 18 else None)
+        as_float = abs(value) / arb(10) ** own.typed_digits if own else arb(0)
+        return widen(value, (arb(10) ** item.last / 2).max(as_float))
     if isinstance(item, arb) and not isinstance(cell, arb):
         return widen(value, value * arb((64, -max(53, item.bits()))))
     return value
 
 
 def _float_bits(cells: Sequence[Any]) -> int | None:
-    """The precision of NumPy's short floats, if the column holds such."""
-    dtype = getattr(cells[0], "dtype", None)
-    return {2: 11, 4: 24}.get(dtype.itemsize) if dtype is not None and dtype.kind == "f" else None
+    """The precision of the coarsest floats in a column, unless its digits tell as much.
+
+    They do for doubles alone. Among other numbers, a short double such as 1.0 says nothing of the rest.
+    """
+    kinds = {type(cell): cell for cell in cells}
+    if all(issubclass(kind, float | Integral) for kind in kinds) or not any(
+        map(floats.is_float, kinds.values())
+    ):
+        return None
+    telling = (x for x in cells if floats.is_float(x) and not (isinstance(x, float) and floats.is_typed(x)))
+    return min((own.bits for own in map(floats.format_of, telling) if own), default=None)

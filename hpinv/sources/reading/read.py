@@ -6,19 +6,19 @@ from typing import Any
 from hpinv import limits
 from hpinv.balls.numbers import Number
 from hpinv.balls.precision import isolated
-from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 from hpinv.sources.reading import options, stated, structured
 from hpinv.sources.reading.arrays import array_table
-from hpinv.sources.reading.columns import choose
+from hpinv.sources.reading.columns import check_varies, choose
 from hpinv.sources.reading.curve import curve
 from hpinv.sources.reading.decode import contents, decode, is_file
 from hpinv.sources.reading.monte_carlo import is_tagged, monte_carlo
 from hpinv.sources.reading.options import Grid, flag, maybe_positive
+from hpinv.sources.reading.square import doubting_matrix
 from hpinv.sources.reading.stated import restate
 from hpinv.sources.reading.table import Table
 from hpinv.sources.reading.text import text_table
-from hpinv.sources.samples import Premise, Samples
+from hpinv.sources.samples import Samples
 
 __all__ = ["read", "restate"]
 
@@ -87,12 +87,23 @@ def read(
     table = _table(data, options.row_slice(rows), skip_lines, decimal, model == "monte-carlo")
     if model == "monte-carlo" or (model is None and columns is None and is_tagged(table)):
         samples = monte_carlo(table, tag, grid)
-    else:
+    elif columns is not None or _is_pair(data, table):
         samples = curve(table, choose(table, columns), grid, model, unstated=not any(bounds))
+    else:
+        with doubting_matrix(table) as table:
+            choice = choose(table, None)
+            check_varies(table, choice)
+            samples = curve(table, choice, grid, model, unstated=not any(bounds))
     samples = stated.with_stated_bounds(samples, *bounds)
     if box is not None:
         samples = stated.within_sigmas(samples, box)
-    return restate(stated.resting_on(samples, *samples.premises, _about_beta(samples)), *accuracy)
+    return restate(stated.with_beta_stated(samples), *accuracy)
+
+
+def _is_pair(data: Any, table: Table) -> bool:
+    """Whether the data are (beta, values) or (beta, values, errors), which says what each column is."""
+    as_columns = isinstance(data, tuple) or (isinstance(data, list) and len(data) < len(table))
+    return as_columns and len(data) == len(table.columns) <= 3
 
 
 def _table(data: Any, rows: slice, skip_lines: int, decimal: str | None, sample_a_row: bool) -> Table:
@@ -110,14 +121,3 @@ def _table(data: Any, rows: slice, skip_lines: int, decimal: str | None, sample_
     if skip_lines or decimal:
         raise InputError(f"{flag('skip_lines')} and {flag('decimal')} apply only to delimited text")
     return array_table(data, label, rows, sample_a_row)
-
-
-def _about_beta(samples: Samples) -> Premise:
-    text = (
-        f"each β is within a relative {exact_text(samples.jitter)}"
-        if samples.jitter
-        else "β is exact as given"
-    )
-    if samples.period is not None:
-        text += f", and the kernel is e^(-βE) + e^(-(T-β)E) with T = {exact_text(samples.period)}"
-    return Premise("other", text)

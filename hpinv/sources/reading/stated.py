@@ -10,7 +10,9 @@ from hpinv.balls.numbers import ball
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
+from hpinv.sources.reading.ambiguity import covered
 from hpinv.sources.reading.options import flag
+from hpinv.sources.reading.tails import calibrated
 from hpinv.sources.samples import Premise, Samples
 
 
@@ -74,12 +76,24 @@ def with_stated_bounds(samples: Samples, absolute: Fraction | None, relative: Fr
     return with_bounds(samples, bounds, Premise("bounds", text, ratio=ratio / (1 - ratio)))
 
 
+def _with_true_tails(samples: Samples, deviations: Fraction | None = None) -> Samples:
+    """The samples with deviations that suit their confidence, if they are means or counts."""
+    noise = next((premise for premise in samples.premises if premise.errors), None)
+    if noise is None:
+        return samples
+    sigmas, described = calibrated(samples, noise, deviations)
+    premises = (described if premise is noise else premise for premise in samples.premises)
+    return resting_on(replace(samples, sigmas=sigmas), *premises)
+
+
 def within_sigmas(samples: Samples, count: Fraction) -> Samples:
     """The noise turned into a hard bound of so many standard deviations on each row."""
     if samples.sigmas is None:
         raise InputError(
             f"{flag('within_sigmas')} needs standard deviations: an error column or {flag('error_model')}"
         )
+    samples = _with_true_tails(samples, count)
+    assert samples.sigmas is not None
     noise = next(premise for premise in samples.premises if premise.about == "noise")
     others = (premise for premise in samples.premises if premise is not noise)
     quiet = resting_on(replace(samples, sigmas=None, independent=True), *others)
@@ -112,11 +126,30 @@ def restate(
         notes = (f"the stated noise replaces the standard deviations {origin}" for origin in replaced)
         samples = replace(samples, notes=(*samples.notes, *notes))
         samples = with_noise(with_rounding(samples), (ball(noise),) * len(samples), Premise("noise", text))
-    if confidence is None:
-        return samples
-    if samples.sigmas is None:
-        raise InputError(f"confidence has no meaning without noise, and {samples.label} has hard bounds only")
-    return resting_on(replace(samples, confidence=confidence), *samples.premises)
+    if confidence is not None:
+        if samples.sigmas is None:
+            raise InputError(
+                f"confidence has no meaning without noise, and {samples.label} has hard bounds only"
+            )
+        samples = resting_on(replace(samples, confidence=confidence), *samples.premises)
+    return _with_readings_covered(_with_true_tails(samples))
+
+
+def with_beta_stated(samples: Samples, text: str | None = None) -> Samples:
+    """The samples with a premise on β and the kernel, in place of any they have. ``text`` says where β is."""
+    if text is None and samples.jitter:
+        text = f"each β is within a relative {exact_text(samples.jitter)}"
+    text = text or "β is exact as given"
+    if samples.period is not None:
+        text += f", and the kernel is e^(-βE) + e^(-(T-β)E) with T = {exact_text(samples.period)}"
+    premise = Premise("beta", text)
+    premises = [premise if old.about == "beta" else old for old in samples.premises]
+    return resting_on(samples, *premises, *[premise] * (premise not in premises))
+
+
+def _with_readings_covered(samples: Samples) -> Samples:
+    """How best to cover every reading of β depends on the errors, so it is decided again when they change."""
+    return with_beta_stated(*covered(samples)) if samples.readings else samples
 
 
 def _without_defaults(samples: Samples, keep_digits: bool) -> Samples:

@@ -18,6 +18,7 @@ _BITS = 256
 _MOST_FREEDOM = 1000
 #: The search for a factor ends at about 1e145.
 _DOUBLINGS = 18
+_MANY = 20_000
 #: The rows at each end that lack some of the neighbours which steady the deviation of a count.
 _END_ROWS = 3
 
@@ -69,8 +70,11 @@ def poisson_sigma(count: arb, z: arb) -> arb:
 def _at_most(count: arb, mean: arb) -> arb:
     """An upper bound on the probability of at most ``count``, under a larger mean.
 
-    Each term of the sum is at most count/mean of the next, so a geometric series bounds it.
+    It is Γ(count + 1, mean)/count!. For large counts a geometric series is quicker, and bounds it since
+    each term of the sum is at most count/mean of the next.
     """
+    if count < _MANY:
+        return mean.gamma_upper(count + 1, regularized=1)
     last = (count * mean.log() - mean - (count + 1).lgamma()).exp()
     return last / (1 - count / mean)
 

@@ -11,9 +11,9 @@ from typing import Any
 from flint import acb
 
 from hpinv import limits
-from hpinv.balls.floats import with_own_type
+from hpinv.balls.floats import AS_ARGUMENT, with_own_type
 from hpinv.balls.numbers import brief
-from hpinv.balls.points import Points, points, without_floats
+from hpinv.balls.points import Points, points
 from hpinv.errors import InputError
 
 #: The sign that starts the last term, if that is not the sign of an exponent.
@@ -49,7 +49,7 @@ def _parts(item: Any) -> tuple[Any, Any]:
     if isinstance(item, str):
         return _text_parts(item)
     if hasattr(item, "as_real_imag"):
-        return tuple(without_floats(item).as_real_imag())
+        return tuple(AS_ARGUMENT.within(item).as_real_imag())
     if type(item).__name__ == "ndarray" and item.shape == ():
         return _parts(item[()])
     if isinstance(item, acb | numbers.Complex) and not isinstance(item, numbers.Real):

@@ -57,8 +57,8 @@ def is_float(value: Any) -> bool:
 
 
 def is_constant(value: Any) -> bool:
-    """Whether it is one of mpmath's constants, such as pi, which take on any precision."""
-    return hasattr(value, "_mpf_") and callable(value) and hasattr(value, "context")
+    """Whether it is one of mpmath's constants, such as pi, which take on any precision. eps is none."""
+    return hasattr(value, "_mpf_") and callable(value) and not getattr(value, "name", "").startswith("eps")
 
 
 def format_of(value: Any) -> Format | None:
@@ -162,11 +162,20 @@ class Reading(NamedTuple):
     def of(self, value: Any) -> Fraction:
         return printed(value) if self.decimal else binary(value)
 
+    def within(self, constant: Any) -> Any:
+        """A SymPy constant, such as 0.1*pi, with a fraction for each float."""
+        import sympy
+
+        return constant.xreplace({x: sympy.Rational(self.of(x)) for x in constant.atoms(sympy.Float)})
+
     @property
     def note(self) -> str | None:
         if not self.matters:
             return None
         return f"floats read as {'the decimals they print as' if self.decimal else 'exact binary numbers'}"
+
+
+AS_ARGUMENT = Reading(decimal=True, matters=False)
 
 
 def together(values: Iterable[Any]) -> Reading:
@@ -175,7 +184,8 @@ def together(values: Iterable[Any]) -> Reading:
     One computed float makes all binary, since it may have been computed from the others' binary values, as
     1/(a - 1) is from a.
     """
-    floats = [x for _, x in {(format_of(x), x) for x in values if is_float(x) and is_finite(x)}]
+    finite = (x[()] if _is_numpy(x, "f") else x for x in values if is_float(x) and is_finite(x))
+    floats = [x for _, x in {(format_of(x), x) for x in finite}]
     return Reading(all(map(is_typed, floats)), any(printed(x) != binary(x) for x in floats))
 
 

@@ -111,13 +111,6 @@ def _items(at: Number | Iterable[Number], name: str) -> Iterable[Number]:
     return floats.with_own_type(at)
 
 
-def without_floats(constant: Number) -> Number:
-    """A SymPy constant, such as 0.1*pi, with each float as the decimal that it prints as."""
-    import sympy
-
-    return constant.xreplace({x: sympy.Rational(floats.printed(x)) for x in constant.atoms(sympy.Float)})
-
-
 def _enclose(item: Number, digits: int, name: str) -> tuple[Fraction, Fraction]:
     """(centre, distance) of an interval that holds a user's point."""
     if isinstance(item, arb) and item.is_finite():
@@ -128,7 +121,7 @@ def _enclose(item: Number, digits: int, name: str) -> tuple[Fraction, Fraction]:
     if getattr(item, "is_number", False) and not (item.is_Rational or item.is_Float) and item.is_real:
         # An irrational SymPy constant. The strict mode of evalf fails rather than lose digits.
         try:
-            value = exact(without_floats(item).evalf(digits + 10, strict=True), name)
+            value = exact(floats.AS_ARGUMENT.within(item).evalf(digits + 10, strict=True), name)
         except ArithmeticError:
             raise InputError(f"{name} cannot be told from zero: simplify {brief(item)}") from None
         return value, abs(value) / 10**digits

@@ -19,6 +19,8 @@ from hpinv.sources.running.journal import Journal, decode, encode, refusal
 
 #: Witnesses have at least so many digits, since a verb's first samples are often rough ones.
 _WITNESS_DIGITS = 30
+#: How much wider than a witness its value may come out another time.
+_WIDER = 1000
 
 
 class _Left(NamedTuple):
@@ -66,7 +68,8 @@ def _header(
     after = fingerprint(evaluator) if evaluator.opaque else parts
     changing = sorted(name for name in parts if parts[name] != after.get(name))
     steady = {name: digest for name, digest in parts.items() if not _within(name, changing)}
-    return {"label": evaluator.label, "parts": steady, "changing": changing, "witnesses": witnesses}
+    header = {"label": evaluator.label, "parts": steady, "changing": changing, "witnesses": witnesses}
+    return header | {"widths": True} if witnesses else header
 
 
 def _witnesses(evaluator: Evaluator, nodes: Sequence[Node], digits: int) -> list[str]:
@@ -78,13 +81,15 @@ def _witnesses(evaluator: Evaluator, nodes: Sequence[Node], digits: int) -> list
 
 
 def _confirms(evaluator: Evaluator, witness: str) -> bool:
-    """Whether the evaluator gives this value again, but for the last digits, which may vary by machine."""
+    """Whether the evaluator gives this value again, but for the last digits, which may vary by machine.
+
+    A saved ball that claims far more digits than the evaluator can give is not confirmed.
+    """
     (digits, node), saved = decode(witness)
     (value,) = evaluator.values([node], digits)
     with precision(bits_for(digits) + 32):
-        return value.overlaps(
-            widen(saved, saved / arb(10) ** (min(digits, evaluator.most_digits or digits) - 1))
-        )
+        saved = widen(saved, saved / arb(10) ** (min(digits, evaluator.most_digits or digits) - 1))
+        return value.overlaps(saved) and not value.rad() > _WIDER * saved.rad()
 
 
 def _within(name: str, branches: Sequence[str]) -> bool:
@@ -104,5 +109,8 @@ def _check_problem(journal: Journal, evaluator: Evaluator, parts: dict[str, str]
     for name in sorted(saved.keys() | parts.keys()):
         if saved.get(name) != parts.get(name) and not _within(name, changing):
             raise refusal(journal.path, f"{other} ({name} differs)")
+    if witnesses and journal.samples and "widths" not in journal.header:
+        # Its writer took mpmath's numbers and some floats as exact, which may show only in the last digits.
+        witnesses = [*witnesses, encode(*max(journal.samples.items(), key=lambda item: item[0][0]))]
     if not all(_confirms(evaluator, witness) for witness in witnesses):
         raise refusal(journal.path, f"{other} (the function now gives other values)")

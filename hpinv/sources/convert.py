@@ -105,10 +105,10 @@ def source(
         raise InputError(f"checkpoint must be a path, not {brief(checkpoint)}")
     stated = Hypotheses(
         positive=bool(positive),
-        gap=_maybe(exactly.exact, gap, "gap"),
+        gap=_maybe(exactly.exact, exactly.rounded_down(gap), "gap"),
         near_zero=envelope(near_zero, "near_zero"),
         near_infinity=envelope(near_infinity, "near_infinity"),
-        sector=_maybe(exactly.positive, sector, "sector"),
+        sector=_maybe(exactly.positive, exactly.rounded_down(sector), "sector"),
         majorant=None if majorant is None else _majorant_text(majorant),
     )
     if stated.sector is not None and stated.sector > 3.1416:
@@ -165,7 +165,7 @@ def _with_accuracy(base: Source, given: dict[str, Any]) -> Source:
         if name in given and accuracy.noise is None:
             raise InputError(f"{name} has no meaning without noise")
     if accuracy.sample_digits is not None or accuracy.noise is not None:
-        origin = origin.with_stated_accuracy()
+        origin = origin.with_stated_accuracy(accuracy.sample_digits)
     if origin.most_digits is not None and (accuracy.sample_digits or 0) > origin.most_digits:
         raise InputError(
             f"{origin.label} gives at most {origin.most_digits} digits, "

@@ -52,9 +52,10 @@ def laplace_transform(
             on an infinite range.
     """
     points, infinite = read_range(between)
+    notes: tuple[str, ...] = ()
     if isinstance(density, str) or is_sympy(density):
         formula = Formula(density)
-        density, name = formula.expr, formula.label
+        density, name, notes = formula.expr, formula.label, formula.notes
     elif callable(density):
         name = f"the function {getattr(density, '__name__', type(density).__name__)}"
     else:
@@ -66,6 +67,7 @@ def laplace_transform(
     transform = Density(
         Definition(density, points, infinite, *bounds), f"the transform of {name} from {span}"
     )
+    transform.notes = notes
     try:
         transform.facts()  # A density that cannot be integrated is refused now.
     except RecursionError:
@@ -84,7 +86,7 @@ class Density(BallEvaluator):
         self._octaves: dict[int, Octaves] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Density, (self.definition, self.label, self.absolute)
+        return Density, (self.definition, self.label, self.absolute), {"notes": self.notes}
 
     @property
     def opaque(self) -> bool:

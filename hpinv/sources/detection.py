@@ -9,7 +9,15 @@ from hpinv.balls.numbers import brief
 from hpinv.balls.precision import precision
 from hpinv.errors import InputError
 from hpinv.sources.evaluator import Evaluator, not_finite
-from hpinv.sources.function import BallFunction, Numbers, RoundedFunction, as_ball, call, label_of
+from hpinv.sources.function import (
+    BallFunction,
+    Numbers,
+    RoundedFunction,
+    as_ball,
+    call,
+    label_of,
+    mpmath_beyond_balls,
+)
 from hpinv.sources.nodes import Node
 
 _PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125, 2.0**-40 * 1.3125, 2.0**-120 * 1.3125)
@@ -31,7 +39,7 @@ def _detect(function: Callable[[Any], Any]) -> Numbers:
     failure: Exception = InputError(f"{label_of(function)} cannot be called with one number")
     for probe in _PROBES:
         with precision(400), mpmath.workprec(53):
-            if _keeps_digits(function, probe, arb, acb):
+            if _keeps_digits(function, probe, arb, acb) and not _drops_radius(function, probe):
                 return "arb"
         with precision(400), mpmath.workprec(400):
             if _keeps_digits(function, probe, mpmath.mpf, mpmath.mpc):
@@ -65,6 +73,17 @@ def _keeps_digits(function: Callable[[Any], Any], probe: float, real: type, comp
         return False
     fails = _attempt(function, complex_(probe, probe * 2.0**-200)) is None
     return not (fails and isinstance(_attempt(function, probe), float))
+
+
+def _drops_radius(function: Callable[[Any], Any], probe: float) -> bool:
+    """Whether its value on a ball misses its value at that ball's end, as where β goes through mpmath."""
+    for x in (probe, probe / 256):
+        with mpmath_beyond_balls():
+            whole = _attempt(function, arb(x, x / 2**100))
+            end = _attempt(function, arb(x) + x / 2**100)
+        if isinstance(whole, arb | acb) and isinstance(end, arb | acb) and not acb(whole).overlaps(acb(end)):
+            return True
+    return False
 
 
 def _attempt(function: Callable[[Any], Any], argument: Any) -> Any:

@@ -22,6 +22,8 @@ class Evaluator(ABC):
     exact = False
     #: What its values rest on otherwise.
     assumptions: tuple[str, ...] = ()
+    #: How it was read, where that may surprise.
+    notes: tuple[str, ...] = ()
     #: If its accuracy is only guessed: what to state.
     guess: str | None = None
     #: The most digits it can give, if there is a limit.
@@ -36,7 +38,7 @@ class Evaluator(ABC):
     def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
         """Finite balls for F at the nodes, aiming at so many correct digits, or an InputError."""
 
-    def with_stated_accuracy(self) -> "Evaluator":
+    def with_stated_accuracy(self, digits: int | None = None) -> "Evaluator":
         """This evaluator without its own guess at its error, once the user has stated that."""
         return self
 

@@ -1,19 +1,35 @@
 """A formula as a source."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 from flint import arb
 
 from hpinv import limits
+from hpinv.balls import floats
 from hpinv.balls.precision import bits_for
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.sources.evaluator import BallEvaluator
 from hpinv.symbolic.evaluate import evaluate
-from hpinv.symbolic.from_sympy import from_sympy
-from hpinv.symbolic.parse import parse
+from hpinv.symbolic.from_sympy import from_sympy, nodes_of
+from hpinv.symbolic.parse import free_names, parse
 from hpinv.symbolic.positivity import positive_facts
 
 _ELEMENTARY = ("exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
+_NAME_E = re.compile(r"(?<![\w.])E(?!\w)")
+
+
+def reading_notes(formula: Any, variables: Sequence[str] | None = None, role: str = "formula") -> list[str]:
+    """What a user may not expect of the way in which a valid formula is read."""
+    if not isinstance(formula, str):
+        reading = floats.together(nodes_of(formula))
+        if reading.decimal or not reading.matters:
+            return []
+        return [f"the {role} has its {reading.note}, since one of them has too many digits to be typed"]
+    if not _NAME_E.search(formula) or "E" in (free_names(formula) if variables is None else variables):
+        return []
+    return [f"E in the {role} is read as Euler's number, 2.718...; if it is an energy, write its value"]
 
 
 class Formula(BallEvaluator):
@@ -24,6 +40,7 @@ class Formula(BallEvaluator):
     def __init__(self, formula: Any) -> None:
         self.expr = parse(formula) if isinstance(formula, str) else from_sympy(formula)
         self.label = " ".join(str(formula).split())
+        self.notes = tuple(reading_notes(formula))
 
     def enclose(self, points: list[arb]) -> list[arb]:
         return evaluate(self.expr, points)

@@ -1,14 +1,17 @@
 """A Python function as a source: on Arb balls, on mpmath numbers, or on floats."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
 from typing import Any, Literal, TypeAlias
 
-from flint import acb, arb, fmpq, fmpz
+from flint import acb, arb, ctx, fmpq, fmpz
 
-from hpinv.balls.numbers import ball, brief, exact, from_binary, log_size, widen
+from hpinv.balls import floats
+from hpinv.balls.floats import DOUBLE, Format
+from hpinv.balls.numbers import ball, brief, exact, log_size, widen
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import HpinvError, InputError
 from hpinv.sources.evaluator import BallEvaluator, Evaluator, beta_text, not_finite
@@ -16,11 +19,8 @@ from hpinv.sources.nodes import Node, abscissas
 
 Numbers: TypeAlias = Literal["arb", "mpmath", "float"]
 
-_FLOAT_DIGITS = 16
 _GUESSED_FLOAT_DIGITS = 13
 _GUARD_BITS = 80
-#: The bits of a format's mantissa, and its least exponent.
-_FORMATS = {"float16": (11, -14), "float32": (24, -126), "float64": (53, -1022)}
 
 
 def label_of(function: Callable[[Any], Any]) -> str:
@@ -45,20 +45,39 @@ def call(function: Callable[[Any], Any], argument: Any, beta: arb) -> Any:
         mpmath.mp.prec = saved
 
 
+@contextmanager
+def mpmath_beyond_balls() -> Iterator[None]:
+    """Let mpmath work at over twice Arb's precision.
+
+    Arb takes mpmath's numbers as exact, its constants included. At this precision their errors are far below
+    the rounding of the first operation on balls that they enter.
+    """
+    import mpmath
+
+    with mpmath.workprec(2 * ctx.prec + 64):
+        yield
+
+
+def _scalar(value: Any) -> Any:
+    """The number in an array of one item, in its own type."""
+    if getattr(value, "shape", None) not in ((), (1,)) or not hasattr(value, "__array__"):
+        return value
+    import numpy
+
+    return arb.nan() if numpy.ma.is_masked(value) else numpy.asarray(value).reshape(())[()]
+
+
 def as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
     """A returned number as a ball that holds its exact value."""
-    if getattr(value, "shape", None) in ((), (1,)):
-        value = value.item()
-    if type(value).__name__ == "longdouble":
-        value = float(value)
+    value = _scalar(value)
+    if isinstance(value, arb):
+        return value
     if isinstance(value, acb):
         return value.real if value.imag.contains(0) else arb.nan()
-    if isinstance(value, complex) or hasattr(value, "_mpc_"):
+    if floats.is_float(value) or hasattr(value, "_mpf_"):
+        return floats.from_binary(value)
+    if floats.format_of(value) or hasattr(value, "_mpc_"):
         return as_ball(value.real, function, beta) if value.imag == 0 else arb.nan()
-    if isinstance(value, arb | float):
-        return arb(value)
-    if hasattr(value, "_mpf_"):
-        return from_binary(value)
     if isinstance(value, Rational | Decimal | fmpz | fmpq) and not isinstance(value, bool):
         return ball(exact(value, f"the value of {label_of(function)}"))
     raise InputError(
@@ -76,13 +95,15 @@ class BallFunction(BallEvaluator):
     def enclose(self, points: list[arb]) -> list[arb]:
         result = []
         for beta in points:
-            value = call(self.function, beta, beta)
+            with mpmath_beyond_balls():
+                value = call(self.function, beta, beta)
             if not isinstance(value, arb | acb | int | fmpz | fmpq):
                 raise InputError(
                     f"{self.label} returned {brief(value)} at beta = {beta_text(beta)}, not a ball: state "
                     'numbers="float" or "mpmath", and its accuracy as sample_digits'
                 )
-            result.append(as_ball(value, self.function, beta))
+            # Rounding gives a radius to a number of mpmath that went through no operation on balls.
+            result.append(+as_ball(value, self.function, beta))
         return result
 
 
@@ -92,15 +113,21 @@ class RoundedFunction(Evaluator):
     A stated error is added by the sampler. The argument is rounded, which ``jitter`` reports.
     """
 
-    def __init__(self, function: Callable[[Any], Any], floats: bool, accuracy_stated: bool) -> None:
+    #: The ``sample_digits`` that the user states.
+    stated_digits: int | None = None
+
+    def __init__(
+        self, function: Callable[[Any], Any], floats: bool, accuracy_stated: bool, digits: int | None = None
+    ) -> None:
         self.function, self.label, self.floats = function, label_of(function), floats
+        self.stated_digits = digits
         if floats:
-            self.most_digits = _FLOAT_DIGITS if accuracy_stated else _GUESSED_FLOAT_DIGITS
+            self.most_digits = DOUBLE.digits if accuracy_stated else _GUESSED_FLOAT_DIGITS
         if not accuracy_stated:
             self.guess = f"the accuracy of {self.label} is a guess: state it as sample_digits"
 
-    def with_stated_accuracy(self) -> Evaluator:
-        return RoundedFunction(self.function, self.floats, accuracy_stated=True)
+    def with_stated_accuracy(self, digits: int | None = None) -> Evaluator:
+        return RoundedFunction(self.function, self.floats, accuracy_stated=True, digits=digits)
 
     def jitter(self, digits: int) -> Fraction:
         return Fraction(9, 2**56) if self.floats else Fraction(4, 2 ** (bits_for(digits) + _GUARD_BITS))
@@ -122,24 +149,64 @@ class RoundedFunction(Evaluator):
                 f"{self.label} is needed at beta = {beta_text(beta)}, past the range of floats: choose an "
                 "alpha further inside its range, or a span (--span), or write it for mpmath or arb"
             )
-        returned = call(self.function, float(beta.mid()), beta)
-        value = as_ball(returned, self.function, beta)
-        # Whatever is stated, a float is rounded, and below its least exponent it has underflowed.
-        places, least = _FORMATS.get(str(getattr(returned, "dtype", "")), _FORMATS["float64"])
-        share = arb((1, -places))
-        if self.guess:
-            share = (4 * share).max(arb(10) ** -_GUESSED_FLOAT_DIGITS)
-        return widen(value, abs(value) * share + arb((1, least)))
+        value, form = self._returned(float(beta.mid()), beta)
+        if form is None or form.bits >= DOUBLE.bits:
+            return self._rounded(value, form or DOUBLE)
+        nearby = float(beta.mid() * (1 + arb((4, -form.bits))))
+        return self._narrow(value, form, self._returned(nearby, beta)[0])
 
     def _on_mpmath(self, beta: arb, bits: int) -> arb:
         import mpmath
 
-        def at(working: int) -> arb:
+        def at(point: arb, working: int) -> tuple[arb, Format | None]:
             with mpmath.workprec(working), precision(working):
-                argument = mpmath.mpf(tuple(int(part) for part in beta.mid().man_exp()))
-                return as_ball(call(self.function, argument, beta), self.function, beta)
+                return self._returned(mpmath.mpf(tuple(int(part) for part in point.mid().man_exp())), beta)
 
         # Formulas such as 1 - exp(-β) cancel about as many bits as β is small.
-        bits += 3 * round(min(abs(log_size(beta)), 2000))
-        value = at(bits)
-        return widen(value, 4 * (value - at(bits - _GUARD_BITS // 2))) if self.guess else value
+        working = bits + 3 * round(min(abs(log_size(beta)), 2000))
+        value, form = at(beta, working)
+        covered = self.stated_digits and (form is None or form.least is None or _is_round(value))
+        if form is not None and form.bits < bits and not covered:
+            return self._narrow(value, form, at(beta * (1 + arb((4, -form.bits))), working)[0])
+        return widen(value, 4 * (value - at(beta, working - _GUARD_BITS // 2)[0])) if self.guess else value
+
+    def _returned(self, argument: Any, beta: arb) -> tuple[arb, Format | None]:
+        """The function's value, and its format if it has one: its type's, or what it set mpmath to."""
+        import mpmath
+
+        def watched(x: Any) -> tuple[Any, int]:
+            return self.function(x), mpmath.mp.prec
+
+        watched.__name__ = self.label.removeprefix("the function ")
+        returned, bits = call(watched, argument, beta)
+        value, form = as_ball(returned, self.function, beta), floats.format_of(_scalar(returned))
+        if form is None and bits < mpmath.mp.prec and value.bits() <= bits and value.is_exact():
+            form = Format(bits)
+        if form and (self.stated_digits or 0) > form.digits and not _is_round(value):
+            raise InputError(
+                f"{self.label} returned a float of {form.bits} bits at beta = {beta_text(beta)}, which has "
+                f"at most {form.digits} digits, so sample_digits cannot be {self.stated_digits}: state "
+                "fewer, or keep every step in the precision of the argument"
+            )
+        return value, form
+
+    def _rounded(self, value: arb, form: Format) -> arb:
+        """Whatever is stated, a float is rounded, and below its least exponent it has underflowed."""
+        share = arb((1, -form.bits))
+        if self.guess:
+            digits = _GUESSED_FLOAT_DIGITS if self.floats else max(_GUESSED_FLOAT_DIGITS, form.digits - 3)
+            share = (4 * share).max(arb(10) ** -digits)
+        return widen(value, abs(value) * share + (0 if form.least is None else arb((1, form.least))))
+
+    def _narrow(self, value: arb, form: Format, nearby: arb) -> arb:
+        """A value in fewer bits than the argument had.
+
+        The function has probably rounded β to as few, which ``jitter`` does not cover. So the ball reaches as
+        far as the value ``nearby``, which is a few such roundings away.
+        """
+        return widen(self._rounded(value, form), value - nearby)
+
+
+def _is_round(value: arb) -> bool:
+    """Whether it is a number such as 0, 1 or 2.5, which any type holds exactly."""
+    return bool(value.bits() <= 6)

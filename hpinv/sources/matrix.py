@@ -37,9 +37,9 @@ def partition_function(matrix: Any) -> Source:
     Args:
         matrix: Nested lists of numbers; a NumPy, SciPy, SymPy, mpmath or python-flint matrix; or a text,
             JSON or .npy file, by name or open. Floats are the decimals they print as if all have at most
-            13 digits, and otherwise their exact binary values. With balls as entries, results hold for
-            every Hermitian matrix inside them. A matrix that is Hermitian only up to rounding stands for
-            (H + H*)/2.
+            13 digits (4 for float32), and otherwise their exact binary values. With balls as entries, results
+            hold for every Hermitian matrix inside them. A matrix of floats or decimals that is Hermitian only
+            up to rounding stands for (H + H*)/2.
     """
     with precision(256):
         entries = read_entries(matrix)

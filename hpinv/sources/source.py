@@ -9,6 +9,7 @@ from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.results.status import Hypothesis, guessed, proved, stated
 from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.formula import reading_notes
 from hpinv.sources.samples import DEFAULT_CONFIDENCE, Samples
 
 
@@ -78,8 +79,8 @@ class Source:
     @property
     def value_notes(self) -> tuple[str, ...]:
         """What was read, and what to state if the accuracy is a guess."""
-        read = self.origin.notes if isinstance(self.origin, Samples) else ()
-        return (*read, *([self.origin.guess] if self.origin.guess else []))
+        majorant = reading_notes(self.stated.majorant, role="majorant") if self.stated.majorant else []
+        return (*self.origin.notes, *majorant, *([self.origin.guess] if self.origin.guess else []))
 
     @property
     def sample_digits(self) -> int | None:

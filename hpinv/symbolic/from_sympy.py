@@ -1,9 +1,11 @@
 """A SymPy expression as a formula tree. It is read node by node, so SymPy need not be imported here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from hpinv import limits
+from hpinv.balls import floats
 from hpinv.balls.numbers import brief, exact
 from hpinv.errors import InputError, LimitError
 from hpinv.symbolic import functions, tree
@@ -18,12 +20,24 @@ def is_sympy(value: object) -> bool:
     return any(kind.__module__ == "sympy.core.basic" for kind in type(value).__mro__)
 
 
+def nodes_of(expression: Any) -> Iterator[Any]:
+    """The nodes of a SymPy expression, as far as a formula may have any."""
+
+    def walk() -> Iterator[Any]:
+        pending = [expression]
+        while pending:
+            yield (node := pending.pop())
+            pending += getattr(node, "args", ())
+
+    return islice(walk(), 3 * limits.FORMULA_LENGTH)  # The parameters of hyper are wrapped in tuples.
+
+
 def from_sympy(expression: Any, variables: Sequence[str] | None = None) -> Expr:
     """The tree of a SymPy expression in any one symbol, or else in those with the given names.
 
-    A Float counts as the decimal it prints as.
+    Its Floats are read together: as decimals if all were typed, and otherwise as binary numbers.
     """
-    symbols, nodes = set(), 0
+    symbols, nodes, reading = set(), 0, floats.together(nodes_of(expression))
 
     def convert(node: Any, depth: int) -> Expr:
         nonlocal nodes
@@ -40,7 +54,9 @@ def from_sympy(expression: Any, variables: Sequence[str] | None = None) -> Expr:
         if node.is_Symbol:
             symbols.add(node)
             return tree.VAR
-        if node.is_Rational or node.is_Float:
+        if node.is_Float:
+            return tree.num(reading.of(node))
+        if node.is_Rational:
             return tree.num(exact(node, "a constant in the formula"))
         if name in _CONSTANTS:
             return Expr(_CONSTANTS[name])

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, short_decimal
+from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, rounded_down, short_decimal
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
 from hpinv.results.status import verdict
@@ -22,7 +22,7 @@ _STEP = (Fraction(1, 10**6), 100)
 def _within(value: Number | None, name: str, ends: tuple[Fraction, int]) -> Fraction | None:
     if value is None:
         return None
-    result = positive(value, name)
+    result = positive(rounded_down(value), name)
     if not ends[0] <= result <= ends[1]:
         raise LimitError(
             f"{name} must lie between the limits {float(ends[0]):g} and {ends[1]:,}, not {brief(value)}"
@@ -41,13 +41,13 @@ def request_from(
 ) -> Request:
     """A setting with no decimal form, such as 1/3, is rounded, so that it is exact as printed."""
     limits.check_work(0, max_work, "")
-    if alpha is not None and exact(alpha, "alpha") <= 0:
+    if alpha is not None and exact(rounded_down(alpha), "alpha") <= 0:
         raise InputError(f"the x-integral diverges for alpha = {brief(alpha)}: alpha must be positive")
     return Request(
         alpha=_within(alpha, "alpha", _ALPHA),
         y_max=_within(y_max, "y_max", _Y_MAX),
         window=parse_window(window),
-        shift=exact(shift, "shift"),
+        shift=exact(rounded_down(shift), "shift"),
         step=_within(step, "step", _STEP),
         span=_span(span),
         max_work=max_work,
@@ -60,7 +60,7 @@ def _span(span: str | Sequence[Number] | None) -> tuple[Fraction, Fraction] | No
     ends = span.split(":") if isinstance(span, str) else as_sequence(span)
     if not isinstance(ends, Sequence) or len(ends) != 2:
         raise InputError(f"span must be (low, high) or LOW:HIGH, not {brief(span)}")
-    low, high = (positive(end, "each end of span") for end in ends)
+    low, high = (positive(rounded_down(end), "each end of span") for end in ends)
     if low >= high:
         raise InputError(f"span must rise from its first beta to its last, not {brief(span)}")
     return low, high

@@ -3,17 +3,21 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 from flint import arb, arb_mat
 
+from hpinv.balls.floats import DOUBLE
 from hpinv.balls.numbers import ball, fraction
 from hpinv.errors import InputError, LimitError
 from hpinv.sources.matrices.entries import ZERO, Entries, Part
 from hpinv.symbolic.evaluate import constant
 from hpinv.symbolic.tree import Expr, add, mul, neg, num
 
-#: How far from Hermitian, relative to the largest entry, rounding may have taken a matrix.
+#: How far from its mirror image rounding may have taken an entry, relative to itself: in doubles, or less.
 _ROUNDING, _COARSE_ROUNDING = 1e-10, 1e-4
+#: The roundings of the largest entry that each row of a block may add to any other entry.
+_ROUNDINGS_A_ROW = 64
 #: The most rows that may be coupled to each other.
 _BLOCK_ROWS = 1000
 
@@ -54,16 +58,42 @@ def _value(entry: Expr) -> arb:
 
 def hermitian(entries: Entries) -> Hermitian:
     """Split a matrix, or refuse one that is further from Hermitian than rounding explains."""
-    parts = [*entries.real.values(), *entries.imaginary.values()]
-    largest = max((_value(part.centre).abs_upper() for part in parts), default=arb(0))
-    tolerance = largest * (_COARSE_ROUNDING if entries.coarse else _ROUNDING)
-    real, real_adjusted = _mirrored(entries.real, 1, tolerance)
-    imaginary, imaginary_adjusted = _mirrored(entries.imaginary, -1, tolerance)
+    scales = _scales(entries)
+    real, real_adjusted = _mirrored(entries.real, 1, scales)
+    imaginary, imaginary_adjusted = _mirrored(entries.imaginary, -1, scales)
     blocks = tuple(_block(rows, real, imaginary) for rows in _components(entries.size, [*real, *imaginary]))
     return Hermitian(blocks, _radius(entries), real_adjusted or imaginary_adjusted)
 
 
-def _mirrored(table: dict[tuple[int, int], Part], sign: int, tolerance: arb) -> tuple[_Table, bool]:
+def _scales(entries: Entries) -> dict[int, tuple[int, arb]]:
+    """For each row, the number of rows that it is coupled to, and the largest entry among them."""
+    largest: defaultdict[int, arb] = defaultdict(arb)
+    for (row, _), part in (*entries.real.items(), *entries.imaginary.items()):
+        largest[row] = largest[row].max(_value(part.centre).abs_upper())
+    scales: dict[int, tuple[int, arb]] = {}
+    for rows in _components(entries.size, [*entries.real, *entries.imaginary]):
+        scales |= dict.fromkeys(rows, (len(rows), reduce(arb.max, (largest[row] for row in rows))))
+    return scales
+
+
+def _rounding(pair: tuple[Part, Part], rows: int, largest: arb) -> arb:
+    """How far apart rounding may have taken an entry and its mirror image. Exact ones must be equal."""
+    bits = min((part.bits for part in pair if part.bits), default=None)
+    if bits is None or all(_is_held_whole(part.centre, bits) for part in pair):
+        return arb(0)
+    share = _ROUNDING if bits >= DOUBLE.bits else _COARSE_ROUNDING
+    own = share * _value(pair[0].centre).abs_upper().max(_value(pair[1].centre).abs_upper())
+    return own.max(largest * min(share, _ROUNDINGS_A_ROW * rows * 2.0**-bits))
+
+
+def _is_held_whole(entry: Expr, bits: int) -> bool:
+    """Whether it is a whole number that is small enough for a float to have shown a fraction."""
+    return entry.op == "num" and entry.value.denominator == 1 and abs(entry.value) < 2 ** (bits // 2)
+
+
+def _mirrored(
+    table: dict[tuple[int, int], Part], sign: int, scales: dict[int, tuple[int, arb]]
+) -> tuple[_Table, bool]:
     """The upper triangle of (M + sign · Mᵀ)/2, and whether M provably differs from that."""
     result, adjusted = {}, False
     for i, j in sorted({(min(place), max(place)) for place in table}):
@@ -72,7 +102,7 @@ def _mirrored(table: dict[tuple[int, int], Part], sign: int, tolerance: arb) -> 
         if entry != mirror:
             difference = add(entry, neg(mirror))
             excess = abs(_value(difference)) - ball(upper.radius + lower.radius)
-            if excess > tolerance:
+            if excess > _rounding((upper, lower), *scales[i]):
                 raise InputError(
                     f"the matrix is not symmetric or Hermitian: the entry in row {i + 1}, column {j + 1} "
                     f"differs from the conjugate of its mirror image by {excess.str(3, radius=False)}. "

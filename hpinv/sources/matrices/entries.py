@@ -1,30 +1,42 @@
 """Any matrix that a user has, as a table of exact entries."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
 from flint import acb, arb
 
+from hpinv.balls import floats
 from hpinv.balls.numbers import brief, exact, fraction
 from hpinv.errors import InputError, LimitError
 from hpinv.sources.reading.decode import is_file
 from hpinv.sources.reading.matrix import read_matrix
 from hpinv.symbolic.evaluate import constant
-from hpinv.symbolic.from_sympy import from_sympy, is_sympy
+from hpinv.symbolic.from_sympy import from_sympy, is_sympy, nodes_of
 from hpinv.symbolic.parse import parse
 from hpinv.symbolic.tree import Expr, num
 
 #: The most rows of a matrix, and the most entries that are not zero.
 _ROWS, _ENTRIES = 4096, 1_000_000
-#: A float that prints with more digits than this was computed, not typed.
-_TYPED_DIGITS = 13
+#: mpmath's constants, by their names.
+_CONSTANTS = {
+    "pi": "pi",
+    "e = exp(1)": "e",
+    "ln(2)": "log(2)",
+    "ln(10)": "log(10)",
+    "Golden ratio phi": "(1 + sqrt(5))/2",
+    "Euler's constant": "EulerGamma",
+    "Catalan's constant": "Catalan",
+    "Apery's constant": "zeta(3)",
+    "1 deg = pi / 180": "pi/180",
+}
 #: A sign that does not belong to an exponent, as in 1e-3.
 _BETWEEN_TERMS = re.compile(r"(?<![0-9.]e)[+-]")
+_DECIMAL_MARK = re.compile(r"\.|[0-9][eE]-")
 
 
 class Part(NamedTuple):
@@ -32,6 +44,8 @@ class Part(NamedTuple):
 
     centre: Expr
     radius: Fraction = Fraction(0)
+    #: If it may have been rounded, as a float or a decimal may: to how many bits, at most a double's.
+    bits: int | None = None
 
 
 ZERO = Part(num(0))
@@ -46,8 +60,6 @@ class Entries:
     imaginary: dict[tuple[int, int], Part]
     #: How floats were read, if that makes a difference.
     reading: str | None
-    #: Whether it came in less than double precision.
-    coarse: bool
 
 
 def read_entries(matrix: Any) -> Entries:
@@ -58,20 +70,16 @@ def read_entries(matrix: Any) -> Entries:
     cells = list(islice(found, _ENTRIES + 1))
     if len(cells) > _ENTRIES:
         raise LimitError(f"the matrix has more entries that are not zero than the limit of {_ENTRIES:,}")
-    parts = {(i, j, k): part for i, j, cell in cells for k, part in enumerate(_split(cell))}
-    floats = {x for x in parts.values() if _is_float(x) and math.isfinite(x)}
-    typed = all(float(f"{float(x):.{_TYPED_DIGITS}g}") == x for x in floats)
+    reading = floats.together(number for _, _, cell in cells for number in _numbers_in(cell))
     tables: tuple[dict[tuple[int, int], Part], ...] = ({}, {})
-    for (i, j, k), value in parts.items():
-        if (part := _part(value, typed, f"the entry in row {i + 1}, column {j + 1}")) != ZERO:
-            tables[k][i, j] = part
-    reading = None
-    if any(_of_float(x, True) != _of_float(x, False) for x in floats):
-        reading = (
-            "floats read as the decimals they print as" if typed else "floats read as exact binary numbers"
-        )
-    coarse = str(getattr(matrix, "dtype", "")) in ("float16", "float32", "complex64")
-    return Entries(size, tables[0], tables[1], reading, coarse)
+    for i, j, cell in cells:
+        bits = _rounded_to(cell)
+        if is_sympy(cell) and getattr(cell, "is_number", False):
+            cell = reading.within(cell)
+        for table, value in zip(tables, _split(cell)):
+            if (part := _part(value, reading, f"the entry in row {i + 1}, column {j + 1}")) != ZERO:
+                table[i, j] = part._replace(bits=bits)
+    return Entries(size, tables[0], tables[1], reading.note)
 
 
 def _check_shape(shape: tuple[int, ...]) -> int:
@@ -89,13 +97,18 @@ def _cells(matrix: Any) -> tuple[int, Iterator[tuple[int, int, Any]]]:
         if hasattr(matrix, "tocoo"):
             matrix = matrix.tocoo(copy=True)
             matrix.sum_duplicates()
-            return size, zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist())
-    if hasattr(matrix, "to_numpy"):
-        matrix = matrix.to_numpy()
+            return size, zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data)
+        matrix = floats.with_own_type(matrix)
+        if getattr(getattr(matrix, "dtype", None), "kind", "") in ("f", "c"):
+            import numpy
+
+            if not numpy.ma.is_masked(matrix):  # ``tolist`` would turn every float into a double.
+                array = numpy.asarray(matrix)
+                return size, ((i, int(j), row[j]) for i, row in enumerate(array) for j in row.nonzero()[0])
     rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
     if not _is_row(rows) or not all(map(_is_row, rows := list(rows))):
         raise InputError(f"a matrix is an array, a list of rows or a file, not {brief(matrix)}")
-    rows = [list(row) for row in rows]
+    rows = [list(floats.with_own_type(row)) for row in rows]
     for i, row in enumerate(rows):
         if len(row) != len(rows):
             raise InputError(
@@ -110,11 +123,28 @@ def _is_row(value: Any) -> bool:
 
 
 def _is_plain_zero(value: Any) -> bool:
-    return isinstance(value, int | float | complex | str) and value in (0, "0")
+    if isinstance(value, str):
+        return value == "0"
+    numeric = getattr(getattr(value, "dtype", None), "kind", "?") in "iufc" and value.shape == ()
+    return bool((numeric or isinstance(value, int | float | complex)) and value == 0)
 
 
-def _is_float(value: Any) -> bool:
-    return isinstance(value, float) or getattr(getattr(value, "dtype", None), "kind", "") == "f"
+def _numbers_in(cell: Any) -> Iterable[Any]:
+    if is_sympy(cell):
+        return nodes_of(cell)
+    return (cell.real, cell.imag) if floats.format_of(cell) else ()
+
+
+def _rounded_to(cell: Any) -> int | None:
+    """The bits to which an entry may have been rounded. Integers, fractions and constants were not."""
+    if forms := [form.bits for number in _numbers_in(cell) if (form := floats.format_of(number))]:
+        return min(*forms, floats.DOUBLE.bits)
+    if isinstance(cell, str):
+        return floats.DOUBLE.bits if _DECIMAL_MARK.search(cell) else None
+    if is_sympy(cell) or floats.is_constant(cell):
+        return None
+    inexact = isinstance(cell, Decimal | arb | acb) or hasattr(cell, "_mpf_") or hasattr(cell, "_mpc_")
+    return floats.DOUBLE.bits if inexact else None
 
 
 def _split(cell: Any) -> tuple[Any, ...]:
@@ -123,6 +153,8 @@ def _split(cell: Any) -> tuple[Any, ...]:
         return _split_text(cell.strip())
     if is_sympy(cell):
         return cell.as_real_imag() if getattr(cell, "is_number", False) else (cell,)
+    if type(cell).__name__ == "ndarray" and cell.shape == ():
+        cell = cell[()]
     kind = getattr(getattr(cell, "dtype", None), "kind", "")
     if isinstance(cell, complex | acb) or hasattr(cell, "_mpc_") or kind == "c":
         return cell.real, cell.imag
@@ -144,13 +176,11 @@ def _split_text(text: str) -> tuple[str, ...]:
     return real, imaginary + "1" if imaginary in ("", "+", "-") else imaginary
 
 
-def _of_float(value: Any, typed: bool) -> Fraction:
-    return Fraction(repr(float(value))) if typed else Fraction(*value.as_integer_ratio())
-
-
-def _part(value: Any, typed: bool, name: str) -> Part:
-    if _is_float(value) and math.isfinite(value):
-        return Part(num(_of_float(value, typed)))
+def _part(value: Any, reading: floats.Reading, name: str) -> Part:
+    if floats.is_float(value) and floats.is_finite(value):
+        return Part(num(reading.of(value)))
+    if floats.is_constant(value):
+        value = _CONSTANTS.get(value.name, value)
     if isinstance(value, arb) and value.is_finite():
         return Part(num(fraction(value, name)), fraction(value.rad(), name))
     try:

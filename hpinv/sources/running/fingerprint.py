@@ -45,7 +45,8 @@ def _definition(evaluator: Evaluator) -> _Parts:
         kind = "float" if evaluator.floats else "mpmath"
         yield from {"function": evaluator.function, "numbers": kind, "accuracy": not evaluator.guess}.items()
     else:  # Private attributes are caches.
-        yield from ((name, x) for name, x in vars(evaluator).items() if name[0] != "_" and name != "label")
+        public = ((name, x) for name, x in vars(evaluator).items() if name[0] != "_")
+        yield from ((name, x) for name, x in public if name not in ("label", "notes"))
 
 
 def _digest(content: str | bytes) -> str:

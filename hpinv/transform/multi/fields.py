@@ -14,7 +14,7 @@ from hpinv.balls.numbers import brief
 from hpinv.errors import InputError
 from hpinv.sources.convert import source
 from hpinv.sources.evaluator import beta_text
-from hpinv.sources.formula import Formula
+from hpinv.sources.formula import Formula, reading_notes
 from hpinv.sources.function import BallFunction, Numbers, RoundedFunction
 from hpinv.sources.nodes import Node
 from hpinv.sources.sampling import sample
@@ -116,6 +116,7 @@ class FormulaField(Field):
         self.expr = parse(formula, variables) if isinstance(formula, str) else from_sympy(formula, variables)
         self._fixed = [_without(self.expr, tree.variable(axis)) for axis in range(len(variables))]
         along = _FormulaLine(self.expr, self._label, [], [])
+        along.notes = tuple(reading_notes(formula, variables))
         self.diagonal = source(along, sample_digits=sample_digits, numbers=numbers)
 
     def line(self, axis: int, point: Sequence[arb]) -> Source:
@@ -142,7 +143,8 @@ class FunctionField(Field):
         along = self._named(lambda beta: function(*before, beta, *after))
         if isinstance(origin, BallFunction):
             return replace(self.diagonal, origin=BallFunction(along))
-        return replace(self.diagonal, origin=RoundedFunction(along, self.floats, origin.guess is None))
+        rounded = RoundedFunction(along, self.floats, not origin.guess, self.diagonal.accuracy.sample_digits)
+        return replace(self.diagonal, origin=rounded)
 
     def _number(self, beta: arb) -> Any:
         if self.floats:

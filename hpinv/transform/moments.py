@@ -9,7 +9,6 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total, widen
 from hpinv.balls.precision import precision
-from hpinv.errors import ContradictionError
 from hpinv.results.status import Hypothesis
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
@@ -18,7 +17,7 @@ from hpinv.transform.calls import afford, choose_grid
 from hpinv.transform.cutoff import LN10, log_gamma
 from hpinv.transform.decay import Decay
 from hpinv.transform.grid import Grid, Ladder, Taper, adopt
-from hpinv.transform.premises import candidates
+from hpinv.transform.premises import Premises, candidates
 from hpinv.transform.request import Request, sample_digits
 from hpinv.transform.trapezoid import trapezoid
 from hpinv.transform.trimming import best_cut, cuts
@@ -28,6 +27,7 @@ _REMEDY = "ask for fewer sample_digits, or for moments further from the order at
 
 class RealMoments(NamedTuple):
     values: list[arb]
+    decay: Decay
     #: What the bounds on their errors take for granted about F.
     hypotheses: tuple[Hypothesis, ...]
     #: The guesses about F and about its values, for the levels on a logarithmic grid.
@@ -55,7 +55,7 @@ def real_moments(
         decay = premises.decay
         for a in exponents:
             plan.check_alpha(decay, a)
-        ladder = fixed or afford(source, _grid(source, decay, exponents, request, digits), digits, request)
+        ladder = fixed or afford(source, _grid(source, premises, exponents, request, digits), digits, request)
         checks.check_ladder(ladder, source.stated)
         whole = fixed is None and ladder.noise is None and (source.exact or shift <= 0)
         integrals = [
@@ -64,22 +64,26 @@ def real_moments(
             )
             for a in exponents
         ]
-        if premises.irrefutable or checks.excess(integrals[0]) is None:
+        if premises.irrefutable or (too_large := checks.excess(integrals[0])) is None:
             with precision(ladder.bits):
                 values = [
                     widen(total(i.terms), i.errors.at(arb(0))) * ball(i.alpha).rgamma() for i in integrals
                 ]
             grounds = (*source.value_hypotheses, premises.ground)
             guesses = tuple(each.text for each in grounds if each.basis == "guessed")
-            return RealMoments(values, premises.hypotheses(source), guesses)
-    raise ContradictionError(
-        f"the samples of {source.label} contradict their hypotheses, or are less accurate than stated"
-    )
+            return RealMoments(values, decay, premises.hypotheses(source), guesses)
+        error = premises.refuted(source, too_large)
+    raise error
 
 
-def _grid(source: Source, decay: Decay, exponents: Sequence[Fraction], request: Request, digits: int) -> Grid:
-    """One grid, with no taper, that serves the smallest and the largest exponent."""
-    noise, spans, per_octave = source.accuracy.noise, [], 1
+def _grid(
+    source: Source, premises: Premises, exponents: Sequence[Fraction], request: Request, digits: int
+) -> Grid:
+    """One grid, with no taper, that serves the smallest and the largest exponent.
+
+    For a guess it is twice as fine, so that it shows g(y) until that has sunk into its errors.
+    """
+    decay, noise, spans, per_octave = premises.decay, source.accuracy.noise, [], 1
     for a in {min(exponents), max(exponents)}:
         flat = log_size(decay.axis.integral(a)) - digits * LN10 - 2
         if noise is not None:
@@ -88,7 +92,8 @@ def _grid(source: Source, decay: Decay, exponents: Sequence[Fraction], request: 
         grid, _ = choose_grid(decay, a, request, targets, noise is not None)
         spans += [float(grid.step()) * j for j in (grid.first, grid.first + grid.count)]
         per_octave = max(per_octave, grid.per_octave)
-    return plan.grid_between(min(spans), max(spans), per_octave, 1)
+    fineness = 2 if premises.ground.basis == "guessed" else 1
+    return plan.grid_between(min(spans), max(spans), fineness * per_octave, 1)
 
 
 def _cut(ladder: Ladder, decay: Decay, a: Fraction, shift: Fraction, moments: int) -> Ladder:

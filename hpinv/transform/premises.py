@@ -11,7 +11,7 @@ from flint import arb
 from hpinv.balls.numbers import log_size
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.bounds.sector import Sector
-from hpinv.errors import InputError, ProofError
+from hpinv.errors import ContradictionError, InputError, ProofError
 from hpinv.results import status
 from hpinv.results.status import Hypothesis
 from hpinv.sources.evaluator import Evaluator
@@ -43,6 +43,19 @@ class Premises:
         """What a proof with these bounds takes for granted."""
         return *status.stated(*source.stated.describe()), self.ground
 
+    def refuted(self, source: Source, y: float) -> ContradictionError:
+        """The error for samples whose g(y) is larger than these bounds allow."""
+        if self.ground.basis != "guessed":
+            cause = "a hypothesis is false"
+        elif source.stated.positive:
+            cause = "the measure is not positive"
+        else:
+            cause = "F has a pole or a kink on or near the positive axis"
+        return ContradictionError(
+            f"the samples of {source.label} contradict their hypotheses: |g({y:.3g})| is too large. "
+            f"Either {cause}, or the values are less accurate than stated"
+        )
+
 
 def candidates(
     source: Source, shift: Fraction, digits: int, y_max: float, ladder: Ladder | None
@@ -66,7 +79,10 @@ def candidates(
         yield Premises(decay, ground, irrefutable=proved is not None and source.exact)
         return
     guess = Hypothesis(
-        f"the bounds on F are guessed from its samples{reason}; {_wanted(known, stated, shift)}", "guessed"
+        f"the bounds on F are guessed from its samples{reason}. That takes for granted that F has no pole or "
+        "growth at Re beta > 0 which they do not show, and keeps its trends beyond them; "
+        f"{_wanted(known, stated, shift)}",
+        "guessed",
     )
     looks_positive = known.positive or _positive_and_falling(rows())
     yield Premises(Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)), guess)

@@ -9,7 +9,6 @@ from functools import cache
 from flint import arb
 
 from hpinv.balls.numbers import log_size, total
-from hpinv.errors import ContradictionError
 from hpinv.results.status import Hypothesis
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
@@ -63,16 +62,8 @@ def prepare(source: Source, request: Request) -> Prepared:
         too_large = None if premises.irrefutable else checks.excess(integral)
         if too_large is None:
             return _finish(source, premises, integral, request)
-    if premises.ground.basis != "guessed":
-        cause = "a hypothesis is false"
-    elif source.stated.positive:
-        cause = "the measure is not positive"
-    else:
-        cause = "F has a pole or a kink on or near the positive axis"
-    raise ContradictionError(
-        f"the samples of {source.label} contradict their hypotheses: |g({too_large:.3g})| is too large. "
-        f"Either {cause}, or the values are less accurate than stated"
-    )
+        error = premises.refuted(source, too_large)
+    raise error
 
 
 def log_error_of(integral: Trapezoid) -> Callable[[float], float]:

@@ -72,7 +72,7 @@ def scout(source: Source, shift: Fraction, digits: int, start: int = 0, far: flo
     depth = min(48, 2 * digits)
     left: list[Row] = []
     steady = 0
-    for row in look.walk(start, -1, lambda: len(left) > 8 and _steady(*left[:-4:-1])):
+    for row in look.walk(start, -1, lambda: len(left) > 8 and _settled(*left[:-4:-1])):
         left.append(row)
         steady = steady + 1 if len(left) > 2 and _steady(*left[:-4:-1]) else 0
         if steady >= depth:
@@ -93,6 +93,11 @@ def scout(source: Source, shift: Fraction, digits: int, start: int = 0, far: flo
         if steady >= depth:
             break
     return rows
+
+
+def _settled(*rows: Row) -> bool:
+    """Whether three rising rows lie on a power of β, or are all lost in their errors."""
+    return _steady(*rows) or not any(row.clear for row in rows)
 
 
 def _steady(a: Row, b: Row, c: Row) -> bool:

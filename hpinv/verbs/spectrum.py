@@ -17,6 +17,7 @@ from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
+from hpinv.transform import convergence
 from hpinv.transform.cutoff import LN10
 from hpinv.transform.envelopes import DivergenceError
 from hpinv.transform.grid import is_logarithmic
@@ -117,9 +118,10 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
             f"the errors of {given.label} are too large for any y_max to meet the tolerance: give more "
             "digits, a wider span or a finer step, or set y_max to see the balls all the same"
         )
+    convergence.check_guess(given, prepared.integral.errors.decay, prepared.hypotheses)
     where = where or default_points(prepared, request.shift)
     inverted = invert_at(prepared, where, request)
-    warnings = _warnings(prepared, inverted.grows)
+    warnings = _warnings(given, prepared, inverted.grows)
     return Spectrum(
         **provenance(prepared, given, request.shift, warnings, nodes=inverted.nodes),
         budget=inverted.budget,
@@ -129,12 +131,14 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
     )
 
 
-def _warnings(prepared: Prepared, grows: bool) -> list[str]:
+def _warnings(given: Source, prepared: Prepared, grows: bool) -> list[str]:
     if grows:
         return [
             "M(y) grows exponentially, so F has a singularity or grows in the right half-plane, and this "
             "curve says nothing about the original: try invert, or a lower shift"
         ]
+    if convergence.is_doubtful(given, decay := prepared.integral.errors.decay):
+        return [convergence.doubt(decay)]
     if prepared.log_floor > _USELESS_SHARE:
         return ["the errors are large even at y = 0: the budget shows which to lower"]
     if prepared.log_share < 0:

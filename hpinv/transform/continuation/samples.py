@@ -9,7 +9,7 @@ from functools import partial
 from flint import arb
 
 from hpinv.balls.numbers import log_size
-from hpinv.errors import ContradictionError, InputError
+from hpinv.errors import InputError
 from hpinv.results.status import Hypothesis
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
@@ -41,11 +41,10 @@ def integrate(source: Source, request: Request, digits: int, angles: tuple[float
     for premises in _candidates(source, request.shift, digits, angles[1]):
         plan.check_alpha(premises.decay, request.alpha)
         integral = from_calls(source, premises.decay, request, digits, partial(_targets, angles[0]))
-        if premises.irrefutable or checks.excess(integral) is None:
+        if premises.irrefutable or (too_large := checks.excess(integral)) is None:
             return Integrated(integral, premises.hypotheses(source), ())
-    raise ContradictionError(
-        f"the samples of {source.label} contradict their hypotheses, or are less accurate than stated"
-    )
+        error = premises.refuted(source, too_large)
+    raise error
 
 
 def _candidates(source: Source, shift: Fraction, digits: int, angle: float) -> Iterator[Premises]:

@@ -15,6 +15,7 @@ from hpinv.results.status import Hypothesis, proved, stated
 from hpinv.sources.formula import Formula
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
+from hpinv.transform import convergence
 from hpinv.transform.dominance import dominant, known
 from hpinv.transform.grid import is_logarithmic
 from hpinv.transform.moments import exponent_range, real_moments
@@ -69,7 +70,7 @@ def find_moments(
         _check_strip(source, inside, shift)
         found = real_moments(source, [-k for k in inside], shift, max_work)
         values |= dict(zip(inside, found.values))
-        hypotheses += found.hypotheses
+        hypotheses += (*found.hypotheses, *convergence.for_moments(source, found.decay, found.hypotheses))
     if higher is not None:
         hypotheses += stated(_describe(higher, shift))
     return Found(values, tuple(hypotheses))

@@ -51,7 +51,7 @@ def noted(notes):
         lambda: hpinv.invert("1/(s + E)", 1, digits=5),
         lambda: hpinv.spectrum("exp(-beta*E)", [2], sample_digits=4),
         lambda: hpinv.mellin("exp(-beta*E)", [0], sample_digits=4),
-        lambda: hpinv.moments("exp(-beta*E)", [0], sample_digits=4, ceiling=3),
+        lambda: hpinv.moments("exp(-beta*E)", [0], sample_digits=4, positive=True, gap=1, ceiling=3),
         lambda: hpinv.continuation("exp(-beta*E)", [1], sample_digits=4),
         lambda: hpinv.weight("exp(-beta*E)", 1, 4, sample_digits=2),
         lambda: hpinv.spectrum_nd("exp(-beta*E)", [[2]], sample_digits=4),

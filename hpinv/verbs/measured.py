@@ -19,13 +19,13 @@ from hpinv.positive.duality.polynomials import BITS
 from hpinv.positive.duality.premises import Premises
 from hpinv.positive.duality.probes import probes_work
 from hpinv.positive.duality.program import Program
-from hpinv.positive.duality.rows import Data
+from hpinv.positive.duality.rows import data_from
 from hpinv.positive.duality.setting import Setting, setting_for
 from hpinv.positive.duality.smearing import Smearing
 from hpinv.positive.duality.tolerant import fitting
 from hpinv.results.measured import MeasuredSpectrum
 from hpinv.results.spectrum import Spectrum
-from hpinv.results.status import Hypothesis, Verdict, verdict
+from hpinv.results.status import Verdict, verdict
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform.windows import Window
@@ -62,8 +62,9 @@ def measured_spectrum(
     if premises.gap is not None and premises.gap < min(shift, Fraction(0)):
         raise InputError("the method works in ln(E - shift): give a shift (--shift) at or below the gap")
 
-    def job(data: Data, remedies: tuple[Hypothesis, ...]) -> Spectrum:
-        setting = setting_for(data, premises, alpha, shift, max_work)
+    def job(source: Source) -> Spectrum:
+        assert isinstance(source.origin, Samples)
+        setting = setting_for(data_from(source.origin, gap), premises, alpha, shift, max_work)
         smear = partial(setting.smearing, window or _DEFAULT_WINDOW, _ends(at, shift))
         ladder = [smear(y) for y in ([y_max] if y_max else _ladder(setting))]
         limits.check_work(cover_work(setting.probes), max_work, "narrow the range of beta (--beta-range)")
@@ -75,11 +76,11 @@ def measured_spectrum(
         notes = [*source.value_notes, *premises.unused(setting.used)]
         if not y_max and smearing is ladder[-1]:
             notes.append(_TOP)
-        grounds = verdict((*source.value_hypotheses, *remedies), setting.hypotheses, notes)
+        grounds = verdict(source.value_hypotheses, setting.hypotheses, notes)
         return _result(source.label, grounds, setting, smearing, where, band)
 
     with precision(BITS + 32):
-        return fitting(samples, gap, job)
+        return fitting(source, gap, job)
 
 
 def _ends(at: Points | None, shift: Fraction) -> list[float]:

@@ -22,13 +22,14 @@ from hpinv.positive.duality.interval import Weighed, check_fits, intersection, i
 from hpinv.positive.duality.precise import precise_weight
 from hpinv.positive.duality.premises import Premises
 from hpinv.positive.duality.probes import is_precise, probes_from, probes_work
-from hpinv.positive.duality.rows import Data, as_samples, with_envelope
+from hpinv.positive.duality.rows import as_samples, data_from, with_envelope
 from hpinv.positive.duality.tolerant import fitting
-from hpinv.results.status import Hypothesis, verdict
+from hpinv.results.status import verdict
 from hpinv.results.weight import Weight
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import check_one_sample
+from hpinv.sources.source import Source
 
 _INFINITIES = ("inf", "infinity", "oo", "∞")
 #: A linear program cannot improve on bounds that are so close.
@@ -73,19 +74,23 @@ def weight(
     envelope = premises.stated.near_zero or (premises.near_zero if high is None else None)
     used, ceiling = Hypotheses(gap=gap, near_zero=envelope), premises.facts.ceiling
     top = min((end for end in (high, ceiling) if end is not None), default=None)
-    samples = given.origin
-    if not isinstance(samples, Samples):
+    called = None
+    if isinstance(given.origin, Samples):
+        limits.check_work(probes_work(len(given.origin)), max_work, "keep fewer rows (--rows)")
+    else:
         ends = [end - gap for end in (low, top) if end is not None and end > gap]
-        samples = samples_for(given, ends, high is None, max_work)
-    limits.check_work(probes_work(len(samples)), max_work, "keep fewer rows (--rows)")
+        called = samples_for(given, ends, high is None, max_work)
 
-    def job(data: Data, remedies: tuple[Hypothesis, ...]) -> Weight:
+    def job(given: Source) -> Weight:
+        samples = called or given.origin
+        assert isinstance(samples, Samples)
+        data = data_from(samples, gap)
         probes = probes_from(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
         limits.check_work(2 * cover_work(probes), max_work, _FEWER)
         found = Weighed(arb(0), arb.pos_inf(), {})
         if is_precise(data) and len(data.rows) > 2 and not (samples.sigmas or samples.period):
             check_fits(probes)
-            table = replace(given, origin=as_samples(data)) if samples is given.origin else given
+            table = given if called else replace(given, origin=as_samples(data))
             found = intersection(probes, found, *precise_weight(table, gap, low, top, max_work))
         for end in dict.fromkeys((top, high)):
             if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
@@ -93,18 +98,18 @@ def weight(
         notes = (*given.value_notes, *premises.unused(used), *_remarks(premises, low, found))
         return Weight(
             claim="weight",
-            **verdict((*given.value_hypotheses, *remedies), premises.hypotheses(used), notes),
+            **verdict(given.value_hypotheses, premises.hypotheses(used), notes),
             source=given.label,
             parameters={"gap": gap, "samples": len(probes.data.rows)},
             budget=found.budget,
             between=(low, high),
             lower=found.lower,
             upper=found.upper,
-            _band=partial(cumulative_band, probes.slim(), low, high, samples is not given.origin),
+            _band=partial(cumulative_band, probes.slim(), low, high, called is not None),
         )
 
     with precision(bits_for(MOST_DIGITS) + 64):
-        return fitting(samples, gap, job)
+        return fitting(given, gap, job)
 
 
 def _end(value: Number | None, name: str, side: int) -> Fraction | None:

@@ -7,9 +7,7 @@ from hpinv.bounds.hypotheses import Envelope, Hypotheses
 from hpinv.errors import InputError
 from hpinv.results.status import Hypothesis, proved, stated
 from hpinv.sources.evaluator import Evaluator
-from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
-from hpinv.transform.checks import check_envelopes
 
 
 @dataclass(frozen=True)
@@ -28,8 +26,6 @@ class Premises:
                 "majorant and sector describe a signed measure, but these bounds rest on positivity: state "
                 "positive (--positive) in their place, or use spectrum on a logarithmic grid"
             )
-        if isinstance(source.origin, Samples):
-            check_envelopes(source.origin, source.stated)
         return premises
 
     @property

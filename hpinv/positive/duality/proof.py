@@ -8,6 +8,7 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from hpinv.balls.numbers import total
+from hpinv.errors import ProofError
 from hpinv.positive.duality.cells import Cell
 from hpinv.positive.duality.polynomials import diagonal
 from hpinv.positive.duality.probes import Probes
@@ -18,6 +19,12 @@ class Bound(NamedTuple):
 
     value: arb
     repair: arb
+
+
+def check_cover(cells: Sequence[Cell]) -> None:
+    """Raise unless the first cell starts at 0, each meets the next, and the last has no right end."""
+    if [*(cell.left for cell in cells), None] != [0, *(cell.right for cell in cells)]:
+        raise ProofError("the cells do not cover the half-line, which is a bug in hpinv: please report it")
 
 
 def upper_bounds(
@@ -32,6 +39,7 @@ def upper_bounds(
     coefficients of c_n · ψ fall short of these by at most δ times the anchor's, on every cell, then
     c_n · ψ + δ ψ_0 ≥ T_n everywhere, and ν ≥ 0 gives ∫ T_n dν ≤ c_n · values + δ values[0].
     """
+    check_cover(cells)
     matrix, shortfalls = arb_mat(combinations), [arb(0)] * len(combinations)
     for cell in cells:
         wanted = arb_mat(ceilings(cell)) * diagonal(cell.scales)

@@ -14,6 +14,17 @@ from hpinv.sources.samples import Samples, gaussian_factor, rough_text
 
 #: With independent noise, the share of the failure probability that goes to bounds on single rows.
 ROW_SHARE = Fraction(1, 20)
+ADVICE = (
+    "Such a transform is positive, falling and convex. Check the columns, the range of beta (--beta-range, "
+    "--from-peak) and the error model; for levels below zero state gap (--gap), for a correlator that rises "
+    "again period (--period), and for a recovery or other amplitudes of both signs use eigenvalues --terms"
+)
+
+
+class Misfit(ContradictionError):
+    """No positive measure fits the samples."""
+
+    evidence = ""
 
 
 class Row(NamedTuple):
@@ -40,13 +51,19 @@ class Data:
     stated: tuple[Row, ...] = ()
 
     def contradiction(self, evidence: str) -> ContradictionError:
-        return ContradictionError(
-            f"no positive measure on E >= {exact_text(self.gap)} fits {self.label} within its errors"
-            f"{' and its envelope near zero' if self.stated else ''}: {evidence}. Such a transform is "
-            "positive, falling and convex. Check the columns, the range of beta (--beta-range, --from-peak) "
-            "and the error model; for levels below zero state gap (--gap), and for a correlator that rises "
-            "again period (--period)"
-        )
+        return misfit(self.label, self.gap, bool(self.stated), evidence)
+
+
+def misfit(
+    label: str, gap: Fraction | None, enveloped: bool, evidence: str, advice: str = ADVICE
+) -> ContradictionError:
+    """The error for samples that no positive measure fits."""
+    error = Misfit(
+        f"no positive measure{'' if gap is None else f' on E >= {exact_text(gap)}'} fits {label} within its "
+        f"errors{' and its envelope near zero' if enveloped else ''}: {evidence}. {advice}"
+    )
+    error.evidence = evidence
+    return error
 
 
 def certain(beta: Fraction, value: arb) -> Row:

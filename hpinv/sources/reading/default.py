@@ -26,6 +26,8 @@ HalfUnits: TypeAlias = Callable[[], list[arb] | None]
 _DIGITS_OF_DOUBLES = (14, 15, 16)
 #: Rounding β that would move the values by more than so many times their bounds shows as scatter.
 _HIDDEN = 8
+#: From so many rows on, noise of ten units of the last digit shows in 99 of 100 decays.
+_REVEALING_ROWS = 24
 
 
 def by_default(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> Samples:
@@ -47,6 +49,13 @@ def by_default(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> Sa
         )
     if not bits and has_faint_noise(samples.beta, samples.values, rounded.bounds):
         return from_scatter(samples, numbers, default=True)
+    if not bits and sum(not value.is_zero() for value in samples.values) < _REVEALING_ROWS:
+        return _as_guess(
+            rounded,
+            f"fewer than {_REVEALING_ROWS} values other than 0 may hide noise, which the result does not "
+            f"allow for; state {flag('abs_error')} or {flag('noise')} if they are measured, or "
+            f"{flag('error_model')} digits if every digit is right",
+        )
     return rounded
 
 
@@ -83,8 +92,6 @@ def _as_printed(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> S
         text += (
             " (they differ in length: --error-model exact or --rel-error says that short ones are no worse)"
         )
-    if len(samples) < digits.FEW_ROWS:
-        text += f" (so few rows may hide noise: if they are measured, state {flag('abs_error')})"
     return with_bounds(samples, bounds, Premise("bounds", text, default=True))
 
 

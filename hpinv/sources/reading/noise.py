@@ -16,6 +16,8 @@ from hpinv.sources.reading.scatter import blocks, differences, working_bits
 LEAST_ROWS = 6
 _ORDERS = (2, 3, 4, 6, 8, 10, 12, 16, 20)
 _NEIGHBOURS = 3
+#: A rise is one of so many standard deviations, and still bends so many rows from its peak on.
+_RISE, _SHOULDER = 5, 2
 
 
 class _Residuals(NamedTuple):
@@ -53,6 +55,8 @@ def estimate_noise(beta: Sequence[Fraction], values: Sequence[arb]) -> tuple[Noi
     Noise that a filter has smoothed looks small between neighbours. It shows as a scatter that grows when
     rows are skipped, and then stops growing, as the scatter due to a smooth function would not.
     """
+    start = _after_rise(beta, values)
+    beta, values = beta[start:], values[start:]
     near, stride = _estimate(beta, values), min(8, len(beta) // 64)
     if stride < 2:
         return near, True
@@ -63,6 +67,19 @@ def estimate_noise(beta: Sequence[Fraction], values: Sequence[arb]) -> tuple[Noi
         if farther.sigmas(middle)[0] < 2 * far.sigmas(middle)[0]:
             return max(far, farther, key=lambda noise: noise.sigmas(middle)[0]), False
     return near, True
+
+
+def _after_rise(beta: Sequence[Fraction], values: Sequence[arb]) -> int:
+    """The first row of the decay, if the values rise to it by more than its noise explains; or else 0.
+
+    Differences do not remove a sharp rise, which would pass for noise large enough to hide it.
+    """
+    peak = max(range(len(values)), key=lambda j: values[j].abs_upper())
+    start = peak + _SHOULDER
+    if not peak or len(values) - start < 2 * LEAST_ROWS:
+        return 0
+    (sigma,) = _estimate(beta[start:], values[start:]).sigmas([values[peak]])
+    return start if any(abs(values[peak] - value) > _RISE * sigma for value in values[:peak]) else 0
 
 
 def _estimate(beta: Sequence[Fraction], values: Sequence[arb]) -> Noise:

@@ -11,6 +11,7 @@ from hpinv.balls.complex_points import ComplexPoints, complex_points
 from hpinv.balls.numbers import Number, short_decimal
 from hpinv.balls.precision import LOW, isolated
 from hpinv.errors import GoalError, InputError, ProofError
+from hpinv.positive.duality.tolerant import checked
 from hpinv.results.continuation import Continuation, Point
 from hpinv.results.status import verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -83,6 +84,7 @@ def continuation(
     limits.check_work(
         limits.work(POINT_COST * len(where.real.decimals), LOW), max_work, "ask for fewer points"
     )
+    given = checked(given)
     if shift is None:
         request = replace(request, shift=_shift(given, where))
     if goal is None:

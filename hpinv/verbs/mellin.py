@@ -12,6 +12,7 @@ from hpinv.balls.numbers import Number, ball, short_decimal
 from hpinv.balls.points import Points, points, spaced
 from hpinv.balls.precision import isolated, precision
 from hpinv.errors import InputError, LimitError
+from hpinv.positive.duality.tolerant import checked
 from hpinv.results.mellin import Mellin
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
@@ -53,6 +54,7 @@ def mellin(
     highest = 0 if where is None else max(map(abs, where.ends))
     if highest > _LARGEST_Y:
         raise LimitError(f"y is past the limit of {_LARGEST_Y:,}")
+    given = checked(given, gap=request.shift)
     prepared = prepare(given, replace(request, whole=True, y_least=float(highest)))
     where, integral = where or _default_points(prepared), prepared.integral
     cost = len(where.decimals) * (len(integral.terms) + 60 * len(integral.terms) ** 0.5 + 1000)

@@ -11,6 +11,7 @@ from hpinv.balls.numbers import Number, brief, exact, positive
 from hpinv.balls.points import points
 from hpinv.balls.precision import isolated
 from hpinv.errors import InputError, LimitError
+from hpinv.positive.duality.tolerant import checked
 from hpinv.results.moments import Moments
 from hpinv.results.status import verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -52,6 +53,7 @@ def moments(
     wanted, about, higher = _orders(orders), exact(shift, "shift"), _higher(higher_moment)
     if ceiling is not None:
         given = replace(given, stated=replace(given.stated, ceiling=exact(ceiling, "ceiling")))
+    given = checked(given)
     found = find_moments(given, sorted(set(wanted)), about, higher, max_work)
     return Moments(
         claim="exact",

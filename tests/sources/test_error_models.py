@@ -30,6 +30,10 @@ def gaussian(sigma, seed=0):
     return lambda k, value: rng.gauss(0, sigma)
 
 
+def trusts_digits(samples):
+    return samples.guess is None or samples.guess.startswith("fewer than 24")
+
+
 GRIDS = {
     "even": lambda count: [Decimal(k) / 16 for k in range(count)],
     "logarithmic": lambda count: [8 / Decimal("1.25") ** (count - k) for k in range(count)],
@@ -54,7 +58,8 @@ def test_clean_digits_are_certified_on_any_grid_at_any_scale(terms, beta, form, 
     beta = [x * unit for x in beta]
     cells = [format(truth(x, terms), form) for x in beta]
     samples = read("beta,F\n" + text(zip(beta, cells)))
-    assert samples.guess is None and holds_truth(samples, terms)
+    assert trusts_digits(samples) and holds_truth(samples, terms)
+    assert (samples.guess is None) == (sum(Decimal(cell) != 0 for cell in cells) >= 24)
     if "slope" not in samples.assumptions[0]:
         for bound, cell in zip(samples.bounds, cells):
             assert about(bound, f"0.5e{Decimal(cell).as_tuple().exponent}")
@@ -73,7 +78,7 @@ def test_noise_is_not_certified_by_default(count, form, sigma):
 
 
 def test_noise_is_mostly_seen_in_a_dozen_rows():
-    assert sum(bool(read(decay(12, ".6f", gaussian(1e-3, seed))).guess) for seed in range(20)) >= 15
+    assert sum(trusts_digits(read(decay(12, ".6f", gaussian(1e-3, seed)))) for seed in range(20)) <= 5
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -82,11 +87,13 @@ def test_noise_of_a_third_of_a_unit_is_seen_in_a_long_file(seed):
     assert samples.guess and samples.sigmas and holds_truth(samples)
 
 
-def test_a_short_file_is_certified_and_says_that_it_may_hide_noise():
-    content = decay(5, ".8f")
+def test_a_short_file_is_a_guess_until_its_errors_are_stated():
+    content = decay(23, ".8f")
     default, stated = read(content), read(content, error_model="digits")
-    assert numbers_in(default) == numbers_in(stated) and default.guess is None
-    assert "may hide noise" in default.assumptions[0] and "may hide" not in repr(read(content, noise=1))
+    assert numbers_in(default)[:4] == numbers_in(stated)[:4] and "may hide noise" in (default.guess or "")
+    for model in ({"error_model": "digits"}, {"noise": 1}, {"abs_error": 1}, {"sample_digits": 5}):
+        assert read(content, **model).guess is None
+    assert read(decay(24, ".8f")).guess is None
 
 
 @pytest.mark.parametrize("count", [4, 40])
@@ -100,7 +107,7 @@ def test_doubles_in_full_are_a_guess(count, form):
 
 def test_seventeen_digits_that_no_doubles_have_are_all_trusted():
     samples = read(decay(8, ".16e"))
-    assert samples.guess is None and holds_truth(samples) and max(samples.bounds) < 5.1e-17
+    assert trusts_digits(samples) and holds_truth(samples) and max(samples.bounds) < 5.1e-17
 
 
 @pytest.mark.parametrize(("count", "row"), [(40, 20), (2000, 1543)])
@@ -122,7 +129,7 @@ def test_dropped_zeros_are_put_back():
 
 def test_a_few_rows_typed_to_different_lengths_keep_their_own_digits():
     samples = read("0.5,0.61\n1,0.368\n1.5,0.223\n2,0.135\n")
-    assert samples.guess is None and holds_truth(samples, [(1, 1)])
+    assert trusts_digits(samples) and holds_truth(samples, [(1, 1)])
 
 
 def test_the_rounding_of_a_logarithmic_grid_is_allowed_for():

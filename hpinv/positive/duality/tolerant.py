@@ -34,13 +34,13 @@ _WIDEST = _MULTIPLES[-1] * _ROOM
 _EARLY_ROWS, _LEAST_LEFT = (0, 1, 2, 4, 8, 16), 16
 
 
-def checked(source: Source, positive: bool = False, floor: Fraction | None = None) -> Source:
+def checked(source: Source, positive: bool = False, gap: Fraction | None = None) -> Source:
     """The source, with the remedies that its samples need. Raises if they refute its hypotheses.
 
     Args:
         source: Only fixed samples are checked.
         positive: Whether the verb takes the measure to be positive, even if that is not stated.
-        floor: An energy below which the verb takes it to have no support, whatever gap is stated.
+        gap: The energy below which the verb takes it to have no support, if no gap is stated.
     """
     samples, stated = source.origin, source.stated
     if not isinstance(samples, Samples):
@@ -48,15 +48,15 @@ def checked(source: Source, positive: bool = False, floor: Fraction | None = Non
     check_envelopes(replace(_times(samples, _WIDEST), guess=None) if samples.guess else samples, stated)
     if not (positive or stated.positive):
         return source
-    mirror = Fraction(0) if samples.period and stated.gap is None else None
-    gap = max((end for end in (stated.gap, floor, mirror) if end is not None), default=None)
+    mirror = Fraction(0) if samples.period else None  # A periodic kernel cannot tell E from -E.
+    gap = next((end for end in (stated.gap, gap, mirror) if end is not None), None)
     test = partial(refutation, gap=gap, near_zero=stated.near_zero)
     return replace(source, origin=_remedied(samples, gap, test, bool(stated.near_zero)))
 
 
 def fitting(source: Source, gap: Fraction, job: Callable[[Source], _R]) -> _R:
     """The job's result on the ``checked`` source. A job may refute guessed errors that the check did not."""
-    passed = checked(source, True, gap)
+    passed = checked(replace(source, stated=replace(source.stated, gap=gap)), positive=True)
     try:
         return job(passed)
     except ContradictionError as error:

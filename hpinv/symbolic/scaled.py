@@ -59,7 +59,13 @@ def scaled_erfc(z: Any) -> Any:
 
 
 def erfc(z: arb) -> arb:
-    """Arb's own loses every digit for a large argument that is not exact."""
+    """Arb's own loses every digit for a large argument that is not exact. It falls, so ends bound it."""
+    if z.is_finite() and z.rad() * abs(z) > 0.25:
+        return _erfc(z.lower()).union(_erfc(z.upper()))
+    return _erfc(z)
+
+
+def _erfc(z: arb) -> arb:
     return (-z * z).exp() * scaled_erfc(z) if z > 64 else z.erfc()
 
 

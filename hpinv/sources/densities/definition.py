@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -16,9 +15,9 @@ from hpinv.bounds.profile import Head, Tail
 from hpinv.errors import InputError, LimitError, ProofError
 from hpinv.sources.densities import ends
 from hpinv.sources.densities.discs import FormulaDiscs, FunctionValues
+from hpinv.sources.densities.forms import LocalForms
 from hpinv.sources.densities.integrand import Integrand
 from hpinv.symbolic.constants import Unproved
-from hpinv.symbolic.evaluate import evaluate
 from hpinv.symbolic.tree import Expr
 
 _MOST_BREAKS = 1000
@@ -69,16 +68,18 @@ class Definition:
         start, last = self.points[0], None if self.infinite else self.points[-1]
         if isinstance(self.density, Expr):
             try:
-                on_axis, on_disc = partial(evaluate, self.density), FormulaDiscs(self.density, start)
+                on_axis, on_disc = LocalForms(self.density).evaluate, FormulaDiscs(self.density, start)
+                cost = on_disc.cost
             except Unproved as error:
                 raise ProofError(f"the density cannot be proved analytic: {error}. Pass a function") from None
         else:
             values = FunctionValues(self.density, start)
             on_axis, on_disc = values.on_axis, values.on_disc  # type: ignore[assignment]
+            cost = 0.0
         sides = [(x, 1) for x in self.points if x != last] + [(x, -1) for x in self.points[1:]]
         heads = {(x - start, side): self._head(x, side, on_axis) for x, side in sides}
         length, tail = (None, self._tail()) if last is None else (last - start, None)
-        return Integrand(on_axis, on_disc, start, length, heads, tail)
+        return Integrand(on_axis, on_disc, start, length, heads, tail, cost=cost)
 
     def _head(self, point: Fraction, side: int, on_axis: Callable[[list[arb]], list[arb]]) -> Head:
         """A bound beside a point, which reaches no further than the next one."""
@@ -95,7 +96,12 @@ class Definition:
                 ) from None
         if head.power >= 1:
             raise InputError(f"the density is not integrable, or not provably so, just {where}")
-        return head if room is None else Head(head.size, head.power, head.end.min(ball(room)).lower())
+        end = head.end if room is None else head.end.min(ball(room)).lower()
+        if head.power == 0 and self.end_bound is None:  # A germ's bound is loose where terms cancel.
+            (value,) = on_axis([ball(point) + side * end * arb(0.5, 0.5)])
+            if 16 * abs(value) < head.size:
+                return Head(value.abs_upper(), head.power, end)
+        return Head(head.size, head.power, end)
 
     def _unclipped_head(self, point: Fraction, side: int) -> Head:
         if (bound := self.end_bound) is not None:

@@ -7,8 +7,9 @@ from typing import Any
 from flint import acb, arb, ctx
 
 from hpinv.balls.numbers import ball, brief
-from hpinv.balls.precision import precision
+from hpinv.balls.precision import LOW, precision
 from hpinv.errors import HpinvError, InputError
+from hpinv.sources.densities.forms import LocalForms
 from hpinv.symbolic import tree
 from hpinv.symbolic.algebra import distinct_nodes, substitute
 from hpinv.symbolic.constants import Unproved
@@ -33,27 +34,34 @@ def _spelled_out(node: Expr) -> Expr:
 class FormulaDiscs:
     """A formula in t = E - start. Each abs(x) in it counts as x or -x, by the sign of x across the disc.
 
-    The normal form suits large t, and the formula as typed may suit the rest, so the better bound is taken.
+    The normal form suits large t, and the local form suits the rest, so the better bound is taken.
     """
 
     def __init__(self, density: Expr, start: Fraction) -> None:
         self.expr = substitute(density, tree.add(tree.num(start), VAR))
         self._kinks = [node for node in distinct_nodes(self.expr) if node.op == "abs" and node.varies]
-        self._compiled: dict[tuple[tuple[bool, ...], int], list[DiscEvaluator]] = {}
-        self._evaluators((True,) * len(self._kinks))  # A function without proofs is refused at once.
+        self._forms: dict[tuple[bool, ...], tuple[Expr, LocalForms]] = {}
+        self._compiled: dict[tuple[Expr, int], DiscEvaluator] = {}
+        normal, _ = self._smooth((True,) * len(self._kinks))  # A function without proofs is refused at once.
+        #: About the seconds that one disc takes.
+        self.cost = 2 * self._evaluator(normal).cost
 
-    def _evaluators(self, signs: tuple[bool, ...]) -> list[DiscEvaluator]:
+    def _smooth(self, signs: tuple[bool, ...]) -> tuple[Expr, LocalForms]:
         def smooth(node: Expr) -> Expr:
             if node in self._kinks:
                 return tree.mul(tree.num(1 if signs[self._kinks.index(node)] else -1), smooth(node.args[0]))
             return Expr(node.op, tuple(map(smooth, node.args))) if node.varies else node
 
-        key = signs, 1 << ctx.prec.bit_length()
+        if signs not in self._forms:
+            with precision(4 * LOW):
+                self._forms[signs] = normal_form(expr := smooth(self.expr)), LocalForms(expr)
+        return self._forms[signs]
+
+    def _evaluator(self, form: Expr) -> DiscEvaluator:
+        key = form, 1 << ctx.prec.bit_length()
         if key not in self._compiled:
             with precision(key[1]):
-                expr = smooth(self.expr)
-                forms = dict.fromkeys((normal_form(expr), _spelled_out(expr)))
-                self._compiled[key] = list(map(DiscEvaluator, forms))
+                self._compiled[key] = DiscEvaluator(_spelled_out(form))
         return self._compiled[key]
 
     def __call__(self, centre: arb, radius: arb) -> arb:
@@ -61,7 +69,8 @@ class FormulaDiscs:
         if any(x.contains(0) for x in inner):
             return arb.pos_inf()
         try:
-            found = [form(acb(centre), radius) for form in self._evaluators(tuple(x > 0 for x in inner))]
+            normal, local = self._smooth(tuple(x > 0 for x in inner))
+            found = [self._evaluator(form)(acb(centre), radius) for form in {normal, local.at(centre)}]
         except Unproved:
             return arb.pos_inf()
         return min((pair[1] for pair in found if pair), default=arb.pos_inf())

@@ -9,11 +9,12 @@ from flint import arb
 from hpinv.balls.numbers import ball, fraction
 from hpinv.balls.precision import precision
 from hpinv.bounds.profile import Head, Tail
+from hpinv.sources.densities.forms import LocalForms
 from hpinv.symbolic import tree
 from hpinv.symbolic.algebra import substitute
 from hpinv.symbolic.constants import Unproved, sign
 from hpinv.symbolic.ends import Asymptotics, prove_end
-from hpinv.symbolic.evaluate import constant, evaluate
+from hpinv.symbolic.evaluate import constant
 from hpinv.symbolic.normal import normal_form
 from hpinv.symbolic.proofs import envelope
 from hpinv.symbolic.tree import VAR, Expr
@@ -121,12 +122,13 @@ def _positive_between(expr: Expr, low: Fraction, high: Fraction | None) -> bool:
     last = low + fraction(tail_of(root, low).start.upper()) if high is None else high
     last -= 0 if high is None else fraction(head_of(root, high, -1).end)
     pending = [(first, last)] if first < last else []
+    forms = LocalForms(expr)
     with precision(256):
         for _ in range(_SIGN_BALLS):
             if not pending:
                 return True
             left, right = pending.pop()
-            (value,) = evaluate(expr, [ball(left).union(ball(right))])
+            (value,) = forms.evaluate([ball(left).union(ball(right))])
             if value < 0:
                 return False
             if not value >= 0:

@@ -26,6 +26,8 @@ class Integrand:
     #: A bound on |f| in terms of t, for an infinite range.
     tail: Tail | None
     absolute: bool = False
+    #: About the seconds that one disc takes, where that is known.
+    cost: float = 0.0
 
     @property
     def head(self) -> Head:

@@ -14,13 +14,15 @@ from flint import arb, arb_poly
 from hpinv.balls.numbers import ball, log_size, total, widen
 from hpinv.balls.precision import LOW, precision
 from hpinv.sources.densities.integrand import Integrand
-from hpinv.sources.densities.panels import Rule, crude_rule, first_panels, octave_rule
+from hpinv.sources.densities.panels import Allowance, Rule, crude_rule, first_panels, octave_rule
 
 _ONE = Fraction(1)
 #: Past βt = this many times the bits, no octave is summed, however little came before it.
 _REACH = 16
 #: Toward t = 0, at most so many octaves are summed for each bit.
 _OCTAVES_PER_BIT = 24
+#: An oscillation that was given up is taken to go on while each octave grows by less than this factor.
+_SURGE = 256
 
 
 def octave_of(t: arb | Fraction) -> int:
@@ -47,7 +49,9 @@ class Octaves:
         self.terms = next(j for j in range(2, bits + 3) if math.lgamma(j + 1) > bits * math.log(2))
         self._rules: dict[int, list[Rule]] = {1: [], -1: []}
         self._sizes = {1: arb(0), -1: arb(0)}
-        self._abandoned = {1: False, -1: False}
+        #: On each side, the crude bound of the latest octave if no rule could follow it, and otherwise 0.
+        self._abandoned = {1: arb(0), -1: arb(0)}
+        self._allowance = Allowance(integrand, bits)
         self._moments: dict[int, arb_poly] = {}
         self._heads: dict[int, arb] = {}
         self._sums: dict[int, arb_poly] = {}
@@ -62,15 +66,22 @@ class Octaves:
         return rules[index]
 
     def _next_rule(self, octave: int, side: int) -> Rule:
-        """No nodes are spent on what lower t outweighs, or past an oscillation too fast to follow."""
+        """No nodes are spent on what lower t outweighs, or past an oscillation too fast to follow.
+
+        An octave that is far heavier than the one before holds something new, so it is tried again.
+        """
         panels = first_panels(self.integrand, octave)
         crude = crude_rule(panels, octave)
         outweighed = side > 0 and crude.error <= self._sizes[side] * _power(-self.bits)
-        if crude.error.is_finite() and (outweighed or self._abandoned[side]):
+        if crude.error.is_finite() and outweighed:
             return crude
-        rule = octave_rule(panels, octave, self.bits)
+        if crude.error < _SURGE * self._abandoned[side]:
+            self._abandoned[side] = crude.error
+            return crude
+        rule = octave_rule(panels, octave, self.bits, self._allowance)
         self._sizes[side] += rule.size
-        self._abandoned[side] = bool(rule.nodes) and 16 * rule.error > rule.size
+        lost = bool(rule.nodes) and 16 * rule.error > rule.size
+        self._abandoned[side] = crude.error if lost else arb(0)
         return rule
 
     def _polynomial(self, octave: int) -> arb_poly:

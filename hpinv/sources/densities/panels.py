@@ -12,7 +12,7 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.precision import LOW, precision
-from hpinv.errors import InputError
+from hpinv.errors import InputError, LimitError
 from hpinv.sources.densities.integrand import Integrand
 
 #: Bernstein's ellipse of parameter 3 lies within 5/3 half-widths of its panel's middle.
@@ -24,6 +24,10 @@ _UNBOUNDED_BREADTH, _UNBOUNDED_DEPTH = 2000, 400
 #: A weight this far below the smallest number that a user can write is never worth a rule.
 _LOG_NOTHING = -2 * limits.EXPONENT * math.log(10)
 _LN2 = math.log(2)
+#: The seconds that halving may take for each bit, and those of a panel apart from its discs.
+_SECONDS_PER_BIT, _PANEL_SECONDS = 0.5, 3e-4
+#: A rule is made longer by at most so many bits, to outweigh a bound that halving does not lower.
+_MOST_EXCESS = 200
 
 
 @dataclass(frozen=True)
@@ -47,11 +51,29 @@ class Rule:
         return value + arb(0, 1) * self.error * (rate * self.least).exp()
 
 
+class Allowance:
+    """The work that is left for halving one density's panels at one precision."""
+
+    def __init__(self, integrand: Integrand, bits: int) -> None:
+        self.seconds = _SECONDS_PER_BIT * bits * (1 + len(integrand.heads) / 50)
+
+    def halve(self, panel: "Panel") -> list["Panel"]:
+        self.seconds -= 2 * (_PANEL_SECONDS + panel.integrand.cost)
+        if self.seconds < 0:
+            raise LimitError(
+                f"integrating the density takes too much work near E = {panel.centre.str(8, radius=False)}. "
+                "Narrow between, add its kinks and jumps to between, or write it so that no terms cancel"
+            )
+        return panel.halves()
+
+
 class Panel:
     """An interval of t, no longer than its distance from 0."""
 
     def __init__(self, integrand: Integrand, low: Fraction, high: Fraction, depth: int = 0) -> None:
         self.integrand, self.low, self.high, self.depth = integrand, low, high, depth
+        #: The bits by which the bound in its ellipse exceeds the integrand, and the same for its parent.
+        self.excess = self.parent_excess = math.inf
         place = max(0.0, log_size(integrand.start), log_size(high))
         #: The bits that tell its points apart, and as many again for a formula that cancels.
         self.extra_bits = 32 * math.ceil((place - log_size(high - low)) / _LN2 / 16)
@@ -82,16 +104,27 @@ class Panel:
 
     def halves(self) -> list["Panel"]:
         middle = (self.low + self.high) / 2
-        return [
+        halves = [
             Panel(self.integrand, *ends, self.depth + 1) for ends in ((self.low, middle), (middle, self.high))
         ]
+        for half in halves:
+            half.parent_excess = self.excess
+        return halves
 
+    @cached_property
     def ellipse_bound(self) -> arb:
         """A bound on the integrand in Bernstein's ellipse; infinite unless it is analytic there."""
         if self.integrand.absolute and self.enclosure.contains(0):
             return arb.pos_inf()
         with precision(LOW + self.extra_bits):
             return self.integrand.on_disc(self.middle, (self.half * 5 / 3).upper())
+
+    def lighten(self) -> bool:
+        """Whether the ellipse gives a far lower mass than the panel had, which it then takes."""
+        mass = (self.ellipse_bound * 2 * self.half).abs_upper()
+        if lighter := mass.is_finite() and 16 * mass < self.mass:
+            self.mass = mass
+        return lighter
 
     def samples(self, count: int, bits: int) -> tuple[list[arb], list[arb]]:
         """The nodes in t of the rule with ``count`` points, and its weights times the integrand."""
@@ -142,41 +175,49 @@ def _least(octave: int) -> arb:
     return arb((5, octave - 3))
 
 
-def octave_rule(panels: list[Panel], octave: int, bits: int) -> Rule:
+def octave_rule(panels: list[Panel], octave: int, bits: int, allowance: Allowance) -> Rule:
     """A rule for an octave's panels, aiming at an error of 2^-bits times ∫ |f| dt there.
 
     The heaviest panel is taken first. It gets a rule if the integrand is tame in its ellipse, is left
     to the error if it is too light to matter, and is halved otherwise. That closes in on peaks, kinks and
-    singular ends alike.
+    singular ends alike. Once a panel is given up, far lighter ones are not worth halving.
     """
     heap = sorted((-log_size(p.mass), p.low, p) for p in panels)
     nodes: list[arb] = []
     weights: list[arb] = []
-    error, log_scale = arb(0), _LOG_NOTHING
+    error, log_scale, log_lost = arb(0), _LOG_NOTHING, -math.inf
     halved: Counter[int] = Counter()
     while heap:
         panel = heapq.heappop(heap)[2]
-        light = log_size(panel.mass) <= log_scale - bits * _LN2
-        if not light and (found := _panel_rule(panel, log_scale, bits)):
+        log_mass = log_size(panel.mass)
+        light = log_mass <= log_scale - bits * _LN2
+        if not light and panel.lighten():
+            heapq.heappush(heap, (-log_size(panel.mass), panel.low, panel))
+        elif not light and (found := _panel_rule(panel, log_scale, bits)):
             nodes, weights, error = nodes + found.nodes, weights + found.weights, error + found.error
             log_scale = max(log_scale, log_size(found.size))
-        elif not light and _may_halve(panel, halved[panel.depth], bits):
+        elif not light and log_mass > log_lost - 4 and _may_halve(panel, halved[panel.depth], bits):
             halved[panel.depth] += 1
-            for half in panel.halves():
+            for half in allowance.halve(panel):
                 heapq.heappush(heap, (-log_size(half.mass), half.low, half))
         else:
             error += panel.mass
+            log_lost = log_lost if light else max(log_lost, log_mass)
     return Rule(nodes, weights, error.upper(), _least(octave))
 
 
 def _panel_rule(panel: Panel, log_scale: float, bits: int) -> Rule | None:
-    """A rule whose error is about 2^-bits of the panel's weight or of the scale, if a short one exists."""
-    bound = panel.ellipse_bound()
+    """A rule whose error is about 2^-bits of the panel's weight or of the scale, if a short one exists.
+
+    Where terms cancel, halving hardly lowers the bound, and a longer rule is the cheaper way.
+    """
+    bound = panel.ellipse_bound
     if not bound.is_finite():
         return None
     log_scale = max(log_scale, log_size(total(map(abs, panel.samples(2, LOW)[1]))))
-    excess = (log_size(bound * panel.half) - log_scale) / _LN2
-    if not excess <= 16 + bits / 2:
+    excess = panel.excess = (log_size(bound * panel.half) - log_scale) / _LN2
+    stalled = 0.8 * panel.parent_excess < excess <= _MOST_EXCESS + panel.extra_bits
+    if not (excess <= 16 + bits / 2 or stalled):
         return None
     count = 4 * math.ceil(max(1, (excess + bits + 4) / (2 * math.log2(_RHO))) / 4)
     for working in (bits + 32, 2 * bits + 64, 4 * bits + 128 + 2 * panel.extra_bits):

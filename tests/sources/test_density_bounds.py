@@ -118,18 +118,37 @@ def test_an_octave_is_cut_at_breaks_and_at_the_end():
 
 
 def test_the_moments_hold_an_octave_however_few():
-    sums = Octaves(integrand("1/(1+E)", (0, 2)), 16)
+    sums = Octaves(integrand("1/(1+E)", (0, 2), end_bound=(1, 0, 0.25)), 16)
     sums.terms = 2
     with precision(96):
         assert sums._polynomial(0)(arb(0)).contains(value("log(3/2)", 0))
         found = sums._polynomial(0)(arb(0.25))
         assert found.contains(value("exp(s)*(E1(2*s)-E1(3*s))", 0.25)) and found.rad() < 0.04
+        sums._rules[1][-1 - sums.first] = crude_rule(first_panels(sums.integrand, -1), -1)
+        assert sums._polynomial(-1)(arb(0)).contains(value("log(4/3)", 0))
+
+
+def test_the_head_covers_what_lies_below_the_lowest_octave(monkeypatch):
+    monkeypatch.setattr(octaves, "_OCTAVES_PER_BIT", 1)
+    sums = Octaves(integrand("E^-0.75", (0, 1), end_bound=(1, 0.75)), 16)
+    found = sums._below(0)(arb(0))
+    assert found.contains(4) and found.rad() < 0.3
+
+
+def test_the_tail_covers_what_lies_beyond_the_highest_octave():
+    sums = Octaves(integrand("1", tail_bound=(1, 0)), 16)
+    assert arb(-16).exp() * 0.999 < sums.beyond(4, arb(1)) < arb(-15).exp()
+
+
+def test_a_panel_refutes_a_bound_that_is_too_small():
+    known = replace(opaque(tail=Tail(arb(1), ZERO, arb(0), arb(1))), on_axis=lambda _: [arb(2)])
+    with pytest.raises(hpinv.InputError, match="than its end_bound"):
+        Panel(known, Fraction(2), Fraction(4))
 
 
 @pytest.mark.parametrize(
     ("text", "between", "closed_form"),
     [
-        ("E^-0.99", (0, "inf"), "gamma(0.01)/s^0.01"),
         ("1", (0, "inf"), "1/s"),
         ("1", (0, 100), "(1-exp(-100*s))/s"),
     ],
@@ -184,6 +203,12 @@ def test_the_envelopes_include_a_peak_between_the_ends():
         assert 1e9 * (-2 * ball(edge)).exp() * ball(edge) ** ball(power) < ball(size) < 1e10
 
 
+def test_a_singular_head_sets_the_envelope_at_infinity():
+    sums = Octaves(opaque({(ZERO, 1): Head(arb(1), Fraction(3, 4), arb(1))}), 16)
+    sums.inner_mass = arb(0)
+    assert arb(0.25).gamma() < ball(density.near_infinity(sums).size) < 3.7
+
+
 def test_no_decay_is_claimed_for_a_range_that_starts_below_zero():
     assert hpinv.laplace_transform("1", (-1, 1)).origin.facts().near_infinity is None
 
@@ -203,7 +228,8 @@ def test_no_decay_is_claimed_for_a_range_that_starts_below_zero():
             "E^2*cos(E)+E*cos(E)^2",
             "cos(E)/(E-9)",
             "cos(E)+1/(E-9)",
-            "cos(1/sqrt(E-9))*sin(E)",
+            "cos(E)+cos(E)/(E-9)",
+            "cos(sqrt(E-90))",
         ),
         "cos(E)*exp(-E)*(E+cos(E))",
     ],
@@ -215,7 +241,8 @@ def test_a_tail_holds_part_by_part(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["exp(log(E)^2)", "1/cos(E)", "cos(sqrt(-E))", "besselj(-0.5,1/E)*cos(E)*exp(E)"]
+    "text",
+    ["exp(log(E)^2)", "sec(E)*cos(2*E)", "1/cos(E)", "cos(sqrt(-E))", "besselj(-0.5,1/E)*cos(E)*exp(E)"],
 )
 def test_a_density_that_outgrows_every_power_has_no_tail(text):
     with pytest.raises(Unproved):

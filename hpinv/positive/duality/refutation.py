@@ -67,4 +67,7 @@ def _anywhere(samples: Samples) -> Data | None:
 def rows_of(samples: Samples, start: int, stop: int) -> Samples:
     """The samples from one row up to another."""
     columns = {name: getattr(samples, name) for name in ("beta", "values", "bounds", "sigmas", "rounding")}
-    return replace(samples, **{name: column and column[start:stop] for name, column in columns.items()})
+    cut = {name: column and column[start:stop] for name, column in columns.items()}
+    premises = tuple(replace(premise, errors=premise.errors[start:stop]) for premise in samples.premises)
+    readings = tuple(reading._replace(beta=reading.beta[start:stop]) for reading in samples.readings)
+    return replace(samples, **cut, premises=premises, readings=readings)

@@ -354,3 +354,8 @@ def test_each_guess_makes_a_spectrum_an_estimate(guess):
     samples = replace(samples, guess="state the errors") if guess == "values" else samples
     options.pop(guess, None)
     assert hpinv.spectrum(samples, 1, y_max=1, alpha=1, **options).status == "estimated"
+
+
+def test_alpha_must_be_above_the_power_at_zero():
+    with pytest.raises(hpinv.InputError, match="above the power 2"):
+        hpinv.spectrum(decay(grid(4, "0.5", 1), rel_error="1e-3"), 1, y_max=1, alpha=1, near_zero=(9, 2))

@@ -1,0 +1,28 @@
+"""The allowances in an estimate of noise, each in a case that needs it."""
+
+import math
+
+import hpinv
+from hpinv.sources.reading.noise import counting_sigmas
+from tests.sources.decay import read
+from tests.sources.test_error_models import decay, gaussian
+
+
+def test_floats_are_a_guess():
+    assert hpinv.read(([k / 8 for k in range(30)], [math.exp(-k / 8) for k in range(30)])).guess
+
+
+def test_estimated_noise_errs_on_the_large_side():
+    files = (decay(16, ".6f", gaussian(1e-2, seed), step="0.01") for seed in range(24))
+    sigmas = [read(content, error_model="scatter").sigmas[8] for content in files]
+    assert sum(sigma < 1e-2 for sigma in sigmas) < 12 and sum(sigma > 2e-2 for sigma in sigmas) <= 5
+
+
+def test_few_counts_hold_their_mean():
+    """A mean of 0.3 often gives seven zeros, and one of 9 gives a zero in 8,000 rows."""
+    assert 0.3 < 4 * counting_sigmas([0] * 7)[3] < 5
+    assert 9 < 4 * counting_sigmas([9, 9, 9, 0, 9, 9, 9])[3] < 16
+
+
+def test_a_faulty_row_between_the_blocks_is_seen():
+    assert read(decay(1000, ".6f", lambda k, value: 1e-4 * (k == 900))).guess

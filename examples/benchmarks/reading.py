@@ -1,4 +1,4 @@
-"""How long a file takes to read, and how often the default error model certifies its digits."""
+"""How long a file takes to read, and how often the default error model sees no noise in it."""
 
 import io
 import math
@@ -20,6 +20,11 @@ def decay(rng: random.Random, rows: int, digits: int, noise: float) -> io.String
     return io.StringIO("\n".join(lines))
 
 
+def shows_no_noise(file: io.StringIO) -> bool:
+    guess = hpinv.read(file).guess
+    return guess is None or guess.startswith("fewer than")
+
+
 def seconds(file: io.StringIO) -> float:
     start = time.process_time()
     hpinv.read(file)
@@ -37,11 +42,11 @@ def main() -> None:
     print("|---|" + "--:|" * len(ROWS))
     for noise in (0, 0.3, 1, 3, 100):
         files = ([decay(rng, rows, rng.randint(3, 8), noise) for _ in range(TRIALS)] for rows in ROWS)
-        counts = (sum(hpinv.read(file).guess is None for file in group) for group in files)
+        counts = (sum(map(shows_no_noise, group)) for group in files)
         print(f"| {noise} | {' | '.join(map(str, counts))} |")
     print(
-        f"\nTimes are process times of `hpinv.read`. Counts are the files, out of {TRIALS}, whose digits are "
-        "certified with no option: sums of one to three exponentials on an even grid, with 3 to 8 decimals."
+        f"\nTimes are process times of `hpinv.read`. Counts are the files, out of {TRIALS}, that show no "
+        "noise with no option: sums of one to three exponentials on an even grid, with 3 to 8 decimals."
     )
 
 

@@ -12,6 +12,7 @@ from hpinv.balls.points import Points, points
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
 from hpinv.errors import GoalError, InputError
+from hpinv.positive.duality.tolerant import checked
 from hpinv.results.spectrum import Spectrum
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
@@ -74,6 +75,7 @@ def spectrum(
         return _judged(
             _measured(given, where, replace(request, alpha=Fraction(0)) if flat else request), goal
         )
+    given = checked(given, gap=request.shift)
     if goal is None:
         return _once(given, where, request)
     log_tolerance, best, least = -(goal + 1) * LN10, None, math.inf

@@ -39,7 +39,7 @@ def test_eight_noisy_rows_are_refuted_by_every_verb(verb):
 @pytest.mark.parametrize("verb", VERBS)
 def test_a_signed_measure_on_a_logarithmic_grid_is_refuted_by_every_verb(verb):
     samples = decay(LOGARITHMIC, [(1, 2), (3, -1), (4, 1)], rel_error="1e-8")
-    with pytest.raises(hpinv.ContradictionError, match="positive measure"):
+    with pytest.raises(hpinv.ContradictionError, match="no positive measure"):
         VERBS[verb](hpinv.source(samples, positive=True, gap="0.5"))
 
 
@@ -98,7 +98,7 @@ def counts(seed):
 def test_a_rise_is_not_taken_for_noise():
     samples = hpinv.read(counts(0))
     assert max(samples.sigmas) < 250
-    with pytest.raises(hpinv.ContradictionError, match=r"rise until beta = 2\.4.*--beta-range 2\.[46]:"):
+    with pytest.raises(hpinv.ContradictionError, match=r"rise until beta = 2\.6.*--beta-range 2\.6:"):
         hpinv.weight(samples, "0.1", "0.5")
 
 

@@ -67,6 +67,8 @@ def _decade(x: arb) -> int:
 def _shifted(x: arb, places: int) -> arb:
     """x · 10^places. A power loses as many bits as its exponent has."""
     with precision(ctx.prec + 2 * places.bit_length()):
+        if places.bit_length() > 64:  # Squaring would take a step for each bit.
+            return x * (places * arb.const_log10()).exp()
         return x * arb(10) ** places if places >= 0 else x / arb(10) ** -places
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Unpack
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, exact
+from hpinv.balls.numbers import Number, exact, log_size
 from hpinv.balls.points import Points, points
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text, upper_text
@@ -17,15 +17,18 @@ from hpinv.results.status import Hypothesis, verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
+from hpinv.sources.function import RoundedFunction
 from hpinv.sources.source import Source
 from hpinv.symbolic.constants import Unproved
 from hpinv.transform.exact import routes
-from hpinv.transform.exact.guessed import Guessed
+from hpinv.transform.exact.guessed import REMEDY, Guessed
 from hpinv.transform.exact.jobs import Budget, is_limited
 from hpinv.transform.exact.original import Original, Part, assemble, misses
 from hpinv.transform.exact.stated import Stated, used_hypotheses
 
 _DEFAULT_DIGITS = 15
+#: The samples lie around s = 1/t, so a function on floats needs |ln t| to be below this.
+_FLOAT_RANGE = 650
 
 
 @isolated
@@ -56,7 +59,8 @@ def invert(
 
     Raises:
         ProofError: The original is not a function, or F is not proved analytic in a wide enough sector.
-        GoalError: The goal was missed. The error's ``best`` holds the valid, wider balls.
+        GoalError: The goal was missed. The error's ``best`` holds the wider balls, or is None if the
+            samples of a function give no estimate.
     """
     goal = _DEFAULT_DIGITS if digits is None else limits.check_digits(digits, "digits")
     vertex = Fraction(0) if damping is None else exact(damping, "damping (--damping)")
@@ -85,6 +89,8 @@ def _invert(bundle: Source, times: Points, digits: int, damping: Fraction, budge
         )
     if not isinstance(origin, Formula) and origin.facts().integer:
         raise ProofError(f"the original of {bundle.label} is not a function. {routes.DELTAS}")
+    if isinstance(origin, RoundedFunction) and origin.floats:
+        _check_range_of_floats(bundle, times)
     used, proof = Hypotheses(), list[Hypothesis]()
     if stated.sector is not None:
         used, parts = used_hypotheses(stated), [Part(0, 1, Stated(bundle, damping))]
@@ -115,6 +121,15 @@ def _invert(bundle: Source, times: Points, digits: int, damping: Fraction, budge
     )
 
 
+def _check_range_of_floats(bundle: Source, times: Points) -> None:
+    for t in times.ends:
+        if t and abs(log_size(t)) > _FLOAT_RANGE:
+            raise InputError(
+                f"at t = {exact_text(t)}, {bundle.label} is needed past the range of floats: change the "
+                "unit of time, write it for mpmath or arb, or give it as a formula"
+            )
+
+
 def _jumps(found: Original) -> list[str]:
     later = [exact_text(t) for t in sorted(found.jumps) if t]
     listed = ", ".join(later[:5]) + (", ..." if later[5:] else "")
@@ -128,10 +143,7 @@ def _missed(bundle: Source, result: Curve, place: int, digits: int) -> str:
     if is_limited(bundle):
         remedy = "Ask for fewer digits (--digits), or give more accurate samples (--sample-digits)"
     elif Guessed.hypotheses[0] in result._hypotheses:
-        remedy = (
-            "F seems to have a delay, a fast oscillation or a singularity on the right. Give it as a "
-            "formula, or give a damping to the right of its singularities"
-        )
+        remedy = REMEDY
     else:
         remedy = "Ask for fewer digits (--digits), or give the times as exact decimals"
     where, radius = exact_text(result.at[place]), upper_text(result.values[place].rad(), 2)

@@ -32,32 +32,45 @@ def mass(problem: Problem, plan: Plan, a: Fraction) -> arb:
     return window_growth(problem, plan) * total(size * moment(ball(a - p)) for size, p in problem.sizes)
 
 
-def window_error(problem: Problem, plan: Plan) -> arb:
-    """The original of Φ(1 - m), on an arc of radius r₀ and the edges beyond it, where |e^(βt)| falls.
+def flatness(problem: Problem, plan: Plan, margin: arb) -> arb:
+    """A bound on |1 - m| in the sector, where x lies at least ``margin`` inside the window's flat part.
 
     By Poisson's sum, the Gaussians at all k add up to 1 within 2q/(1 - q), where
     q = exp(2π·angle/step - (π·width/step)²). Those left out add at most ½B e^(-d²/width²) at a distance d.
     """
-    step, width, growth = plan.step, arb(plan.width), window_growth(problem, plan)
+    step, width = plan.step, arb(plan.width)
     q = (2 * arb.pi() * problem.angle / step - (arb.pi() * width / step) ** 2).exp()
-    inner = (ARC / problem.latest).mid()
-    margin = (inner.log() - plan.rise * step).lower()
-    outer = (plan.fall * step - margin).exp()
-    if not (q < 0.25 and margin > 0 and outer > inner):
+    if not q < 0.25:
         return arb.pos_inf()
-    flatness = 2 * q / (1 - q) + growth * (-((margin / width) ** 2)).exp()
+    return 2 * q / (1 - q) + window_growth(problem, plan) * (-((margin / width) ** 2)).exp()
+
+
+def edge_mass(problem: Problem, start: arb) -> arb:
+    """A bound on ∫ |Φ e^(βt) dβ| along an edge of the sector, for |β| ≥ start."""
     rate = (problem.earliest * problem.opening.sin()).lower()
+    return total(Tail(size, p, rate, start).integral(Fraction(1), start) for size, p in problem.sizes)
 
-    def edge(start: arb) -> arb:
-        return total(Tail(size, p, rate, start).integral(Fraction(1), start) for size, p in problem.sizes)
 
+def path_mass(problem: Problem, inner: arb) -> arb:
+    """A bound on ∫ |Φ e^(βt) dβ| along the upper half of the arc |β| = inner, and the edge beyond it."""
     arc = problem.angle * inner * problem.bound(inner) * (inner * problem.latest).exp()
-    # Up to 1/rate the exponential is dropped, which leaves an elementary integral.
-    knee = (1 / rate).upper().max(inner).upper()
+    # Up to the knee the exponential is dropped, which leaves an elementary integral.
+    knee = (1 / (problem.earliest * problem.opening.sin())).upper().max(inner).upper()
     near = (knee / inner).log() * total(
         size * (inner ** ball(1 - p)).max(knee ** ball(1 - p)) for size, p in problem.sizes
     )
-    error = flatness * (arc + near + edge(knee)) + 3 * growth * edge(outer)
+    return arc + near + edge_mass(problem, knee)
+
+
+def window_error(problem: Problem, plan: Plan) -> arb:
+    """The original of Φ(1 - m), on an arc and the edges beyond it. Past the flat part, |1 - m| ≤ 3B."""
+    inner = (ARC / problem.latest).mid()
+    margin = (inner.log() - plan.rise * plan.step).lower()
+    outer = (plan.fall * plan.step - margin).exp()
+    if not (margin > 0 and outer > inner):
+        return arb.pos_inf()
+    error = flatness(problem, plan, margin) * path_mass(problem, inner)
+    error += 3 * window_growth(problem, plan) * edge_mass(problem, outer)
     return error * problem.latest.sqrt() / arb.pi()
 
 

@@ -49,10 +49,15 @@ def _by_matrix(expr: Expr, times: list[arb]) -> list[arb]:
     return [total(top[k] * flow[k, n - 1] for k in range(n)) for flow in flows]
 
 
+def _phase_bits(group: Group) -> int:
+    """The bits that are lost in the phase at a late time, or by cancellation at an early one."""
+    return 2 * round(abs(log_size(group.latest)))
+
+
 def _refined(original: Callable[[list[arb]], list[arb]], group: Group, goal: Goal) -> Solution:
     """Double the precision at each time until its value is narrow, or lies far below the goal."""
     wanted, negligible = bits_for(goal.digits) + 32, -2 * goal.nats - sum(goal.gain) - goal.spare
-    bits = wanted + 32 + 2 * round(abs(log_size(group.latest)))
+    bits = wanted + 32 + _phase_bits(group)
     values, pending = [arb(0, arb.pos_inf())] * len(group.times), list(range(len(group.times)))
     for doublings in range(6):
         with precision(bits << doublings):
@@ -81,6 +86,8 @@ def job(expr: Expr, group: Group, goal: Goal) -> Job | None:
             degree = as_ball_ratio(expr)[1].degree()
         except NotRationalError:
             return None
-        original, products = functools.partial(_by_matrix, expr), count * (2000 + 150 * degree**3)
-    work = limits.work(products, 2 * bits_for(goal.digits))
+        squarings = max(log_size(group.latest), 0) / math.log(2)
+        original = functools.partial(_by_matrix, expr)
+        products = count * (2000 + (150 + 4 * math.ceil(squarings)) * degree**3)
+    work = limits.work(products, 2 * bits_for(goal.digits) + _phase_bits(group))
     return Job(work, functools.partial(_refined, original, group, goal))

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from flint import arb
 
+from hpinv import limits
 from hpinv.balls.numbers import ball, fraction, log_size, total, widen
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
@@ -75,7 +76,10 @@ def call(source: Source, problem: Problem, plan: Plan, goal: Goal) -> list[arb]:
 
 def call_work(source: Source, plan: Plan, group: Group) -> float:
     assert isinstance(source.origin, Evaluator)
-    return plan.work(len(group.times)) + 5 * source.origin.work(plan.last - plan.first, plan.digits)
+    count = plan.last - plan.first
+    # Each node is an exact fraction, which is as long as the exponent of t.
+    nodes = limits.work(200 * count, abs(log_size(group.latest)) / math.log(2))
+    return plan.work(len(group.times)) + 5 * source.origin.work(count, plan.digits) + nodes
 
 
 class Stated:

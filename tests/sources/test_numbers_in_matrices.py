@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import gmpy2
 import mpmath
 import numpy as np
 import pytest
@@ -39,6 +40,10 @@ def test_computed_floats_are_binary_in_every_container(kind, tmp_path):
     array = np.diag(np.array([1, 1], kind) / np.array([10, 3], kind))
     for matrix in containers(array, tmp_path):
         assert diagonal(matrix) == [Fraction(*x.as_integer_ratio()) for x in array.diagonal().real]
+
+
+def test_complex_numbers_of_gmpy2_and_mpmath_are_binary():
+    assert diagonal([[gmpy2.mpc(0.1), 0], [0, mpmath.mpc(0.1)]]) == [Fraction(0.1)] * 2
 
 
 def test_the_levels_of_a_file_in_single_precision(tmp_path):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
+from numbers import Complex, Real
 from typing import Any, NamedTuple
 
 from flint import acb, arb
@@ -156,7 +157,7 @@ def _split(cell: Any) -> tuple[Any, ...]:
     if type(cell).__name__ == "ndarray" and cell.shape == ():
         cell = cell[()]
     kind = getattr(getattr(cell, "dtype", None), "kind", "")
-    if isinstance(cell, complex | acb) or hasattr(cell, "_mpc_") or kind == "c":
+    if isinstance(cell, acb) or (isinstance(cell, Complex) and not isinstance(cell, Real)):
         return cell.real, cell.imag
     return (int(cell) if isinstance(cell, bool) or kind == "b" else cell,)
 

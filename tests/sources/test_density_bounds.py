@@ -204,7 +204,7 @@ def test_the_envelopes_include_a_peak_between_the_ends():
 
 
 def test_a_singular_head_sets_the_envelope_at_infinity():
-    sums = Octaves(opaque({(ZERO, 1): Head(arb(1), Fraction(3, 4), arb(1))}), 16)
+    sums = Octaves(replace(opaque({(ZERO, 1): Head(arb(1), Fraction(3, 4), arb(1))}), length=ONE), 16)
     sums.inner_mass = arb(0)
     assert arb(0.25).gamma() < ball(density.near_infinity(sums).size) < 3.7
 
@@ -236,7 +236,7 @@ def test_no_decay_is_claimed_for_a_range_that_starts_below_zero():
 )
 def test_a_tail_holds_part_by_part(text):
     tail = ends.tail_of(parse(text), ZERO)
-    for x in (tail.start * (1 + arb(k) / 8) for k in (*range(60), 800)):
+    for x in (tail.start.max(arb(9.001)), *(tail.start * (1 + arb(k) / 8) for k in (*range(60), 800))):
         assert abs(value(text, x)) < tail.at(x) * (1 + 1e-9) < 1e9
 
 

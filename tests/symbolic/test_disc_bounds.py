@@ -133,6 +133,16 @@ def test_binets_remainder_holds_with_its_derivatives(k, size, angle):
     assert error < number(special.binet_remainder(k, 1, arb(angle))) / size ** (k + 1) < 100 * error
 
 
+def test_binets_remainder_holds_for_a_derivative_of_a_long_series():
+    with mpmath.workdps(80):
+        z = mpmath.mpf(200)
+        series = sum(
+            mpmath.bernoulli(2 * j) * (2 * j + 1) * (2 * j + 2) / z ** (2 * j + 3) for j in range(1, 10)
+        )
+        error = abs(mpmath.psi(3, z) - 2 / z**3 - 3 / z**4 - series)
+    assert error < number(special.binet_remainder(4, 10, arb(0))) / z**23 < 10 * error
+
+
 def test_special_values_cover_a_wide_argument():
     with precision(64):
         wide = arb(2, 2**-10)

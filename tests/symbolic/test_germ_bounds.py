@@ -93,6 +93,10 @@ def test_a_small_remainder_joins_a_larger_one():
     assert list(germ.rest) == [ONE] and 3 <= germ.rest[ONE].upper() < 3.001
 
 
+def test_a_germs_size_holds_its_terms_and_its_remainder():
+    assert 3 <= Germ({ONE: -1}, {Monomial(-1): arb(4)}).sup(Region(arb(2), arb(0))) < 3.001
+
+
 def test_the_angle_of_an_argument_includes_its_later_terms():
     expansion = Expansion(Region(arb(2), arb(2)), 2)
     assert mpmath.arg(2 * mpmath.expj(2) - 1) < number(expansion._angle(expansion.of(parse("s-1")))) < 2.6

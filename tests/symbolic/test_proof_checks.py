@@ -23,6 +23,7 @@ from hpinv.symbolic.parse import parse
 from hpinv.symbolic.positivity import positive_facts
 from hpinv.symbolic.proofs import prove_sector
 from hpinv.symbolic.rational import NotRationalError, as_ball_ratio
+from hpinv.symbolic.series import SeriesArithmetic
 from hpinv.symbolic.wide import WideProof
 from tests.symbolic.test_enclosures import at, number
 
@@ -68,11 +69,25 @@ def test_a_cut_across_the_path_is_noticed():
 
 
 @pytest.mark.parametrize(
-    "text", ["1+1/s", "exp(-s)/s", f"{ZERO}*s^0+1/s", "airyai(1+1/s)-airyai(1)+exp(-s*s)"]
+    "text",
+    [
+        "1+1/s",
+        "s*airyai(1+1/s)-s*airyai(1)",
+        "exp(-s)/s",
+        f"{ZERO}*s^0+1/s",
+        "airyai(1+1/s)-airyai(1)+exp(-s*s)",
+    ],
 )
 def test_a_wide_proof_needs_decay_on_both_sides(text):
     with pytest.raises(Unproved):
         wide(text)
+
+
+def test_a_product_of_series_is_known_only_as_far_as_each_factor():
+    arithmetic = SeriesArithmetic(Asymptotics(), int)
+    whole = arithmetic.single(1, parse("2"))
+    cut = whole._replace(known=arb(3))
+    assert arithmetic.mul(cut, whole).known == arithmetic.mul(whole, cut).known == 4
 
 
 def test_an_initial_value_needs_a_limit():
@@ -89,6 +104,7 @@ def test_a_sector_needs_the_inside_as_well_as_its_edges():
     ("text", "weights"),
     [
         ("1/(1-exp(-s))", [1, 1, 1, 1]),
+        ("exp(4*s)*(exp(1/(1-exp(-s))-1-exp(-s)-exp(-2*s)-exp(-3*s))-1)", [1, 1, 1, 1]),
         ("exp(3*s)*(1/(1-exp(-s))-1-exp(-s)-exp(-2*s))", [1, 1, 1, 1]),
         ("exp(2*s)*(1/(1-exp(-s))^2-1-2*exp(-s))", [3, 4, 5, 6]),
         ("exp(2*s)*((1+exp(-2*s))*(1+exp(-3*s))-1)", [1, 1, 0, 1]),

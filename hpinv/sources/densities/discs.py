@@ -10,6 +10,7 @@ from hpinv.balls.numbers import ball, brief
 from hpinv.balls.precision import LOW, precision
 from hpinv.errors import HpinvError, InputError
 from hpinv.sources.densities.forms import LocalForms
+from hpinv.sources.function import mpmath_beyond_balls
 from hpinv.symbolic import tree
 from hpinv.symbolic.algebra import distinct_nodes, substitute
 from hpinv.symbolic.constants import Unproved
@@ -84,7 +85,8 @@ class FunctionValues:
 
     def _call(self, z: acb, analytic: bool) -> acb:
         try:
-            value = self.function(z, analytic)
+            with mpmath_beyond_balls():
+                value = self.function(z, analytic)
         except HpinvError:
             raise
         except Exception as error:
@@ -94,7 +96,7 @@ class FunctionValues:
             ) from error
         if not isinstance(value, arb | acb | int):
             raise InputError(f"the density returned {brief(value)}, not a ball")
-        return acb(value)
+        return +acb(value)
 
     def on_axis(self, points: Sequence[arb]) -> list[arb]:
         values = (self._call(acb(x), False) for x in points)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
+from hpinv.balls.precision import isolated
 from hpinv.errors import ContradictionError, InputError, ProofError
 from hpinv.positive.levels.consistency import check_convex, check_levels
 from hpinv.positive.levels.findings import Weights
@@ -19,6 +20,7 @@ from hpinv.sources.source import Source
 _FALSE_ALARM = Fraction(1, 10**32)
 
 
+@isolated
 def narrowed(source: Source, max_work: float, terms: int | None = None) -> Source:
     """The source with β exact, if only one of its readings fits a positive measure, or a sum of ``terms``.
 

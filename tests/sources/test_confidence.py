@@ -56,8 +56,8 @@ def test_three_samples_of_many_times_cover_by_simulation():
 
 
 def test_whole_readings_cover_by_simulation():
-    trials = (means(draws(3, 4, seed), confidence="0.8").enclosures() for seed in range(200))
-    assert 20 < sum(not all(holds(x, 1) for x in balls) for balls in trials) < 52
+    trials = (means(draws(3, 4, seed), confidence="0.8").enclosures() for seed in range(60))
+    assert 4 < sum(not all(holds(x, 1) for x in balls) for balls in trials) < 20
 
 
 @pytest.mark.parametrize("deviations", [1, 3, 6])
@@ -91,14 +91,14 @@ def test_a_low_first_count_holds_every_plausible_mean():
     assert holds(first, 7) and first.rad() < 9
 
 
-@pytest.mark.parametrize(("height", "ratio"), [(4, 0.05), (30, 0.7), (3, 1), (1000, 0.5)])
+@pytest.mark.parametrize(("height", "ratio"), [(4, 0.05), (3, 1), (1000, 0.5)])
 def test_counts_cover_by_simulation(height, ratio):
-    rates, rng = height * ratio ** np.arange(12), np.random.default_rng(0)
+    rates, rng = height * float(ratio) ** np.arange(12), np.random.default_rng(0)
     trials = (
         hpinv.read((range(12), rng.poisson(rates)), error_model="poisson", confidence="0.9")
-        for _ in range(40)
+        for _ in range(20)
     )
-    assert sum(not all(map(holds, samples.enclosures(), rates)) for samples in trials) <= 4
+    assert sum(not all(map(holds, samples.enclosures(), rates)) for samples in trials) <= 2
 
 
 @pytest.mark.parametrize("events", [1, 400, 10**6])

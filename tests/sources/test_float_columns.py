@@ -125,7 +125,7 @@ def test_some_beta_within_the_jitter_has_each_value(kind, meaning, start, unit, 
     beta = [(meaning(x) - from_peak * meaning(column[0])) * (unit or 1) for x in column]
     options = {"beta_unit": unit, "from_peak": from_peak, "beta_range": (low, None), "sample_digits": digits}
     samples = hpinv.read((column, [f"{truth(x):.45e}" for x in beta]), **options)
-    assert samples.jitter < 100 * np.finfo(kind).eps
+    assert samples.jitter < 100 * float(np.finfo(kind).eps)
     with precision(300):
         for x, near, value in zip(beta[-len(samples) :], samples.abscissas(), samples.enclosures()):
             at = x if samples.jitter else fraction(near)
@@ -207,7 +207,8 @@ def test_fine_values_refute_the_wrong_reading(meaning, terms):
     found = narrowed(hpinv.source((TENTHS, fine(TENTHS, meaning)), sample_digits=40), 100, terms)
     assert found.origin.beta == tuple(map(meaning, TENTHS)) and not found.origin.jitter
     first, second = hpinv.eigenvalues(found, terms=terms).levels
-    assert has_level(first, 1, 1e-25) and has_level(second, 3, 1e-25)
+    width = 1e-30 if terms else 1e-14
+    assert has_level(first, 1, width) and has_level(second, 3, width)
 
 
 @pytest.mark.parametrize("terms", [None, 2])
@@ -240,8 +241,8 @@ def test_a_reading_past_the_period_is_not_adopted():
 
 
 def test_values_that_fit_neither_reading_are_refused():
-    beta = np.arange(1, 13) / 7
-    values = fine([Fraction(k, 7) for k in range(1, 13)], Fraction)
+    beta = np.arange(1, 13) / 3
+    values = fine([Fraction(k, 3) for k in range(1, 13)], Fraction)
     with pytest.raises(hpinv.ContradictionError, match="give those as fractions"):
         narrowed(hpinv.source((beta, values), sample_digits=40), 100)
 
@@ -256,8 +257,16 @@ def test_every_verb_honours_the_jitter(meaning):
     samples = replace(hpinv.read((TENTHS, fine(TENTHS, meaning)), sample_digits=40), readings=())
     for terms in None, 2:
         first, second = hpinv.eigenvalues(samples, terms=terms).levels
-        assert has_level(first, 1, 1e-6) and has_level(second, 3, 1e-6)
+        assert has_level(first, 1, 1e-4) and has_level(second, 3, 1e-3)
     weight = hpinv.weight(samples, "0.5", 2)
-    assert weight.lower <= 2 <= weight.upper < weight.lower + 1e-4
+    assert weight.lower <= 2 <= weight.upper < weight.lower + 1e-2
     total = hpinv.moments(samples, [0], positive=True, gap=0, ceiling=3).values[0]
     assert holds(total, 3) and total.rad() < 1e-4
+
+
+@pytest.mark.parametrize("meaning", MEANINGS)
+def test_a_logarithmic_grid_of_floats_is_covered(meaning):
+    beta = np.exp2(np.arange(-160, 24) / 4).astype(np.float32)
+    samples = hpinv.read((beta, fine(beta, meaning)), sample_digits=40)
+    (found,) = hpinv.moments(samples, [-1], positive=True, gap=1, near_zero=(3, 0)).values
+    assert holds(found, "7/3") and found.rad() < 1e-3

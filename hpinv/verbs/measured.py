@@ -23,6 +23,7 @@ from hpinv.positive.duality.rows import data_from
 from hpinv.positive.duality.setting import Setting, setting_for
 from hpinv.positive.duality.smearing import Smearing
 from hpinv.positive.duality.tolerant import fitting
+from hpinv.positive.readings import narrowed
 from hpinv.results.measured import MeasuredSpectrum
 from hpinv.results.spectrum import Spectrum
 from hpinv.results.status import Verdict, verdict
@@ -53,6 +54,7 @@ def measured_spectrum(
     max_work: float,
 ) -> Spectrum:
     """Balls that contain C_Y(E) for every positive measure that fits the samples. None means automatic."""
+    source = narrowed(source, max_work)
     samples, premises = source.origin, Premises.of(source)
     assert isinstance(samples, Samples)
     if alpha is not None and alpha < 0:

@@ -12,6 +12,7 @@ from hpinv.balls.points import points
 from hpinv.balls.precision import isolated
 from hpinv.errors import InputError, LimitError
 from hpinv.positive.duality.tolerant import checked
+from hpinv.positive.readings import narrowed
 from hpinv.results.moments import Moments
 from hpinv.results.status import verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -53,7 +54,7 @@ def moments(
     wanted, about, higher = _orders(orders), exact(shift, "shift"), _higher(higher_moment)
     if ceiling is not None:
         given = replace(given, stated=replace(given.stated, ceiling=exact(ceiling, "ceiling")))
-    given = checked(given)
+    given = checked(narrowed(given, max_work) if given.stated.positive else given)
     found = find_moments(given, sorted(set(wanted)), about, higher, max_work)
     return Moments(
         claim="exact",

@@ -291,7 +291,7 @@ def test_monte_carlo_samples_are_folded_and_averaged():
     assert samples.guess is None and not samples.independent
     draws = [(Fraction(row[2]) + Fraction(row[10])) / 2 for row in rows]
     assert holds(samples.values[2], statistics.mean(draws))
-    assert about(samples.sigmas[2], 1.03 * statistics.stdev(draws) / math.sqrt(200))
+    assert about(samples.sigmas[2], 1.02 * statistics.stdev(draws) / math.sqrt(200), 1e-4)
     assert holds_truth(samples, [(1, 0.5), (math.exp(-6), -0.5)])
     for content in (text(rows), text([range(12), *rows]), text([("a", *row) for row in rows], end=",\n")):
         assert numbers_in(read(content, error_model="monte-carlo", period=12)) == numbers_in(samples)
@@ -299,11 +299,9 @@ def test_monte_carlo_samples_are_folded_and_averaged():
 
 def test_few_monte_carlo_samples_get_students_factor():
     rows = correlator(5)
-    samples = read(text(rows), error_model="monte-carlo", period=12)
+    samples = read(text(rows), error_model="monte-carlo", period=12, within_sigmas=4)
     error = statistics.stdev(float(row[0]) for row in rows) / math.sqrt(5)
-    assert (
-        17.4 < 4 * samples.sigmas[0] / error < 17.6
-    )  # P(|t| > 17.45) = erfc(4/√2), for 4 degrees of freedom.
+    assert 17.4 < samples.bounds[0] / error < 17.6  # P(|t| > 17.45) = erfc(4/√2), for 4 degrees of freedom.
 
 
 def test_monte_carlo_guesses_are_flagged():

@@ -254,7 +254,7 @@ def test_the_budget_keeps_the_jitter():
 
 @pytest.mark.parametrize("meaning", MEANINGS)
 def test_every_verb_honours_the_jitter(meaning):
-    samples = replace(hpinv.read((TENTHS, fine(TENTHS, meaning)), sample_digits=40), readings=())
+    samples = replace(hpinv.read((TENTHS, fine(TENTHS, meaning)), sample_digits=18), readings=())
     for terms in None, 2:
         first, second = hpinv.eigenvalues(samples, terms=terms).levels
         assert has_level(first, 1, 1e-4) and has_level(second, 3, 1e-3)

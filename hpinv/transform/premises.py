@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from flint import arb
 
@@ -14,6 +14,7 @@ from hpinv.bounds.sector import Sector
 from hpinv.errors import ContradictionError, InputError, ProofError
 from hpinv.results import status
 from hpinv.results.status import Hypothesis
+from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.source import Source
@@ -38,10 +39,12 @@ class Premises:
     ground: Hypothesis
     #: Whether they rest on nothing that the samples could contradict.
     irrefutable: bool = False
+    #: Why every β > 0 may be sampled, unless the proof of the bounds shows that too.
+    converges: tuple[Hypothesis, ...] = ()
 
     def hypotheses(self, source: Source) -> tuple[Hypothesis, ...]:
         """What a proof with these bounds takes for granted."""
-        return *status.stated(*source.stated.describe()), self.ground
+        return *status.stated(*source.stated.describe()), *self.converges, self.ground
 
     def refuted(self, source: Source, y: float) -> ContradictionError:
         """The error for samples whose g(y) is larger than these bounds allow."""
@@ -73,10 +76,14 @@ def candidates(
         proved = _proved(source, facts, shift, digits, y_max)
     except ProofError as error:
         proved, reason = None, f" ({error})"
+    except InputError:
+        on_whole_axis(source)  # Its error says more about a singularity.
+        raise
+    converges = () if proved else on_whole_axis(source)
     decay = proved or _stated(known, stated, shift, digits, rows)
     if decay is not None:
         ground = Hypothesis("the bounds on F follow from its form, or from what is stated", "proved")
-        yield Premises(decay, ground, irrefutable=proved is not None and source.exact)
+        yield Premises(decay, ground, proved is not None and source.exact, converges=converges)
         return
     guess = Hypothesis(
         f"the bounds on F are guessed from its samples{reason}. That takes for granted that F has no pole or "
@@ -85,12 +92,13 @@ def candidates(
         "guessed",
     )
     looks_positive = known.positive or _positive_and_falling(rows())
-    yield Premises(Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)), guess)
+    guessed = partial(Premises, ground=guess, converges=converges)
+    yield guessed(Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)))
     if not known.positive:
         profile = envelopes.guessed_profile(rows(), shift, _MARGIN)
-        yield Premises(Decay(envelopes.guessed_profile(rows(), shift, _MARGIN**3)), guess)
+        yield guessed(Decay(envelopes.guessed_profile(rows(), shift, _MARGIN**3)))
         for angle in _GUESSED_ANGLES:
-            yield Premises(Decay.of(Sector(arb(angle), profile, profile)), guess)
+            yield guessed(Decay.of(Sector(arb(angle), profile, profile)))
 
 
 def _positive_and_falling(rows: list[Row]) -> bool:
@@ -153,6 +161,7 @@ def _stated(
         if _complete(hypotheses, shift):
             return Decay(envelopes.positive_profile(rows(), hypotheses, shift))
     if known.majorant is not None:
+        on_whole_axis(Source(Formula(known.majorant)), "a majorant")
         try:
             return _majorized(Formula(known.majorant), shift, digits)
         except ProofError as error:

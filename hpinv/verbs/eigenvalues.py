@@ -22,6 +22,7 @@ from hpinv.positive.levels.survey import Survey, rows_needed, survey, survey_wor
 from hpinv.positive.terms.survey import called_terms, table_terms, terms_work
 from hpinv.results.levels import Levels
 from hpinv.results.status import Hypothesis, stated, verdict
+from hpinv.sources.convergence import convergence, on_whole_axis
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
@@ -171,6 +172,7 @@ class _Job:
 
     def _on_logarithmic(self, digits: int) -> Survey:
         given, gap = self.source, self.facts.completed_by(self.source.stated).gap
+        on_whole_axis(given, "a logarithmic grid")
         if isinstance(given.origin, Samples):
             digits = best_digits(given.origin.enclosures())
         elif given.exact:
@@ -238,9 +240,10 @@ class _Job:
         amplitudes = [level.weight_lower for level in found.findings.levels]
         positive = self.terms is None or (bool(amplitudes) and all(a >= 0 for a in amplitudes))
         notes = (*given.value_notes, found.verdict, *found.notes, *self._unused(findings))
+        proof = (*self._about_the_measure(), *convergence(given).hypotheses, *found.hypotheses)
         return Levels(
             claim="levels",
-            **verdict(given.value_hypotheses, (*self._about_the_measure(), *found.hypotheses), notes),
+            **verdict(given.value_hypotheses, proof, notes),
             source=given.label,
             parameters=settings | found.parameters,
             levels=tuple(findings.levels),

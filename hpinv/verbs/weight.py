@@ -26,6 +26,7 @@ from hpinv.positive.duality.rows import as_samples, data_from, with_envelope
 from hpinv.positive.duality.tolerant import fitting
 from hpinv.results.status import verdict
 from hpinv.results.weight import Weight
+from hpinv.sources.convergence import convergence, on_whole_axis
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import check_one_sample
@@ -72,6 +73,8 @@ def weight(
         )
     gap = premises.gap or Fraction(0)
     envelope = premises.stated.near_zero or (premises.near_zero if high is None else None)
+    if premises.stated.near_zero:
+        on_whole_axis(given, "near_zero (--near-zero)")
     used, ceiling = Hypotheses(gap=gap, near_zero=envelope), premises.facts.ceiling
     top = min((end for end in (high, ceiling) if end is not None), default=None)
     called = None
@@ -96,9 +99,10 @@ def weight(
             if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
                 found = intersection(probes, interval_weight(probes, low, end), found.lower, found.upper)
         notes = (*given.value_notes, *premises.unused(used), *_remarks(premises, low, found))
+        proof = (*premises.hypotheses(used), *convergence(given).hypotheses)
         return Weight(
             claim="weight",
-            **verdict(given.value_hypotheses, premises.hypotheses(used), notes),
+            **verdict(given.value_hypotheses, proof, notes),
             source=given.label,
             parameters={"gap": gap, "samples": len(probes.data.rows)},
             budget=found.budget,

@@ -7,6 +7,7 @@ from hpinv import limits
 from hpinv.balls.numbers import log_size
 from hpinv.positive.duality.bases import MOST_DIGITS
 from hpinv.positive.duality.ends import decimal_at
+from hpinv.sources.convergence import convergence
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.nodes import rational
 from hpinv.sources.samples import Samples
@@ -29,10 +30,11 @@ def grid_for(ends: list[Fraction], open_ended: bool, count: int) -> list[Fractio
 
 
 def samples_for(source: Source, ends: list[Fraction], open_ended: bool, max_work: float) -> Samples:
-    """Sample on ``grid_for`` these ends."""
+    """Sample on ``grid_for`` these ends, counted from where the transform converges."""
     assert isinstance(source.origin, Evaluator)
     noisy = source.accuracy.noise is not None
-    grid = grid_for(ends, open_ended, _NOISY_ROWS if noisy else _ROWS)
+    edge = convergence(source).edge
+    grid = [edge + beta for beta in grid_for(ends, open_ended and not edge, _NOISY_ROWS if noisy else _ROWS)]
     digits = min(MOST_DIGITS, source.sample_digits or MOST_DIGITS)
     limits.check_work(source.origin.work(len(grid), digits), max_work, "use fewer sample_digits")
     sampled = sample(source, [rational(beta) for beta in grid], digits)

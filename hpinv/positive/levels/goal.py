@@ -79,6 +79,12 @@ class Goal:
         widest = max((log_size(level.energy.rad()) for level in levels), default=0.0)
         return not self.unmet(findings), len(levels), -math.ceil(widest / 2) if self.too_wide(findings) else 0
 
+    def counting_digits(self, findings: Findings) -> int:
+        """To tell a least weight beside a heavy level, samples need at least the digits of their ratio."""
+        floor, levels = self.weights.floor, findings.levels[: self.count or 1]
+        sizes = [log_size(x.weight_lower) - log_size(floor) for x in levels if floor and x.weight_lower > 0]
+        return math.ceil(1.5 * max(sizes, default=0) / math.log(10))
+
     def first_sample_digits(self) -> int:
         """An evenly spaced spectrum costs four digits a level. Without a least weight, digits count half."""
         count, floor, whole = self.count or 1, self.weights.floor, self.weights.whole_weight
@@ -95,7 +101,7 @@ def pursue(goal: Goal, attempt: Callable[[int], Survey]) -> tuple[Survey, str]:
             return best, f"samples of {sample_digits} digits bring it no nearer"
         if sample_digits == limits.DIGITS:
             return best, f"samples are limited to {limits.DIGITS:,} digits"
-        sample_digits = min(2 * sample_digits, limits.DIGITS)
+        sample_digits = min(max(2 * sample_digits, goal.counting_digits(best.findings)), limits.DIGITS)
         try:
             again = attempt(sample_digits)
         except LimitError as error:

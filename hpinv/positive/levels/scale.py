@@ -35,7 +35,7 @@ def _shape(supply: Supply, beta: Fraction) -> _Shape | None:
     rows = supply.near([beta, 2 * beta, 4 * beta])
     if any(value < 0 for value in rows.values):
         raise no_positive_measure("a value is negative")
-    if len(rows.beta) < 3 or rows.beta[2] > 64 * beta or not all(value > 0 for value in rows.values):
+    if len(rows.beta) < 3 or rows.beta[2] > supply.edge + 64 * beta or not all(v > 0 for v in rows.values):
         return None
     (a, b, c), share = rows.values, ball(rows.beta[1] - rows.beta[0]) / ball(rows.beta[2] - rows.beta[0])
     change = (c / a).log()

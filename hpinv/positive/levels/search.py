@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import reduce
 
 from hpinv.balls.numbers import log_size
 from hpinv.positive.levels.findings import Weights
@@ -21,6 +22,8 @@ _SCANNED_OCTAVES = 24
 _BARREN_STEPS = 4
 #: A longer step is better served by larger blocks.
 _STEPS_A_BLOCK = 3
+#: Weights grow steeply if the edge of convergence is past so many steps for each digit.
+_HEAVY = 2
 
 
 class Search:
@@ -61,10 +64,19 @@ class Search:
         widest = (rows.beta[-1] - rows.beta[0]) / min(len(rows.beta) - 1, int(0.6 * digits) + 2)
         return widest if step is None else min(step, widest)
 
+    def _counting_look(self, step: Fraction) -> Look | None:
+        """Weights grow like e^(edge · E). If that is steep, long steps count them best, and cheaply."""
+        edge = self._supply.edge
+        if self.weights.floor is None or edge < _HEAVY * step * self._supply.digits:
+            return None
+        looks = (self.look(power_of_two(edge) / 4**k) for k in (4, 3, 2, 1) if edge > step * 4**k)
+        useful = (x for x in looks if x and x.certificate.confined() and len(x.findings.levels) > 1)
+        return reduce(_better, useful, None)
+
     def best(self) -> Look | None:
         """The look that proves the most levels."""
         step = self._first_step()
-        best = None if step is None else self._summit(step)
+        best = None if step is None else self._counting_look(step) or self._summit(step)
         table = self._supply
         if not isinstance(table, Table) or len(table.rows.beta) < 3:
             return best

@@ -12,6 +12,7 @@ from hpinv.balls.numbers import ball, widen
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError
 from hpinv.positive.levels.kernels import Rows
+from hpinv.sources.convergence import convergence
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.nodes import rational
 from hpinv.sources.sampling import sample
@@ -24,6 +25,8 @@ class Supply(ABC):
     #: About how many digits the best rows have.
     digits: int
     jitter = Fraction(0)
+    #: Targets are counted from this β, right of which the transform converges.
+    edge = Fraction(0)
 
     @abstractmethod
     def near(self, targets: Sequence[Fraction]) -> Rows:
@@ -45,11 +48,12 @@ class Calls(Supply):
     def __init__(self, source: Source, digits: int) -> None:
         self._source, self.digits, self._failure = source, digits, 1 - source.accuracy.confidence
         self._known: dict[Fraction, arb] = {}
-        self._batches = 0
+        self._batches, self.edge = 0, convergence(source).edge
         #: Why a function on floats gave no value somewhere.
         self.refusal: InputError | None = None
 
     def near(self, targets: Sequence[Fraction]) -> Rows:
+        targets = [self.edge + target for target in targets]
         self._fetch([beta for beta in targets if beta not in self._known])
         count = next((k for k, beta in enumerate(targets) if beta not in self._known), len(targets))
         return Rows(targets[:count], [self._known[beta] for beta in targets[:count]])

@@ -11,6 +11,7 @@ from flint import arb
 from hpinv.balls.numbers import log_size
 from hpinv.errors import InputError
 from hpinv.results.status import Hypothesis
+from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform import checks, plan
@@ -50,14 +51,16 @@ def integrate(source: Source, request: Request, digits: int, angles: tuple[float
 def _candidates(source: Source, shift: Fraction, digits: int, angle: float) -> Iterator[Premises]:
     """A positive majorant comes first: unlike a sector, it reaches every angle below π/2."""
     above = dominant(source)
+    converges = () if above is None else on_whole_axis(source)
     reach = 1.0 if above else 128 / max(math.pi / 2 - angle, 1e-3)  # The larger, the wider the sector.
     for premises in candidates(above or source, shift, digits, reach, None):
         if above is None:
             yield premises
         else:
+            axis = Decay(premises.decay.axis)
             trusts = source.stated.positive or source.stated.majorant
             irrefutable = premises.irrefutable and source.exact and not trusts
-            yield Premises(Decay(premises.decay.axis), premises.ground, irrefutable)
+            yield Premises(axis, premises.ground, irrefutable, converges + premises.converges)
 
 
 def _targets(

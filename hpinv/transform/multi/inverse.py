@@ -18,7 +18,7 @@ from hpinv.transform.cutoff import LN10
 from hpinv.transform.multi import planning
 from hpinv.transform.multi.axis import Axis, Operator, Quadrature
 from hpinv.transform.multi.fields import SKEWS, Field
-from hpinv.transform.multi.premises import find_envelope
+from hpinv.transform.multi.premises import find_envelope, on_whole_orthant
 from hpinv.transform.multi.statements import Statements
 from hpinv.transform.multi.tensors import contract, contraction_cost, outer
 from hpinv.transform.request import Request
@@ -57,7 +57,7 @@ def product_errors(size: arb, operators: Sequence[Operator]) -> dict[str, arb]:
 
 def invert_on_grid(field: Field, stated: Statements, requests: list[Request], at: list[Points]) -> Inverse:
     """Balls for the measure, smeared with the product of the axes' kernels."""
-    digits = _digits(field, requests)
+    digits, converges = _digits(field, requests), on_whole_orthant(field)
     envelope, ground = find_envelope(field, stated, [request.shift for request in requests], digits)
     requests = planning.with_cuts(planning.with_alphas(requests, envelope, field.variables), digits)
     look = planning.pilot(field, stated, envelope, ground.basis == "guessed", requests, digits)
@@ -81,7 +81,7 @@ def invert_on_grid(field: Field, stated: Statements, requests: list[Request], at
     worst = max(range(len(values)), key=lambda i: values[i].rad())
     budget = {name: (term * scales[worst]).abs_upper() for name, term in errors.items()}
     budget["samples"] = sums[worst].rad()
-    hypotheses = (*status.stated(*stated.describe()), ground)
+    hypotheses = (*status.stated(*stated.describe()), *converges, ground)
     return Inverse(values, budget, requests, tuple(axis.grid.count for axis in axes), hypotheses, share > 0)
 
 

@@ -8,8 +8,12 @@ from hpinv.balls.numbers import ball, log_size
 from hpinv.bounds.profile import Profile, Tail
 from hpinv.errors import InputError
 from hpinv.results.status import Hypothesis
+from hpinv.sources.convergence import ASSUMED, place
 from hpinv.sources.nodes import Node
 from hpinv.sources.sampling import sample
+from hpinv.symbolic import tree
+from hpinv.symbolic.abscissa import abscissa, is_analytic_on_orthant
+from hpinv.symbolic.tree import Expr
 from hpinv.transform.decay import Decay
 from hpinv.transform.envelopes import guessed_profile
 from hpinv.transform.multi.fields import SKEWS, Field
@@ -33,6 +37,30 @@ def find_envelope(
     remedy = "choose a lower, or negative, shift" if shapes else _wanted(stated)
     guess = f"the bounds on F are guessed from its samples; to certify the result, {remedy}"
     return _guessed(field, shifts, digits), Hypothesis(guess, "guessed")
+
+
+def on_whole_orthant(field: Field) -> tuple[Hypothesis, ...]:
+    """The hypotheses under which F may be sampled wherever every variable is positive."""
+    if field.expr is None:
+        return ASSUMED
+    count = len(field.variables)
+    if majorant_shape(field.expr, count) is not None or is_analytic_on_orthant(field.expr):
+        return ()
+    if edge := abscissa(_on_ray(field.expr)).edge:
+        point = ", ".join(f"{name} = {place(edge * skew)}" for name, skew in zip(field.variables, SKEWS))
+        raise InputError(
+            f"{field.diagonal.label} has a pole, a branch point, a kink or a 0/0 at {point}, but this method "
+            "needs all positive values of its variables. Add a large enough c to each, which multiplies the "
+            "measure by exp(-c E) on each axis"
+        )
+    return ASSUMED
+
+
+def _on_ray(node: Expr) -> Expr:
+    """The formula where each variable is β times its skew."""
+    if node.op == "var":
+        return tree.mul(tree.num(SKEWS[int(node.value)]), tree.VAR)
+    return Expr(node.op, tuple(map(_on_ray, node.args))) if node.varies else node
 
 
 def _shapes(field: Field, stated: Statements) -> list[Shape]:

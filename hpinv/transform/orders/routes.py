@@ -12,6 +12,7 @@ from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, ProofError
 from hpinv.results.status import Hypothesis, proved, stated
+from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.formula import Formula
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
@@ -49,6 +50,7 @@ def find_moments(
     source = _half_the_risk(source)
     supply = Supply(source, shift, sample_digits(source, Request()), max_work)
     above = dominant(source)
+    converges = on_whole_axis(source) + (on_whole_axis(above, "a majorant") if above else ())
     majorant = (
         supply if above is None or above is source else Supply(above, shift, _MAJORANT_DIGITS, max_work)
     )
@@ -64,7 +66,7 @@ def find_moments(
             has_high = higher is not None or known(source).ceiling is not None
             raise _unproved(source, max(near), above is not None, gap is not None, has_high)
         values = _by_taylor(supply, majorant, growth, near)
-        hypotheses += stated(*source.stated.describe())
+        hypotheses += stated(*source.stated.describe()) + converges
         hypotheses += proved("the growth of the moments follows from the form of F, or from what is stated")
     if inside:
         _check_strip(source, inside, shift)

@@ -92,7 +92,7 @@ def test_a_function_is_called_on_the_real_axis_and_certified_by_statements():
         decay, 1 + 1j, numbers="float", sample_digits=14, positive=True, gap=1, near_zero=(1, 0)
     )
     assert (guessed.status, stated.status) == ("estimated", "certified")
-    assert "positive=True" in guessed.notes[-1] and len(stated.assumptions) == 4
+    assert "positive=True" in guessed.notes[-1] and len(stated.assumptions) == 5
     for result in (guessed, stated):
         assert all(holds(result, lambda s: mpmath.exp(-s))) and max(radii(result)) < 1e-5
 

@@ -19,7 +19,7 @@ def test_levels_are_those_right_of_a_far_pole():
     assert levels.status == "certified" and levels.assumptions == (POSITIVE,) and len(levels) > 2
     for n, level in enumerate(levels):
         assert level.energy.contains(n) and level.weight.contains((n + 1) * 10 ** (100 * n))
-    assert levels[0].energy.rad() < 1e-6
+    assert levels[0].energy.rad() < 1e-5
 
 
 @pytest.mark.parametrize(

@@ -117,7 +117,7 @@ def test_the_order_of_the_variables():
 )
 def test_a_function_is_certified_by_statements(function):
     result = hpinv.spectrum_nd(function, AT, sample_digits=7, positive=True, gap=1, near_zero=(4, 0))
-    assert result.status == "certified" and len(result.assumptions) == 4
+    assert result.status == "certified" and len(result.assumptions) == 5
     assert_holds(result, DELTAS, 1e-2)
 
 

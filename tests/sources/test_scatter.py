@@ -26,3 +26,17 @@ def test_few_counts_hold_their_mean():
 
 def test_a_faulty_row_between_the_blocks_is_seen():
     assert read(decay(1000, ".6f", lambda k, value: 1e-4 * (k == 900))).guess
+
+
+def test_noise_in_too_few_rows_for_the_test_of_smoothness_is_seen():
+    assert read(decay(30, ".6f", gaussian(1e-4))).sigmas
+
+
+def test_an_error_column_that_is_far_too_small_is_a_guess():
+    assert read(decay(30, ".6f", gaussian(0.01)).replace("\n", ",0.0001\n")).guess
+
+
+def test_a_rise_does_not_swell_the_noise():
+    noise = gaussian(1e-3)
+    samples = read(decay(60, ".6f", lambda k, value: noise(k, value) - value * math.exp(-k)))
+    assert 0.7e-3 < max(samples.sigmas) < 2e-3

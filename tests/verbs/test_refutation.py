@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -62,15 +63,15 @@ def test_without_a_gap_weight_far_below_zero_is_not_refuted(depth):
 
 def test_rows_for_the_weight_above_some_depth_allow_for_the_rest():
     """The values are at the top of their errors, and the second level lies just below the depth."""
-    atoms = [(1, 1), (-60, Fraction(math.exp(-105)))]
+    atoms = [(1, 1), (-50, Fraction(math.exp(-87.5)))]
     values = texts(EVEN, [(e, w * Fraction("1.000999")) for e, w in atoms])
     data = _anywhere(hpinv.read((EVEN, values), rel_error="1e-3"))
-    assert data.gap > -60 and all(row.value.contains(transform(row.beta, atoms[:1])) for row in data.rows)
+    assert data.gap > -50 and all(row.value.contains(transform(row.beta, atoms[:1])) for row in data.rows)
 
 
 def test_a_stated_envelope_is_refuted_under_guessed_errors():
     with pytest.raises(hpinv.ContradictionError, match="it is larger"):
-        hpinv.moments(printed(EVEN), 1, ceiling=10, gap=0, majorant="2", near_zero=(1, 0))
+        checked(hpinv.source(printed(EVEN), near_zero=(1, 0)))
 
 
 def test_errors_that_only_just_fit_are_given_room():
@@ -104,8 +105,8 @@ def test_a_rise_is_not_taken_for_noise():
 
 def test_low_first_rows_are_named_and_not_widened_away():
     betas, atoms = grid(100, "0.04"), [(1, 2), (6, 1)]
-    data = {"atoms": atoms, "sigma": 1e-3, "error": lambda beta: -0.06 * (beta == 0)}
+    data = {"atoms": atoms, "sigma": 1e-3, "error": lambda beta: -0.04 * (beta == 0)}
     with pytest.raises(hpinv.ContradictionError, match=r"first 1 row.*--beta-range 0\.04:"):
-        hpinv.weight(printed(betas, **data, noise="1e-3"), "0.4", "2.5")
+        hpinv.weight(replace(printed(betas, **data, noise="1e-3"), guess="state the noise"), "0.4", "2.5")
     rest = hpinv.weight(printed(betas, **data, beta_range="0.04:"), "0.4", "2.5")
     assert rest.value.contains(2) and rest.value.rad() < 0.2

@@ -45,6 +45,11 @@ def test_arithmetic_of_mpmath_in_a_function_on_balls():
     assert mpmath.mp.prec == 53
 
 
+def test_a_constant_of_mpmath_in_a_density():
+    source = hpinv.laplace_transform(lambda z, analytic: acb(arb(mpmath.pi)), between=(0, 1))
+    assert_holds(source, lambda s: arb.pi() * (1 - decay(s)) / s, 25, NODES[:1], asked=30)
+
+
 def test_a_bare_constant_is_not_exact():
     assert_holds(hpinv.source(lambda s: arb(mpmath.pi), numbers="arb"), lambda s: arb.pi(), 50)
 

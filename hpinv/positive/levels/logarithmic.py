@@ -13,6 +13,7 @@ from flint import arb
 
 from hpinv.balls.numbers import fraction, short_decimal
 from hpinv.balls.precision import bits_for, precision
+from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import ContradictionError, HpinvError, InputError
 from hpinv.positive.levels.findings import Findings, Weights
 from hpinv.positive.levels.kernels import Rows
@@ -20,7 +21,7 @@ from hpinv.positive.levels.refine import narrowed
 from hpinv.positive.levels.scale import natural_scale
 from hpinv.positive.levels.supply import Calls, Table
 from hpinv.positive.levels.survey import Survey, survey
-from hpinv.results.status import guessed, is_rigorous, stated
+from hpinv.results.status import is_rigorous
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform.moments import exponent_range, real_moments
@@ -116,12 +117,12 @@ class Logarithmic:
         tables = (Table(Rows(exponents[k:], moments.values[k:])) for k in sorted(starts))
         surveys = (survey(table, weights, lambda _: False) for table in tables)
         best = max(surveys, key=lambda found: (len(found.findings.complete()), len(found.findings.levels)))
-        tails = [text for text in moments.guesses if text != self.source.origin.guess]
-        used = stated(*replace(self.source.stated, positive=False).describe())
+        # The verb lists positivity, unless the source has proved it.
+        used = [each for each in moments.hypotheses if each.text not in Hypotheses(positive=True).describe()]
         return Survey(
             _in_energy(best.findings, weights.energy),
             best.verdict,
-            (*best.hypotheses, *used, *guessed(*tails)),
+            (*best.hypotheses, *used),
             {"grid": "logarithmic", "shift": shift, "moments": best.parameters.get("samples")},
         )
 

@@ -37,9 +37,11 @@ class Supply(ABC):
         rows = self.near([start + k * step for k in range(count)])
         if not self.jitter or not rows.beta:
             return rows
-        return without_jitter(
-            self.near([start / 2, *(start + k * step for k in range(count + 1))]), self.jitter
-        )
+        rows = self.near([start / 2, *(start + k * step for k in range(count + 1))])
+        inner = without_jitter(rows, self.jitter)
+        if start or rows.beta[0]:
+            return inner
+        return Rows([rows.beta[0], *inner.beta], [rows.values[0], *inner.values])  # Zero has no jitter.
 
 
 class Calls(Supply):

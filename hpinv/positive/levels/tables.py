@@ -18,27 +18,24 @@ _NEARLY_UNIFORM = Fraction(1, 500)
 
 def table_of(samples: Samples, kept: slice = _ALL) -> Table:
     """The rows that are kept. All their balls, and those of their blocks, hold together."""
-    if (
-        samples.sigmas is None
-        or not samples.independent
-        or samples.jitter
-        or len(samples) < 4 * _LEAST_BLOCKS
-    ):
+    jitter = samples.jitter
+    mirror = None if jitter else samples.period  # An image's β would not be within its own jitter.
+    if samples.sigmas is None or not samples.independent or len(samples) < 4 * _LEAST_BLOCKS:
         rows = Rows(samples.beta[kept], samples.enclosures()[kept])
-        return Table(_mirrored(rows, None if samples.jitter else samples.period), samples.jitter)
+        return Table(_mirrored(rows, mirror), jitter)
     # Each start has fewer blocks than rows, and a periodic table may be tried from several starts.
     z = gaussian_factor(len(samples) * (2 if samples.period is None else 10), 1 - samples.confidence)
     beta, values, sigmas = samples.beta[kept], samples.bounded()[kept], samples.sigmas[kept]
     rows = Rows(beta, [widen(value, z * sigma) for value, sigma in zip(values, sigmas)])
-    moves = _moves_to_uniform(rows)
+    moves = _moves_to_uniform(rows, jitter)
     if moves is None:
-        return Table(_mirrored(rows, samples.period))
+        return Table(_mirrored(rows, mirror), jitter)
     # The first and last rows have one neighbour, and a block must not hold β = 0.
     inner = Rows(
         [beta[0] + j * rows.step for j in range(1, len(beta) - 1)], list(map(widen, values[1:], moves))
     )
     blocks = _blocks(inner, [sigma * sigma for sigma in sigmas[1:-1]], z)
-    return Table(_mirrored(rows, samples.period), coarser=list(blocks))
+    return Table(_mirrored(rows, mirror), jitter, list(blocks))
 
 
 def _mirrored(rows: Rows, period: Fraction | None) -> Rows:
@@ -51,20 +48,22 @@ def _mirrored(rows: Rows, period: Fraction | None) -> Rows:
     return both if both.uniform or not rows.uniform else rows
 
 
-def _moves_to_uniform(rows: Rows) -> list[arb] | None:
-    """For each inner row, how far F can change on the way to the uniform grid, if that is near.
+def _moves_to_uniform(rows: Rows, jitter: Fraction = Fraction(0)) -> list[arb] | None:
+    """For each inner row, how far F can change from its true β to the uniform grid, if that is near.
 
     F is convex for μ ≥ 0, so that chord's slope lies between those of the chords to the row's neighbours.
     """
     beta, values, step, moves = rows.beta, rows.values, rows.step, []
-    for j in range(1, len(beta) - 1):
-        distance = abs(beta[0] + j * step - beta[j])
+    distances = [abs(beta[0] + j * step - b) + jitter * b for j, b in enumerate(beta)]
+    if max(distances) > step * _NEARLY_UNIFORM:
+        return None
+    # The least that the true β of two neighbours can be apart.
+    apart = ball(step - 2 * max(distances))
+    for j, distance in enumerate(distances[1:-1], 1):
         if not distance:
             moves.append(arb(0))
-        elif distance > step * _NEARLY_UNIFORM:
-            return None
         else:
-            left, right = (abs(values[k + 1] - values[k]) / ball(beta[k + 1] - beta[k]) for k in (j - 1, j))
+            left, right = (abs(values[k + 1] - values[k]) / apart for k in (j - 1, j))
             moves.append(left.max(right) * ball(distance))
     return moves
 

@@ -4,6 +4,7 @@ import bisect
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 from flint import arb, arb_mat
 
@@ -42,12 +43,22 @@ class Cells:
 
     def errors(self) -> list[arb]:
         """Exact, positive numbers of about the size of the cells' errors."""
-        errors = [(cell.value.rad() + self.box * cell.sigma).mid() for cell in self.cells]
+        errors = [c.value.rad() + self.box * c.sigma + self._drift(j) for j, c in enumerate(self.cells)]
         sizes = [
             e + abs(c.value.mid()) * arb((1, -2 * c.value.bits() - 200)) for e, c in zip(errors, self.cells)
         ]
         least = min((size.mid() for size in sizes if size > 0), default=arb(1))
         return [size.mid() if size > 0 else least for size in sizes]
+
+    def _drift(self, j: int) -> arb:
+        """About how much the jitter of β changes a value, judged by its neighbours."""
+        cell, drift = self.cells[j], arb(0)
+        for other in self.cells[max(j - 1, 0) : j + 2]:
+            a, b = cell.value.mid(), other.value.mid()
+            change = abs(a * (b / a).log()) if a * b > 0 else abs(b - a)
+            shift = change * cell.beta[0].rad() / abs(other.beta[0].mid() - cell.beta[0].mid())
+            drift = drift.max(shift).mid() if shift.is_finite() else drift
+        return drift
 
     def integrals(self, kernels: arb_mat) -> list[arb]:
         """∫ Σ c_j φ_j dμ for each row c. The noise is bounded for all c at once, so c may depend on it."""
@@ -117,7 +128,6 @@ def _runs(beta: list[Fraction], count: int) -> list[slice]:
 
 def disjoint(cells: Cells) -> bool:
     """Whether the cells' true β are in the order of the given ones, however they jitter."""
-    spans = [cell.beta[: cell.rows] for cell in cells.cells]
-    images = [cell.beta[cell.rows :] or span for cell, span in zip(cells.cells, spans)]
-    ends = [(a[0].min(b[0]), a[-1].min(b[-1])) for a, b in zip(spans, images)]
+    folded = [list(map(arb.min, c.beta[: c.rows], c.beta[-c.rows :])) for c in cells.cells]
+    ends = [(reduce(arb.min, points), reduce(arb.max, points)) for points in folded]
     return all(left[1] < right[0] for left, right in zip(ends, ends[1:]))

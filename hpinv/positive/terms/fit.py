@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly
 
-from hpinv.balls.numbers import ball
+from hpinv.balls.numbers import ball, fraction, log_size, total
 from hpinv.positive.levels.kernels import Rows, dot
 from hpinv.positive.levels.nodes import energies
 from hpinv.positive.terms.cells import Cells
 
 _STEPS = 40
+_RESEEDINGS = 8
 
 
 class Fit(NamedTuple):
@@ -50,11 +51,15 @@ def stepped(nodes: Sequence[arb], moves: Sequence[arb]) -> list[arb]:
 
 
 def polished(cells: Cells, start: Sequence[arb]) -> Fit | None:
-    """The weighted least-squares fit nearest some rates, by Gauss and Newton's iteration."""
+    """The weighted least-squares fit nearest some rates, by Gauss and Newton's iteration.
+
+    Smaller errors take more steps to settle within, so steps that converge are not counted.
+    """
     nodes, errors = list(start), cells.errors()
     values = arb_mat([[cell.value.mid()] for cell in cells.cells])
-    for _ in range(_STEPS):
-        jacobian = arb_mat([[c.mid() for e in nodes for c in cell.series(e, 2)] for cell in cells.cells])
+    slow, shortest = 0, arb.pos_inf()
+    while slow < _STEPS:
+        jacobian = _jacobian(cells, nodes)
         kernels = least_squares(jacobian, errors)
         solution = (kernels * values).mid()
         moves = [(solution[2 * k + 1, 0] / solution[2 * k, 0]).mid() for k in range(len(nodes))]
@@ -66,7 +71,46 @@ def polished(cells: Cells, start: Sequence[arb]) -> Fit | None:
         if settled:
             misses = (abs(r / e).mid() for r, e in zip((values - jacobian * solution).entries(), errors))
             return Fit(nodes, float(max(misses).min(arb(1e300))))
+        length = max(abs(move).mid() for move in moves)
+        slow, shortest = (slow, length) if 4 * length < shortest else (slow + 1, shortest)
     return None
+
+
+def _jacobian(cells: Cells, nodes: Sequence[arb]) -> arb_mat:
+    return arb_mat([[c.mid() for e in nodes for c in cell.series(e, 2)] for cell in cells.cells])
+
+
+def reseeded(cells: Cells, start: Sequence[arb]) -> list[arb] | None:
+    """Better rates, by Prony's method on a uniform table of the best fit Σ (a_k - β b_k) e^(-βE_k).
+
+    That fit follows accurate samples closely even from poor rates, from which Newton's steps would crawl.
+    """
+    first, last = (fraction(cells.cells[j].beta[0].mid()) for j in (0, -1))
+    grid = [first + (last - first) * k / (2 * len(start) - 1) for k in range(2 * len(start))]
+    values, errors = arb_mat([[cell.value.mid()] for cell in cells.cells]), cells.errors()
+    best = None
+    for _ in range(_RESEEDINGS):
+        nodes = best or start
+        solution = (least_squares(_jacobian(cells, nodes), errors) * values).entries()
+        terms = list(zip(solution[::2], solution[1::2], nodes))
+        table = [total((a - x * b) * (-x * e).exp() for a, b, e in terms).mid() for x in map(ball, grid)]
+        if not (found := prony(Rows(grid, table), len(nodes))):
+            break
+        best = found
+    return best
+
+
+def with_faintest_moved(cells: Cells, nodes: Sequence[arb]) -> Iterator[list[arb]]:
+    """The rates, with that of the faintest term put into each gap. Floats misplace a term that they hide."""
+    jacobian, errors = _jacobian(cells, nodes), cells.errors()
+    solution = least_squares(jacobian, errors) * arb_mat([[cell.value.mid()] for cell in cells.cells])
+    strengths = [
+        max(log_size(solution[k, 0] * jacobian[j, k] / error) for j, error in enumerate(errors))
+        for k in range(0, 2 * len(nodes), 2)
+    ]
+    others = [node for k, node in enumerate(nodes) if k != strengths.index(min(strengths))]
+    for k in range(1, len(others)):
+        yield [*others[:k], ((others[k - 1] + others[k]) / 2).mid(), *others[k:]]
 
 
 def telling_cells(jacobian: arb_mat, errors: Sequence[arb]) -> list[int]:

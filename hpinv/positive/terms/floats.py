@@ -6,6 +6,7 @@ from typing import Any
 from flint import arb
 
 from hpinv.balls.numbers import log_size
+from hpinv.balls.precision import precision
 from hpinv.positive.terms.cells import Cell, Cells
 
 _POINTS_A_CELL = 8
@@ -23,7 +24,8 @@ class _Problem:
 
         self.unit = max(cell.beta[-1].mid().max(cell.beta[0].mid()) for cell in cells.cells)
         self.beta = numpy.array([[float(b / self.unit) for b in _points(cell)] for cell in cells.cells])
-        sizes = numpy.array([log_size(cell.value.mid()) for cell in cells.cells])
+        with precision(53):  # The search is chaotic, so digits that floats cannot hold must not reach it.
+            sizes = numpy.array([log_size((+cell.value.mid()).mid()) for cell in cells.cells])
         self.log_errors = numpy.maximum([log_size(error) for error in cells.errors()], sizes + _FINEST)
         self.values = numpy.exp(sizes - self.log_errors) * [
             -1 if c.value.mid() < 0 else 1 for c in cells.cells

@@ -20,7 +20,16 @@ from hpinv.positive.levels.survey import DESCARTES, Survey
 from hpinv.positive.terms import enclosure
 from hpinv.positive.terms.cells import Cells, disjoint, exact_cells, table_cells
 from hpinv.positive.terms.corners import bracketed
-from hpinv.positive.terms.fit import Fit, least_squares, mixtures, polished, prony, telling_cells
+from hpinv.positive.terms.fit import (
+    Fit,
+    least_squares,
+    mixtures,
+    polished,
+    prony,
+    reseeded,
+    telling_cells,
+    with_faintest_moved,
+)
 from hpinv.positive.terms.floats import guesses
 from hpinv.results.levels import Level
 from hpinv.sources.samples import Samples, rough_text
@@ -52,11 +61,12 @@ def table_terms(samples: Samples, terms: int) -> Survey:
                 f"{terms} terms need {2 * terms} samples at distinct beta, but there are {len(cells.cells)}"
             )
         starts: Iterable[list[arb]] = _float_guesses(cells, terms, periodic)
-        if table.uniform and not periodic and table.digits > 8:
+        if table.uniform and not periodic:
             widest = (len(samples) - 1) // (2 * terms - 1)
             steps = (table.rows.step * (widest >> k) for k in range(widest.bit_length()))
             found = (_prony(table, samples.beta[0], step, terms) for step in steps)
-            starts = itertools.chain(itertools.islice(filter(None, found), _GRIDS_TRIED), starts)
+            pronys = itertools.islice(filter(None, found), _GRIDS_TRIED)
+            starts = itertools.chain(pronys, starts) if table.digits > 8 else itertools.chain(starts, pronys)
         return _first_proved(((cells, start) for start in starts), terms, periodic)
 
 
@@ -67,7 +77,11 @@ def called_terms(calls: Calls, terms: int) -> Survey:
 
 
 def _float_guesses(cells: Cells, terms: int, periodic: bool) -> Iterator[list[arb]]:
-    yield from guesses(cells, terms, periodic)
+    """Rates from floats, and then what the samples' further digits make of those."""
+    yield from (starts := guesses(cells, terms, periodic))
+    if starts and not periodic:
+        seeds = itertools.chain(starts, with_faintest_moved(cells, starts[0]))
+        yield from filter(None, (reseeded(cells, seed) for seed in seeds))
 
 
 def _prony(supply: Supply, start: Fraction, step: Fraction, terms: int) -> list[arb] | None:
@@ -86,7 +100,7 @@ def _called_trials(calls: Calls, terms: int) -> Iterator[tuple[Cells, list[arb]]
         yield exact_cells(rows, calls.jitter), start
     cells = _geometric_cells(calls, Fraction(1, 2**30), Fraction(2**30), 120)
     if len(cells.cells) >= 2 * terms:
-        yield from ((cells, start) for start in guesses(cells, terms, periodic=False))
+        yield from ((cells, start) for start in _float_guesses(cells, terms, periodic=False))
 
 
 def _geometric_cells(calls: Calls, first: Fraction, last: Fraction, count: int) -> Cells:

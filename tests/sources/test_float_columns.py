@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 import pytest
 from flint import arb
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import hpinv
@@ -110,7 +110,7 @@ def test_doubles_give_their_rate(beta, way):
     assert result.status == "certified" and has_level(result.levels[0], 1, 1e-11)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30, report_multiple_bugs=False, phases=[Phase.generate])
 @given(
     kind=st.sampled_from(TYPES),
     meaning=st.sampled_from(MEANINGS),

@@ -24,6 +24,7 @@ from hpinv.positive.duality.premises import Premises
 from hpinv.positive.duality.probes import is_precise, probes_from, probes_work
 from hpinv.positive.duality.rows import as_samples, data_from, with_envelope
 from hpinv.positive.duality.tolerant import fitting
+from hpinv.positive.readings import narrowed
 from hpinv.results.status import verdict
 from hpinv.results.weight import Weight
 from hpinv.sources.convergence import convergence, on_whole_axis
@@ -65,6 +66,7 @@ def weight(
         raise InputError(f"the interval ends before it starts: from {brief(a)} to {brief(b)}")
     given = source(transform, **options)
     check_one_sample(given, max_work)
+    given = narrowed(given, max_work)
     premises = Premises.of(given)
     if premises.gap is None and high is not None and high < 0:
         raise InputError(

@@ -85,7 +85,7 @@ def test_the_coarsest_float_sets_the_precision_of_a_column(other):
 
 
 def test_a_short_float_among_balls_has_its_own_error():
-    samples = hpinv.read(([0, 1], [arb(1, 1e-30), np.float32("0.1234567") + np.float32(1e-8) * 30]))
+    samples = hpinv.read(([0, 1], [arb(1, 1e-30), np.float32(1) / 3]))
     single = np.nextafter(np.float32(float(samples.values[1].mid())), np.float32(1))
     assert holds(samples.values[1], binary(single)) and samples.values[1].rad() < 1e-4
     assert holds(hpinv.read(([0, 1], [arb(1, 1e-30), "0.37"])).values[1], truth(1, [(1, 1)]))
@@ -270,3 +270,11 @@ def test_a_logarithmic_grid_of_floats_is_covered(meaning):
     samples = hpinv.read((beta, fine(beta, meaning)), sample_digits=40)
     (found,) = hpinv.moments(samples, [-1], positive=True, gap=1, near_zero=(3, 0)).values
     assert holds(found, "7/3") and found.rad() < 1e-3
+
+
+@pytest.mark.parametrize("meaning", MEANINGS)
+def test_the_verbs_keep_the_digits_of_fine_values(meaning):
+    samples = hpinv.read((TENTHS, fine(TENTHS, meaning)), sample_digits=40)
+    weight = hpinv.weight(samples, "0.5", 2)
+    assert weight.lower <= 2 <= weight.upper and weight.upper - weight.lower < 1e-20
+    assert any(note.startswith("β is read as") for note in weight.notes)

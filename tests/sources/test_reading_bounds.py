@@ -81,8 +81,8 @@ def test_a_float_is_no_finer_than_its_spacing():
 
 
 def test_a_float_that_underflows_keeps_an_error():
-    samples = hpinv.read(([0, 1], np.float32([1 / 3, 1e-46])), sample_digits=7)
-    assert holds(samples.enclosures()[1], "1e-46")
+    samples = hpinv.read(([0, 1], np.float32([1 / 3, 2e-45])), sample_digits=7)
+    assert holds(samples.enclosures()[1], "2e-45")
 
 
 def test_long_binary_fractions_are_floats():

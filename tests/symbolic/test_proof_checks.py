@@ -156,7 +156,7 @@ def test_a_normal_form_is_right_wherever_it_is_proved(text):
     "attempt",
     [
         lambda: normal_form(parse("(-2)^s")),
-        lambda: normal_form(parse("besselk(s,1+s)")),
+        lambda: normal_form(parse("hyperu(s,1,1+s)")),
         lambda: constants.raised(from_expr(parse(ZERO)), -1),
         lambda: constants.raised(from_expr(parse(ZERO)), Fraction(1, 2)),
         lambda: constants.applied("gamma", -1),
@@ -176,6 +176,10 @@ def test_a_constant_keeps_its_sign_and_its_digits(text):
         assert constants.value(found).overlaps(close) and abs(constants.value(found) - truth) < 1e-14
 
 
+def test_the_root_of_a_square_is_positive_for_large_s():
+    assert abs(evaluate(normal_form(parse("sqrt((2-s)^2)"), Asymptotics()), [arb(5)])[0] - 3) < 1e-12
+
+
 def test_a_ratio_needs_its_leading_coefficient():
     with pytest.raises(NotRationalError):
         as_ball_ratio(parse(f"1/({ZERO}*s^2+s+1)"))
@@ -184,8 +188,8 @@ def test_a_ratio_needs_its_leading_coefficient():
 @pytest.mark.parametrize(
     "text",
     [
-        *("-2/s", "1/(s-1)", "1/(1-s)", "1/(1+exp(-s))", "1/(1-2*exp(-s))", "sqrt(1+exp(-s))", "1-exp(-s)"),
-        *("1/(1+s*s)", "1/(1+1/s)", "1/s-1", "sinh(s)/s", "1/(1-exp(1-s))"),
+        *("-2/s", "1/(s-1)", "1/(1-s)", "1/(1+exp(-s))", "1/(1-2*exp(-s))", "sqrt(1+exp(-s))", "2-exp(-s)"),
+        *("1/((1+s)*(1+s)+1)", "1/(1+1/s)", "1/s-1", "sinh(s)/s", "1/(1-exp(1-s))"),
     ],
 )
 def test_a_signed_measure_is_not_called_positive(text):

@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hpinv
-from hpinv.balls.numbers import ball, fraction, widen
+from hpinv.balls.numbers import ball, widen
 from hpinv.balls.precision import precision
 from hpinv.positive.levels import inequalities as prove
-from hpinv.positive.levels import placing
+from hpinv.positive.levels import logarithmic, placing
 from hpinv.positive.levels.certificate import Certificate
 from hpinv.positive.levels.consistency import check_convex, check_levels
 from hpinv.positive.levels.findings import Findings, Weights, guarded
@@ -25,7 +25,7 @@ from hpinv.positive.levels.tables import _moves_to_uniform, table_of
 from hpinv.results.levels import Level
 from hpinv.sources.samples import Samples
 from tests.positive.test_level_inequalities import GRIDS, NODES, atoms, transform
-from tests.verbs.test_eigenvalues import oscillator_table
+from tests.verbs.test_eigenvalues import holds, oscillator_table
 
 INTEGER = Weights(integer=True)
 
@@ -282,10 +282,10 @@ def jittered(count, spectrum=STEEP, **more):
 
 @pytest.mark.parametrize("name", ["plain", "noisy", "periodic"])
 def test_the_rows_and_blocks_of_a_table_cover_its_jitter(name):
-    more = {"plain": {}, "noisy": {"sigmas": (arb(1e-20),) * 30}, "periodic": {"period": Fraction(3, 2)}}[
+    more = {"plain": {}, "noisy": {"sigmas": (arb(1e-20),) * 30}, "periodic": {"period": Fraction(29, 20)}}[
         name
     ]
-    spectrum = exact((2, 1), (-2, arb(-3).exp().str(55, radius=False))) if name == "periodic" else STEEP
+    spectrum = exact((2, 1), (-2, arb("-2.9").exp().str(55, radius=False))) if name == "periodic" else STEEP
     table = table_of(jittered(30, spectrum, **more))
     assert table.grid(Fraction(0), Fraction(1, 40), 5).beta == [Fraction(k, 40) for k in range(5)]
     assert bool(table.coarser) == (name == "noisy") and table.rows.beta[-1] < 1
@@ -349,12 +349,13 @@ def test_the_tails_of_a_logarithmic_table_are_a_guess():
     assert hpinv.eigenvalues(table, grid="logarithmic").status == "estimated"
 
 
-def test_noise_on_a_logarithmic_grid_is_bounded_at_one_shift():
+def test_noise_on_a_logarithmic_grid_is_bounded_at_one_shift(monkeypatch):
+    shifts, moments = set(), logarithmic.real_moments
+    monkeypatch.setattr(logarithmic, "real_moments", lambda *a: shifts.add(a[2]) or moments(*a))
     result = hpinv.eigenvalues(
         "exp(-b)", noise="1e-9", seed=1, sample_digits=12, weights="integer", grid="logarithmic"
     )
-    assert result[0].energy.contains(1) and not result.parameters.get("refinements")
-    assert fraction(result[0].energy.rad()) < 1e-3
+    assert holds(result[0], 1, 1e-3) and len(shifts) == 1
 
 
 @pytest.mark.parametrize("side", [1, -1])

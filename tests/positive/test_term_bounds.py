@@ -96,6 +96,7 @@ def test_the_extreme_sums_hold_every_corner():
 def test_a_periodic_rate_is_kept_above_zero():
     cells = cells_of(exact(("1/100", 2)), [1, 2], 0.1)
     assert brackets(cells, [0.01]) is not None and brackets(cells, [0.01], periodic=True) is None
+    cells = cells_of(exact(("1/100", 2)), [1, 2], 0.02)
     assert _proved(cells, Fit([arb(0.01)], 0), False) and not _proved(cells, Fit([arb(0.01)], 0), True)
 
 
@@ -132,6 +133,11 @@ def test_the_box_and_the_sphere_hold_together():
     )
     assert 0.05 < chance <= 0.1
     assert all(abs(cell.sigma * math.sqrt(cell.rows) - 2**-10) < 1e-12 for cell in cells.cells)
+
+
+def test_a_cell_holds_its_rows_hard_bounds():
+    samples = noisy(200, bounds=(arb(0.5),) * 200)
+    assert all(cell.value.contains(arb(1.5)) for cell in table_cells(samples, 1).cells)
 
 
 def test_correlated_noise_is_not_averaged():

@@ -13,6 +13,7 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import ContradictionError, GoalError, InputError
+from hpinv.positive.duality.tolerant import checked
 from hpinv.positive.levels.findings import Findings, Weights
 from hpinv.positive.levels.goal import Goal, pursue
 from hpinv.positive.levels.kernels import Rows
@@ -88,13 +89,15 @@ def eigenvalues(
         raise InputError(f"count (--count) cannot be {count} for a sum of {terms} terms")
     given = source(transform, **options)
     check_one_sample(given, max_work)
+    mirrored = isinstance(given.origin, Samples) and given.origin.period is not None
+    if not mirrored:  # The survey of a periodic table leaves out its contact terms.
+        given = checked(given, positive=terms is None)
     origin = given.origin
     if grid != "auto" and (terms or (isinstance(origin, Samples) and not is_logarithmic(origin))):
         raise InputError("grid (--grid) logarithmic goes with neither terms nor samples on another grid")
     facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Hypotheses()
     # A formula is counted in states only on request, whether or not that could be proved.
     integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
-    mirrored = isinstance(origin, Samples) and origin.period is not None
     known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=_whole_weight(given, facts))
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
     return _Job(given, facts, known, terms, goal, grid == "logarithmic", max_work).run()

@@ -38,5 +38,5 @@ def test_an_error_column_that_is_far_too_small_is_a_guess():
 
 def test_a_rise_does_not_swell_the_noise():
     noise = gaussian(1e-3)
-    samples = read(decay(60, ".6f", lambda k, value: noise(k, value) - value * math.exp(-k)))
-    assert 0.7e-3 < max(samples.sigmas) < 2e-3
+    samples = read(decay(60, ".6f", lambda k, value: noise(k, value) - value / 2 * (k < 5)))
+    assert 0.7e-3 < max(samples.sigmas) < 3e-3

@@ -33,7 +33,7 @@ def printed(betas, atoms=((1, 1), (3, 1)), sigma=0, seed=0, error=lambda beta: 0
 @pytest.mark.parametrize("verb", ["weight", "spectrum", "moments", "eigenvalues", "sweep"])
 def test_eight_noisy_rows_are_refuted_by_every_verb(verb):
     source = hpinv.source(printed(EVEN, sigma=1e-4), positive=True, gap=0)
-    with pytest.raises(hpinv.ContradictionError, match=r"no positive measure.*may hide noise"):
+    with pytest.raises(hpinv.ContradictionError, match=r"no positive measure on E >= 0.*may hide noise"):
         VERBS[verb](source)
 
 

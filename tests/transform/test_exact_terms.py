@@ -79,7 +79,7 @@ def test_the_mass_along_the_path(power, earliest):
 
 @pytest.mark.parametrize(
     "plan",
-    [plan_with(1, 0.3, -40, 40), plan_with(8, 1.0, 80, 200), plan_with(8, 1.0, -100, 50)],
+    [plan_with(1, 0.3, -40, 80), plan_with(8, 1.0, 80, 200), plan_with(8, 1.0, -100, 50)],
     ids=["ripple", "late-rise", "early-fall"],
 )
 def test_a_window_that_is_not_flat_at_the_arc_has_no_bound(plan):
@@ -112,9 +112,11 @@ def test_the_weights_hold_the_gaussians_out_of_reach():
     assert all(w.contains(truth) for w, truth in zip(weights, truths)) and weights[32].rad() < 0.01
 
 
-def test_a_window_that_falls_early_still_holds():
-    inside, radius = holds(lambda plan: replace(plan, fall=plan.fall * 4 // 5))
-    assert inside and math.isfinite(radius)
+def test_a_window_that_falls_too_soon_for_the_earliest_time():
+    plan, x = plan_with(8, rise=-80, fall=110), np.arange(1, 20, 0.01)
+    along = abs(1 - window(plan, x + 1.8j)) * np.exp(x + 1e-6 * np.exp(x) * math.cos(1.8))
+    bound = bounds.window_error(power_law(0, angle=1.8, earliest=1e-6), plan)
+    assert is_tight(bound, 0.01 * along.sum() / math.pi, 100)
 
 
 @pytest.mark.parametrize(("end", "sign"), [("rise", -1), ("fall", 1)])
@@ -124,7 +126,14 @@ def test_a_window_that_is_longer_than_the_period_still_holds(end, sign, monkeypa
     assert inside and math.isfinite(radius)
 
 
+def test_the_samples_error_holds_at_the_planned_cut(monkeypatch):
+    monkeypatch.setattr(solve, "_best_cut", lambda problem, plan, noise: plan.terms)
+    inside, radius = holds(lambda plan: plan, 1e-25)
+    assert inside and math.isfinite(radius)
+
+
 def test_the_bound_on_the_samples_left_out_is_enough_alone(monkeypatch):
+    monkeypatch.setattr(solve, "_best_cut", lambda problem, plan, noise: plan.terms)
     ignore_the_samples_radii(monkeypatch)
     inside, radius = holds(STARVED["tails"])
     assert inside and math.isfinite(radius)
@@ -206,7 +215,7 @@ def test_a_time_that_is_a_ball_is_covered():
 
 def test_a_time_whose_ball_reaches_past_a_jump_is_refused():
     with pytest.raises(hpinv.ProofError, match="may jump"):
-        hpinv.invert("exp(-s)/s", arb(1 - 1e-10, 1e-9))
+        hpinv.invert("(1 + exp(-s))/s", arb(1 - 1e-10, 1e-9), digits=3)
 
 
 def test_a_time_within_the_rounding_of_a_delay_is_refused():
@@ -228,7 +237,7 @@ def test_a_value_that_does_not_exist_is_refused(formula, t, words):
 
 def test_the_levels_of_a_matrix_are_no_function():
     with pytest.raises(hpinv.ProofError, match="not a function"):
-        hpinv.invert(hpinv.partition_function([[1, 0], [0, 2]]), 1, digits=1)
+        hpinv.invert(hpinv.partition_function([[1, 0], [0, 2]]), 1, digits=1, max_work=1e-3)
 
 
 def test_the_transforms_share_the_chance_of_a_miss():

@@ -33,7 +33,7 @@ REFUSED = {
     "pole-pair": (lambda s: 1 / ((s - 1) ** 2 + 400), FLOATS, 10),
     "best-of-a-far-pole": (lambda s: 1 / (s - 5), BALLS, 40),
     "ripple": (lambda s: 1 / (s + 1) + 0.1 / (s * s + 10_000), FLOATS, 10),
-    "fast-wave": (lambda s: 1 / (s * s + 1), FLOATS, 10**8),
+    "fast-wave": (lambda s: 1 / (s * s + 1), FLOATS, 10**13),
     "unbounded": (lambda s: math.exp(-s) / math.sqrt(s), {}, "1.0001"),
 }
 

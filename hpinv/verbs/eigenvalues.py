@@ -20,6 +20,7 @@ from hpinv.positive.levels.kernels import Rows
 from hpinv.positive.levels.logarithmic import Logarithmic
 from hpinv.positive.levels.supply import Calls, Table, best_digits
 from hpinv.positive.levels.survey import Survey, rows_needed, survey, survey_work, table_survey
+from hpinv.positive.readings import narrowed
 from hpinv.positive.terms.survey import called_terms, table_terms, terms_work
 from hpinv.results.levels import Levels
 from hpinv.results.status import Hypothesis, stated, verdict
@@ -89,6 +90,7 @@ def eigenvalues(
         raise InputError(f"count (--count) cannot be {count} for a sum of {terms} terms")
     given = source(transform, **options)
     check_one_sample(given, max_work)
+    given = narrowed(given, max_work, terms)
     mirrored = isinstance(given.origin, Samples) and given.origin.period is not None
     if not mirrored:  # The survey of a periodic table leaves out its contact terms.
         given = checked(given, positive=terms is None)

@@ -278,3 +278,5 @@ def test_the_verbs_keep_the_digits_of_fine_values(meaning):
     weight = hpinv.weight(samples, "0.5", 2)
     assert weight.lower <= 2 <= weight.upper and weight.upper - weight.lower < 1e-20
     assert any(note.startswith("β is read as") for note in weight.notes)
+    for terms in None, 2:
+        assert has_level(hpinv.eigenvalues(samples, terms=terms).levels[0], 1, 1e-30 if terms else 1e-14)

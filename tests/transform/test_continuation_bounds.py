@@ -8,7 +8,7 @@ from flint import acb, arb
 import hpinv
 from hpinv.balls.numbers import total
 from hpinv.bounds.profile import Head
-from hpinv.transform.continuation import bounds
+from hpinv.transform.continuation import bounds, enclosure
 from hpinv.transform.decay import Decay
 from hpinv.transform.grid import Taper
 from hpinv.transform.trapezoid import Errors
@@ -78,6 +78,17 @@ def test_the_trivial_bound_holds_for_the_whole_ball():
 def test_few_digits_still_hold_the_transform(formula, function, beta, shift):
     (value,) = hpinv.continuation(formula, beta, shift=shift, sample_digits=6, span=("1e-5", 50))
     assert value.contains(function(acb(beta))) and value.rad() < 1e4
+
+
+def test_a_starved_grid_widens_the_ball(monkeypatch):
+    monkeypatch.setattr(enclosure, "cut", lambda _: 20 * ONE)
+    (value,) = hpinv.continuation("exp(-s)", 1, sample_digits=12, span=("1e-5", 50))
+    assert 1e-7 < abs(value.mid() - arb(-1).exp()) < value.real.rad() < 1e-2
+
+
+def test_a_formula_refutes_a_false_majorant():
+    with pytest.raises(hpinv.ContradictionError, match="too large"):
+        hpinv.continuation("exp(-s)*cos(9*log(s))", 1, majorant="exp(-s)", sample_digits=14)
 
 
 def test_the_left_half_plane_is_refused():

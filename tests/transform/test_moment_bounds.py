@@ -106,9 +106,11 @@ def test_one_moment_bounds_the_weight_and_the_lower_moments():
     assert 1 <= found.weight < 3 and 9 <= found.moment(2) < 16
 
 
-def test_a_disc_bounds_the_moments_on_both_sides():
+def test_a_disc_bounds_the_moments_on_both_sides(monkeypatch):
+    """On a disc that is bounded sharply, by 2 cosh ρ, each side holds only half of the weight."""
+    monkeypatch.setattr(growth, "DiscEvaluator", lambda _: lambda centre, radius: (None, 2 * radius.cosh()))
     found = growth.analytic_at_zero(parse("2*cosh(s)"), ZERO, -ONE)
-    assert all(2 <= found.moment(k) < 5 for k in range(1, 12))
+    assert all(2 <= found.moment(k) < 3 for k in range(1, 12))
 
 
 def test_a_disc_bounds_the_moments_about_the_shift():

@@ -266,9 +266,11 @@ def test_a_g_that_is_too_large_refutes_a_majorant(verb):
         real_moments(given, [ONE]) if verb == "moments" else getattr(hpinv, verb)(given, 1)
 
 
-@pytest.mark.parametrize("y_max", ["0.5", 12], ids=["short", "long"])
+@pytest.mark.parametrize("y_max", ["0.5", "11.332"], ids=["short", "long"])
 def test_the_errors_of_g_are_carried_over_every_panel(y_max):
-    result = hpinv.spectrum("exp(-s)", "1e9", alpha=1, y_max=y_max, window="none", span=("1e-9", 99))
+    """The first y_max lies within one panel, and the second just past the end of the tenth."""
+    grid = {"span": ("1e-9", 99), "step": "0.044"}
+    result = hpinv.spectrum("exp(-s)", "1e9", alpha=1, y_max=y_max, window="none", **grid)
     (error,) = errors(result, [(1, 1)])
     assert error <= result[0].rad() < 100 * error
 

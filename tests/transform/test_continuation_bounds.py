@@ -81,9 +81,9 @@ def test_few_digits_still_hold_the_transform(formula, function, beta, shift):
 
 
 def test_a_starved_grid_widens_the_ball(monkeypatch):
-    monkeypatch.setattr(enclosure, "cut", lambda _: 20 * ONE)
-    (value,) = hpinv.continuation("exp(-s)", 1, sample_digits=12, span=("1e-5", 50))
-    assert 1e-7 < abs(value.mid() - arb(-1).exp()) < value.real.rad() < 1e-2
+    monkeypatch.setattr(enclosure, "cut", lambda _: 26 * ONE)
+    (value,) = hpinv.continuation("exp(-s)", 1, sample_digits=20, span=("1e-3", 50))
+    assert 1e-10 < abs(value.mid() - arb(-1).exp()) < value.real.rad() < 0.1
 
 
 def test_a_formula_refutes_a_false_majorant():

@@ -201,6 +201,11 @@ def test_an_envelope_takes_the_top_of_each_ball():
     assert profile.at(arb(2)) > arb(-2).exp()
 
 
+def test_a_step_covers_an_envelope_that_rises():
+    known = hypotheses(sector=1, near_zero=(1, -6, 99), near_infinity=(1, 1, 99))
+    assert envelopes.stated_sector(known, -ONE).axis.at(arb(3)) > 3**6 * arb(-3).exp()
+
+
 def test_a_stated_tail_starts_at_its_edge():
     """1/(1 + β) is below 2/β^½ only from β = 10⁶ on, as stated with the size 0.001."""
     known = hypotheses(positive=True, near_zero=(1, 0), near_infinity=("0.001", "0.5", 10**6))

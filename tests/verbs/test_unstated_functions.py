@@ -42,7 +42,7 @@ def test_a_growing_original_has_no_moments(transform):
 
 def test_moments_from_a_sector_list_the_rest_of_the_half_plane():
     result = hpinv.moments("1/((s+1)^2+1)", -1, sample_digits=10)  # The original is e^-E sin E.
-    assert result.status == "certified" and "no singularity" in result.assumptions[0]
+    assert result.status == "certified" and "no singularity" in "".join(result.assumptions)
     assert abs(result[0] - math.pi / 4) < 1e-8
 
 

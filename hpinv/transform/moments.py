@@ -30,8 +30,6 @@ class RealMoments(NamedTuple):
     decay: Decay
     #: What the bounds on their errors take for granted about F.
     hypotheses: tuple[Hypothesis, ...]
-    #: The guesses about F and about its values, for the levels on a logarithmic grid.
-    guesses: tuple[str, ...]
 
 
 def exponent_range(source: Source, shift: Fraction = Fraction(0)) -> tuple[Fraction, Fraction | None]:
@@ -69,9 +67,7 @@ def real_moments(
                 values = [
                     widen(total(i.terms), i.errors.at(arb(0))) * ball(i.alpha).rgamma() for i in integrals
                 ]
-            grounds = (*source.value_hypotheses, premises.ground)
-            guesses = tuple(each.text for each in grounds if each.basis == "guessed")
-            return RealMoments(values, decay, premises.hypotheses(source), guesses)
+            return RealMoments(values, decay, premises.hypotheses(source))
         error = premises.refuted(source, too_large)
     raise error
 

@@ -1,6 +1,5 @@
-"""The documented limits, and the budget of work."""
+"""The documented limits, and the unit of work."""
 
-import math
 from numbers import Integral
 
 from hpinv.errors import InputError, LimitError
@@ -35,14 +34,3 @@ def check_digits(value: object, name: str) -> int:
 def work(multiplications: float, bits: float) -> float:
     """Estimate the units of work in so many ball multiplications. An exponential counts as 20."""
     return multiplications * 1e-7 * (1 + (bits / 800) ** 1.6)
-
-
-def check_work(estimate: float, max_work: float, remedy: str) -> None:
-    """Refuse a job, before it starts, whose estimated work is past the budget."""
-    if isinstance(max_work, bool) or not isinstance(max_work, int | float) or not max_work > 0:
-        raise InputError(f"max_work must be a positive number, not {max_work!r}")
-    if estimate > max_work or math.isnan(estimate):
-        raise LimitError(
-            f"this needs about {estimate:.3g} units of work (roughly seconds), past the budget of "
-            f"{max_work:g}: {remedy}, or raise max_work (--max-work)"
-        )

@@ -8,7 +8,7 @@ import pytest
 import hpinv
 
 PACKAGE = Path(hpinv.__file__).parent
-LAYERS = "errors limits balls report results bounds symbolic sources transform positive verbs cli"
+LAYERS = "errors limits work balls report results bounds symbolic sources transform positive verbs cli"
 
 
 def imported(path):

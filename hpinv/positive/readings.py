@@ -15,13 +15,14 @@ from hpinv.positive.terms.survey import table_terms, terms_work
 from hpinv.sources.reading.stated import with_beta_stated
 from hpinv.sources.samples import Reading, Samples
 from hpinv.sources.source import Source
+from hpinv.work import allowance
 
 #: Under noise, a true reading is refuted no more often than a number is ``NEVER`` deviations out.
 _FALSE_ALARM = Fraction(1, 10**32)
 
 
 @isolated
-def narrowed(source: Source, max_work: float, terms: int | None = None) -> Source:
+def narrowed(source: Source, terms: int | None = None) -> Source:
     """The source with β exact, if only one of its readings fits a positive measure, or a sum of ``terms``.
 
     The caller's result must rest on that same hypothesis. Where several readings fit, or the test is past the
@@ -36,7 +37,7 @@ def narrowed(source: Source, max_work: float, terms: int | None = None) -> Sourc
     digits = best_digits(samples.enclosures())
     rows = len(samples)
     work = survey_work(digits, False, rows) if terms is None else terms_work(terms, digits, rows)
-    if work * len(samples.readings) > max_work:
+    if work * len(samples.readings) > allowance():
         return source
     test = _check_positive if terms is None else lambda exact: table_terms(exact, terms)
     left = [reading for reading in samples.readings if not _is_refuted(samples, reading, test)]

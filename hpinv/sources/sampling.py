@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from flint import arb
 
-from hpinv import limits
 from hpinv.balls.numbers import ball, widen
 from hpinv.balls.precision import bits_for, precision
 from hpinv.sources.evaluator import BallEvaluator, Evaluator
@@ -15,6 +14,10 @@ from hpinv.sources.execution import evaluate_all
 from hpinv.sources.nodes import Node
 from hpinv.sources.samples import NEVER, gaussian_factor
 from hpinv.sources.source import Source
+from hpinv.work import allowance, spend
+
+#: A job is quoted for so many digits before it has chosen its own.
+_USUAL_DIGITS = 60
 
 
 @dataclass(frozen=True)
@@ -57,10 +60,12 @@ def sample(source: Source, nodes: Sequence[Node], digits: int) -> Sampled:
     return Sampled(values, sigmas, evaluator.jitter(digits))
 
 
-def check_one_sample(source: Source, max_work: float) -> None:
+def check_one_sample(source: Source) -> None:
     """Refuse a source that is too costly at any accuracy, before its facts are proved at like cost."""
-    if isinstance(source.origin, Evaluator) and (estimate := source.origin.work(1, 1)) > 1:
-        limits.check_work(estimate, max_work, "use a smaller problem, such as one symmetry block of a matrix")
+    if isinstance(source.origin, Evaluator) and source.origin.work(1, 1) > max(1, allowance()):
+        digits = source.sample_digits or _USUAL_DIGITS
+        whole = 2 * source.origin.work(20 * digits + 400, digits)
+        spend(whole, "use a smaller problem, such as one symmetry block of a matrix")
 
 
 def _limited(values: list[arb], digits: int) -> list[arb]:

@@ -21,6 +21,7 @@ from hpinv.transform.grid import LN2, Grid, Ladder, Taper, draw
 from hpinv.transform.request import DEFAULT_DIGITS, Request
 from hpinv.transform.trapezoid import Trapezoid, trapezoid
 from hpinv.transform.trimming import best_cut, cuts
+from hpinv.work import spend
 
 _MOST_SAMPLES = 5_000_000
 #: The multiplications that all later stages take for each sample, as measured at 1,000 digits.
@@ -122,7 +123,7 @@ def afford(source: Source, grid: Grid, digits: int, request: Request) -> Ladder:
     estimate = source.origin.work(grid.count, digits) + limits.work(
         _WORK_A_SAMPLE * grid.count, bits_for(digits)
     )
-    limits.check_work(estimate, request.max_work, remedy)
+    spend(estimate, remedy, grid.count * (560 + 3 * digits))
     if grid.count > _MOST_SAMPLES:
         raise LimitError(f"this needs {grid.count:,} samples, past the limit of {_MOST_SAMPLES:,}: {remedy}")
     return draw(source, grid, digits, request.shift)

@@ -52,10 +52,10 @@ def invert_at(prepared: Prepared, at: Points, request: Request) -> Inverted:
     """Balls that contain C_Y at each point, which must lie above the shift."""
     integral, goal = prepared.integral, log_goal(prepared, request)
     reach = ball(at.ends[0] - request.shift).log().lower(), ball(at.ends[1] - request.shift).log().upper()
-    found = waves(integral, prepared.y_max, prepared.window, reach, goal, request.max_work)
+    found = waves(integral, prepared.y_max, prepared.window, reach, goal)
     with precision(found.bits + max(0, math.ceil(math.log2(1 + abs(float(integral.origin)))))):
         xis = [energy.log() for energy in at.balls(request.shift)]
-        sums = real_parts(found, xis, goal, request.max_work)
+        sums = real_parts(found, xis, goal)
         tilt, error, pi = ball(integral.alpha - 1), total(found.errors.values()).upper(), arb.pi()
         scales = [(tilt * xi).exp() / pi for xi in xis]
         values = tuple(scale * widen(value, error) for scale, value in zip(scales, sums))

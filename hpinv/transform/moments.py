@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from flint import arb
 
-from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total, widen
 from hpinv.balls.precision import precision
 from hpinv.results.status import Hypothesis
@@ -43,10 +42,9 @@ def real_moments(
     source: Source,
     exponents: Sequence[Fraction],
     shift: Fraction = Fraction(0),
-    max_work: float = limits.MAX_WORK,
 ) -> RealMoments:
     """Balls for ∫ (E - shift)^-a dμ. Fixed samples must be logarithmic. With noise, all hold together."""
-    request = Request(shift=shift, max_work=max_work, remedy=_REMEDY)
+    request = Request(shift=shift, remedy=_REMEDY)
     digits = sample_digits(source, request)
     fixed = adopt(source.origin, shift) if isinstance(source.origin, Samples) else None
     for premises in candidates(source, shift, digits, 1.0, fixed):

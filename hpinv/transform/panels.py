@@ -17,6 +17,7 @@ from hpinv.transform.decay import Decay
 from hpinv.transform.phases import sums_on_panels
 from hpinv.transform.trapezoid import Trapezoid
 from hpinv.transform.windows import Window
+from hpinv.work import spend
 
 _WIDEST_PANEL = 2.0
 _MOST_NODES = 5_000_000
@@ -90,7 +91,6 @@ def waves(
     window: Window,
     xi: tuple[arb, arb],
     log_goal: float,
-    max_work: float,
 ) -> Waves:
     """The y-integral for ξ between ``xi``, with a quadrature error of about e^log_goal."""
     decay, alpha = integral.errors.decay, integral.alpha
@@ -110,7 +110,8 @@ def waves(
     summing = _DFT_COST * length * (panels > 0) if folded else panels * _direct_cost(len(integral.terms))
     estimate = limits.work(count * (6 * len(integral.terms) + summing), integral.bits)
     estimate += limits.work(count * (300 * (panels + 1) + 10 * count), bits)
-    limits.check_work(estimate, max_work, _REMEDY)
+    held = len(integral.terms) + 2 * count * panels + (count * length if folded else 0)
+    spend(estimate, _REMEDY, held * (250 + integral.bits / 2))
     check_nodes(count * panels)
 
     offsets, weights = gauss_rule(count, max(bits, integral.bits))

@@ -28,7 +28,6 @@ class Request:
     shift: Fraction = Fraction(0)
     step: Fraction | None = None
     span: tuple[Fraction, Fraction] | None = None
-    max_work: float = limits.MAX_WORK
     #: ln of the output's radius to aim at, as a share of the lowest level's peak.
     log_tolerance: float | None = None
     #: Whether M itself is the output, so that it is wanted to the samples' full accuracy at every y.

@@ -13,6 +13,7 @@ from hpinv.report.progress import progress
 from hpinv.transform.lagrange import lagrange_basis
 from hpinv.transform.panels import Waves
 from hpinv.transform.phases import turn, turns
+from hpinv.work import spend
 
 #: One polynomial serves so many cells of the grid on each side of its centre.
 _HALF_GROUP = 4
@@ -21,7 +22,7 @@ _COARSEST = 0.85
 _POINTS_AT_ONCE = 128
 
 
-def real_parts(waves: Waves, xis: list[arb], log_goal: float, max_work: float) -> list[arb]:
+def real_parts(waves: Waves, xis: list[arb], log_goal: float) -> list[arb]:
     """A ball for Re Σ c e^(i(ξ + origin)y) at each ξ, no more than about e^log_goal wider than need be."""
     count, panels = len(waves.offsets), len(waves.full[0]) if waves.full else 0
     direct = len(xis) * (count * (panels + 100) + 15 * panels + 300)
@@ -39,9 +40,7 @@ def real_parts(waves: Waves, xis: list[arb], log_goal: float, max_work: float) -
         + (len(groups) + 20 * degree) * degree**2
         + len(xis) * (100 + degree)
     )
-    limits.check_work(
-        limits.work(min(direct, shared), waves.bits), max_work, "ask for fewer points or digits"
-    )
+    spend(limits.work(min(direct, shared), waves.bits), "ask for fewer points or digits")
     if direct <= shared:
         return _direct(waves, us)
     return _interpolated(waves, us, groups, length, degree)

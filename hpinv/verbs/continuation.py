@@ -9,7 +9,7 @@ from typing import Any, Unpack
 from hpinv import limits
 from hpinv.balls.complex_points import ComplexPoints, complex_points
 from hpinv.balls.numbers import Number, short_decimal
-from hpinv.balls.precision import LOW, isolated
+from hpinv.balls.precision import bits_for
 from hpinv.errors import GoalError, InputError, ProofError
 from hpinv.positive.duality.tolerant import checked
 from hpinv.results.continuation import Continuation, Point
@@ -26,8 +26,10 @@ from hpinv.transform.decay import Decay
 from hpinv.transform.dominance import dominant, known
 from hpinv.transform.grid import is_logarithmic
 from hpinv.transform.request import Request, sample_digits
+from hpinv.verbs.calling import verb
 from hpinv.verbs.goals import log_shortfall
 from hpinv.verbs.settings import request_from
+from hpinv.work import foresee, reserve_output
 
 _ATTEMPTS = 3
 #: About the digits that the bounds' constants cost.
@@ -36,7 +38,7 @@ _SPARE_DIGITS = 4
 _SHARE_OF_GAP = Fraction(9, 10)
 
 
-@isolated
+@verb
 def continuation(
     transform: Transform,
     at: Any,
@@ -66,7 +68,7 @@ def continuation(
         options: The accuracy and the hypotheses; see ``hpinv.source``.
     """
     given = source(transform, **options)
-    request = request_from(alpha, None, "none", 0 if shift is None else shift, step, span, max_work)
+    request = request_from(alpha, None, "none", 0 if shift is None else shift, step, span)
     goal = None if digits is None else limits.check_digits(digits, "digits")
     if isinstance(given.origin, Samples) and given.origin.period is not None:
         raise InputError("continuation needs the plain kernel exp(-beta E), not a periodic one")
@@ -81,9 +83,8 @@ def continuation(
         raise InputError(
             "every beta must have Re beta >= 0: the samples say nothing about the left half-plane"
         )
-    limits.check_work(
-        limits.work(POINT_COST * len(where.real.decimals), LOW), max_work, "ask for fewer points"
-    )
+    reserve_output(2 * len(where.real.decimals), goal or accuracy)
+    foresee(limits.work((POINT_COST + 200 * accuracy) * len(where.real.decimals), bits_for(accuracy)))
     given = checked(given)
     if shift is None:
         request = replace(request, shift=_shift(given, where))
@@ -114,7 +115,7 @@ def _angles(where: ComplexPoints) -> tuple[float, float]:
 def _once(given: Source, where: ComplexPoints, request: Request, accuracy: int) -> Continuation:
     integrated = integrate(given, request, accuracy, _angles(where))
     integral = integrated.integral
-    found = continue_to(integral, where, request.shift, known(given).positive, request.max_work)
+    found = continue_to(integral, where, request.shift, known(given).positive)
     at = tuple(map(Point, where.real.decimals, where.imag.decimals))
     for point, value in zip(at, found.values):
         if not value.is_finite():

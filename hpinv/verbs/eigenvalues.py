@@ -9,7 +9,6 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls import numbers as exactly
 from hpinv.balls.numbers import Number, ball, brief, fraction
-from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import ContradictionError, GoalError, InputError
@@ -34,6 +33,8 @@ from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
 from hpinv.transform.grid import is_logarithmic
 from hpinv.verbs.backdrop import backdrop
+from hpinv.verbs.calling import verb
+from hpinv.work import foresee, spend
 
 _DEFAULT_SAMPLE_DIGITS = 50
 _MOST_LEVELS = 1000
@@ -41,7 +42,7 @@ _MOST_TERMS = 100
 _CANCELLING = "a function must keep its accuracy at small and large beta too, where differences cancel"
 
 
-@isolated
+@verb
 def eigenvalues(
     transform: Transform,
     *,
@@ -89,8 +90,8 @@ def eigenvalues(
     if terms is not None and (count or 0) > terms:
         raise InputError(f"count (--count) cannot be {count} for a sum of {terms} terms")
     given = source(transform, **options)
-    check_one_sample(given, max_work)
-    given = narrowed(given, max_work, terms)
+    check_one_sample(given)
+    given = narrowed(given, terms)
     mirrored = isinstance(given.origin, Samples) and given.origin.period is not None
     if not mirrored:  # The survey of a periodic table leaves out its contact terms.
         given = checked(given, positive=terms is None)
@@ -102,7 +103,7 @@ def eigenvalues(
     integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
     known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=_whole_weight(given, facts))
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
-    return _Job(given, facts, known, terms, goal, grid == "logarithmic", max_work).run()
+    return _Job(given, facts, known, terms, goal, grid == "logarithmic").run()
 
 
 def _whole_weight(given: Source, facts: Hypotheses) -> Fraction | None:
@@ -132,11 +133,11 @@ class _Job:
     terms: int | None
     goal: Goal
     logarithmic: bool
-    max_work: float
 
     def run(self) -> Levels:
         given, goal = self.source, self.goal
         if goal and isinstance(given.origin, Evaluator) and not (given.sample_digits or given.accuracy.noise):
+            foresee(0, retry=self._work(given.origin, min(2 * goal.first_sample_digits(), limits.DIGITS)))
             found, obstacle = pursue(goal, self._attempt)
         else:
             found = self._attempt(given.sample_digits or _DEFAULT_SAMPLE_DIGITS)
@@ -182,9 +183,9 @@ class _Job:
             digits = best_digits(given.origin.enclosures())
         elif given.exact:
             given = replace(given, accuracy=replace(given.accuracy, sample_digits=digits))
-        limits.check_work(4 * survey_work(digits, True), self.max_work, "ask for fewer digits or levels")
+        spend(4 * survey_work(digits, True), "ask for fewer digits or levels")
         given = replace(given, stated=replace(given.stated, positive=True))
-        return Logarithmic(given, self.known, digits, self.max_work).survey(gap)
+        return Logarithmic(given, self.known, digits).survey(gap)
 
     def _on_table(self, samples: Samples) -> Survey:
         table, remedy = (
@@ -193,15 +194,17 @@ class _Job:
         )
         if self.terms is not None:
             rows = len(samples) if samples.sigmas else 0
-            limits.check_work(terms_work(self.terms, table.digits, rows), self.max_work, remedy)
+            spend(terms_work(self.terms, table.digits, rows), remedy)
             return table_terms(samples, self.terms)
-        limits.check_work(survey_work(table.digits, table.uniform, len(samples)), self.max_work, remedy)
+        spend(survey_work(table.digits, table.uniform, len(samples)), remedy)
         return table_survey(samples, self.known, self.goal.too_wide)
 
-    def _on_calls(self, evaluator: Evaluator, digits: int) -> Survey:
+    def _work(self, evaluator: Evaluator, digits: int) -> float:
         work = survey_work(digits, True) if self.terms is None else terms_work(self.terms, digits, 0)
-        work += evaluator.work(rows_needed(digits), digits)
-        limits.check_work(work, self.max_work, "ask for fewer digits or levels")
+        return work + evaluator.work(rows_needed(digits), digits)
+
+    def _on_calls(self, evaluator: Evaluator, digits: int) -> Survey:
+        spend(self._work(evaluator, digits), "ask for fewer digits or levels")
         calls = Calls(self.source, digits)
         if self.terms is not None:
             found = called_terms(calls, self.terms)

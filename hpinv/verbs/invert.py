@@ -8,7 +8,6 @@ from typing import Unpack
 from hpinv import limits
 from hpinv.balls.numbers import Number, exact, log_size
 from hpinv.balls.points import Points, points
-from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import GoalError, InputError, ProofError
@@ -22,16 +21,18 @@ from hpinv.sources.source import Source
 from hpinv.symbolic.constants import Unproved
 from hpinv.transform.exact import routes
 from hpinv.transform.exact.guessed import REMEDY, Guessed
-from hpinv.transform.exact.jobs import Budget, is_limited
+from hpinv.transform.exact.jobs import is_limited
 from hpinv.transform.exact.original import Original, Part, assemble, misses
 from hpinv.transform.exact.stated import Stated, used_hypotheses
+from hpinv.verbs.calling import verb
+from hpinv.work import reserve_output
 
 _DEFAULT_DIGITS = 15
 #: The samples lie around s = 1/t, so a function on floats needs |ln t| to be below this.
 _FLOAT_RANGE = 650
 
 
-@isolated
+@verb
 def invert(
     transform: Transform,
     at: Number | Iterable[Number],
@@ -66,12 +67,13 @@ def invert(
     vertex = Fraction(0) if damping is None else exact(damping, "damping (--damping)")
     if vertex < 0:
         raise InputError(f"damping (--damping) must not be negative, not {exact_text(vertex)}")
-    budget, times = Budget(max_work), points(at, goal)
+    times = points(at, goal)
+    reserve_output(len(times.decimals), goal)
     if any(t.numerator < 0 for t in times.decimals):
         raise InputError(f"at (--at) must not be negative, but it holds {exact_text(min(times.decimals))}")
     bundle = source(transform, **options)
     try:
-        result = _invert(bundle, times, goal, vertex, budget)
+        result = _invert(bundle, times, goal, vertex)
     except (Unproved, RecursionError) as error:
         raise routes.unproved(bundle.label, error) from None
     missed = misses(result.values, goal)
@@ -80,7 +82,7 @@ def invert(
     return result if missed else replace(result, parameters={"digits": goal, **result.parameters})
 
 
-def _invert(bundle: Source, times: Points, digits: int, damping: Fraction, budget: Budget) -> Curve:
+def _invert(bundle: Source, times: Points, digits: int, damping: Fraction) -> Curve:
     origin, stated = bundle.origin, bundle.stated
     if not isinstance(origin, Evaluator):
         raise ProofError(
@@ -98,13 +100,13 @@ def _invert(bundle: Source, times: Points, digits: int, damping: Fraction, budge
         if bundle.execution.checkpoint is not None:
             raise InputError("invert rewrites a formula, so checkpoint (--checkpoint) only serves a function")
         horizon = max(times.decimals) + max(times.slack.values(), default=0)
-        parts = routes.formula_parts(origin.expr, bundle, horizon, damping, budget)
+        parts = routes.formula_parts(origin.expr, bundle, horizon, damping)
         proof += routes.SPLIT
     else:
-        parts = [Part(0, 1, Guessed(bundle, damping, budget))]
+        parts = [Part(0, 1, Guessed(bundle, damping))]
     proof += [hypothesis for part in parts for hypothesis in part.route.hypotheses]
     persist = not is_limited(bundle)
-    found = assemble(parts, times, digits, budget, bundle.accuracy.confidence, persist)
+    found = assemble(parts, times, digits, bundle.accuracy.confidence, persist)
     notes = [*bundle.value_notes, *_jumps(found)]
     notes += [
         f"not needed, and not used: {line}" for line in stated.describe() if line not in used.describe()

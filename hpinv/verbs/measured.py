@@ -30,6 +30,7 @@ from hpinv.results.status import Verdict, verdict
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
 from hpinv.transform.windows import Window
+from hpinv.work import foresee, spend
 
 _DEFAULT_WINDOW = Window(Fraction(6))
 #: Up to so many points each get their own inequalities, even where a lattice would be quicker.
@@ -38,6 +39,10 @@ _DEFAULT_POINTS, _AFFORDED_POINTS = (80, 400), 150
 _LADDER = (2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28)
 #: How far from optimal each bound may be, as a share of the band.
 _TOLERANCE = 0.06
+#: About the work of a band, before the data have shown what resolution they allow.
+_USUAL_WORK = 2.0
+#: Choosing y_max and refining the cells cost as much as so many points.
+_PILOT_NODES = 100
 _TOP = "y_max stopped rising to save time; the data may allow a higher one (--y-max)"
 _LESS = "ask for a lower y_max (--y-max) or alpha (--alpha), or for fewer points"
 
@@ -51,30 +56,30 @@ def measured_spectrum(
     y_max: Fraction | None,
     window: Window | None,
     shift: Fraction,
-    max_work: float,
 ) -> Spectrum:
     """Balls that contain C_Y(E) for every positive measure that fits the samples. None means automatic."""
-    source = narrowed(source, max_work)
+    source = narrowed(source)
     samples, premises = source.origin, Premises.of(source)
     assert isinstance(samples, Samples)
     if alpha is not None and alpha < 0:
         raise InputError("alpha must not be negative")
-    limits.check_work(probes_work(len(samples)), max_work, "keep fewer rows (--rows)")
+    foresee(_USUAL_WORK)
+    spend(probes_work(len(samples)), "keep fewer rows (--rows)")
     gap = max(shift, premises.gap or Fraction(0))
     if premises.gap is not None and premises.gap < min(shift, Fraction(0)):
         raise InputError("the method works in ln(E - shift): give a shift (--shift) at or below the gap")
 
     def job(source: Source) -> Spectrum:
         assert isinstance(source.origin, Samples)
-        setting = setting_for(data_from(source.origin, gap), premises, alpha, shift, max_work)
+        setting = setting_for(data_from(source.origin, gap), premises, alpha, shift)
         smear = partial(setting.smearing, window or _DEFAULT_WINDOW, _ends(at, shift))
         ladder = [smear(y) for y in ([y_max] if y_max else _ladder(setting))]
-        limits.check_work(cover_work(setting.probes), max_work, "narrow the range of beta (--beta-range)")
+        spend(cover_work(setting.probes), "narrow the range of beta (--beta-range)")
         program = Program(setting.probes, setting.reach.marks(), lambda *_: 0, _TOLERANCE)
-        limits.check_work(curve.band_work(program, ladder[0], 0), max_work, _LESS)
+        spend(curve.band_work(program, ladder[0], _PILOT_NODES), _LESS)
         smearing = ladder[0] if y_max else curve.sharpest(program, ladder, setting.pilots())
         where = at or _default_points(setting, smearing)
-        band = _band(program, smearing, setting, where, max_work, refined=y_max is None)
+        band = _band(program, smearing, setting, where, refined=y_max is None)
         notes = [*source.value_notes, *premises.unused(setting.used)]
         if not y_max and smearing is ladder[-1]:
             notes.append(_TOP)
@@ -108,16 +113,14 @@ def _default_points(setting: Setting, smearing: Smearing) -> Points:
     return Points(tuple(setting.shift + step for step in steps), {})
 
 
-def _band(
-    program: Program, smearing: Smearing, setting: Setting, at: Points, max_work: float, refined: bool
-) -> curve.Band:
+def _band(program: Program, smearing: Smearing, setting: Setting, at: Points, refined: bool) -> curve.Band:
     places = [energy.log() for energy in at.balls(setting.shift)]
     if not all(xi.is_finite() for xi in places):
         raise InputError("every energy must be above the shift, which is 0 by default")
     lattice = len(curve.lattice_for(smearing, places))
     direct = len(places) <= max(_DIRECT_POINTS, 2 * lattice)
     work = curve.band_work(program, smearing, len(places) if direct else lattice)
-    limits.check_work(work + limits.work(300 * len(places), BITS), max_work, _LESS)
+    spend(work + limits.work(300 * len(places), BITS), _LESS)
     if not refined:
         curve.refine(program, smearing, setting.pilots())
     return (curve.band_at if direct else curve.interpolated_band)(program, smearing, places)

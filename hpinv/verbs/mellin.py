@@ -10,7 +10,7 @@ from flint import acb
 from hpinv import limits
 from hpinv.balls.numbers import Number, ball, short_decimal
 from hpinv.balls.points import Points, points, spaced
-from hpinv.balls.precision import isolated, precision
+from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError, LimitError
 from hpinv.positive.duality.tolerant import checked
 from hpinv.results.mellin import Mellin
@@ -19,13 +19,15 @@ from hpinv.sources.samples import Samples
 from hpinv.transform.grid import is_logarithmic
 from hpinv.transform.prepare import Prepared, prepare
 from hpinv.transform.request import DEFAULT_SAMPLE_DIGITS
+from hpinv.verbs.calling import verb
 from hpinv.verbs.settings import provenance, request_from
+from hpinv.work import foresee, reserve_output, spend
 
 _DEFAULT_POINTS = 200
 _LARGEST_Y = 10**6
 
 
-@isolated
+@verb
 def mellin(
     transform: Transform,
     at: Number | Iterable[Number] | None = None,
@@ -44,7 +46,7 @@ def mellin(
     on the choice of y_max. The other arguments are those of ``spectrum``.
     """
     given = source(transform, **options)
-    request = request_from(alpha, None, window, shift, step, span, max_work)
+    request = request_from(alpha, None, window, shift, step, span)
     if isinstance(given.origin, Samples) and not is_logarithmic(given.origin):
         raise InputError(
             f"g(y) needs samples on a logarithmic grid, and those of {given.label} are not: "
@@ -55,10 +57,13 @@ def mellin(
     if highest > _LARGEST_Y:
         raise LimitError(f"y is past the limit of {_LARGEST_Y:,}")
     given = checked(given, gap=request.shift)
+    count = _DEFAULT_POINTS if where is None else len(where.decimals)
+    digits = given.sample_digits or DEFAULT_SAMPLE_DIGITS
+    reserve_output(4 * count, digits)
+    foresee(_work(count, 20 * digits + 200 + 3 * float(highest), bits_for(digits)))
     prepared = prepare(given, replace(request, whole=True, y_least=float(highest)))
     where, integral = where or _default_points(prepared), prepared.integral
-    cost = len(where.decimals) * (len(integral.terms) + 60 * len(integral.terms) ** 0.5 + 1000)
-    limits.check_work(limits.work(cost, integral.bits), max_work, "ask for fewer points or digits")
+    spend(_work(count, len(integral.terms), integral.bits), "ask for fewer points or digits")
     with precision(integral.bits):
         ys = where.balls()
     g = integral.enclose(ys)
@@ -74,6 +79,10 @@ def mellin(
         g=tuple(g),
         values=tuple(values),
     )
+
+
+def _work(count: int, samples: float, bits: int) -> float:
+    return limits.work(count * (samples + 60 * samples**0.5 + 1000), bits)
 
 
 def _default_points(prepared: Prepared) -> Points:

@@ -9,7 +9,6 @@ from typing import Unpack
 from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact, positive
 from hpinv.balls.points import points
-from hpinv.balls.precision import isolated
 from hpinv.errors import InputError, LimitError
 from hpinv.positive.duality.tolerant import checked
 from hpinv.positive.readings import narrowed
@@ -17,12 +16,13 @@ from hpinv.results.moments import Moments
 from hpinv.results.status import verdict
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.transform.orders.routes import find_moments
+from hpinv.verbs.calling import verb
 
 _LARGEST_ORDER = 100
 _MOST_ORDERS = 1000
 
 
-@isolated
+@verb
 def moments(
     transform: Transform,
     orders: Number | Iterable[Number],
@@ -50,12 +50,11 @@ def moments(
         options: The accuracy and the other hypotheses; see ``hpinv.source``.
     """
     given = source(transform, **options)
-    limits.check_work(0, max_work, "")
     wanted, about, higher = _orders(orders), exact(shift, "shift"), _higher(higher_moment)
     if ceiling is not None:
         given = replace(given, stated=replace(given.stated, ceiling=exact(ceiling, "ceiling")))
-    given = checked(narrowed(given, max_work) if given.stated.positive else given)
-    found = find_moments(given, sorted(set(wanted)), about, higher, max_work)
+    given = checked(narrowed(given) if given.stated.positive else given)
+    found = find_moments(given, sorted(set(wanted)), about, higher)
     return Moments(
         claim="exact",
         **verdict(given.value_hypotheses, found.hypotheses, given.value_notes),

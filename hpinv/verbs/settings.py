@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from hpinv import limits
 from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, rounded_down, short_decimal
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
@@ -37,10 +36,8 @@ def request_from(
     shift: Number,
     step: Number | None,
     span: str | Sequence[Number] | None,
-    max_work: float,
 ) -> Request:
     """A setting with no decimal form, such as 1/3, is rounded, so that it is exact as printed."""
-    limits.check_work(0, max_work, "")
     if alpha is not None and exact(rounded_down(alpha), "alpha") <= 0:
         raise InputError(f"the x-integral diverges for alpha = {brief(alpha)}: alpha must be positive")
     return Request(
@@ -50,7 +47,6 @@ def request_from(
         shift=exact(rounded_down(shift), "shift"),
         step=_within(step, "step", _STEP),
         span=_span(span),
-        max_work=max_work,
     )
 
 

@@ -9,7 +9,7 @@ from typing import Unpack
 from hpinv import limits
 from hpinv.balls.numbers import Number, exact
 from hpinv.balls.points import Points, points
-from hpinv.balls.precision import isolated
+from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
 from hpinv.errors import GoalError, InputError
 from hpinv.positive.duality.tolerant import checked
@@ -25,15 +25,17 @@ from hpinv.transform.grid import is_logarithmic
 from hpinv.transform.inversion import default_points, invert_at
 from hpinv.transform.prepare import Prepared, prepare
 from hpinv.transform.request import DEFAULT_DIGITS, Request
+from hpinv.verbs.calling import verb
 from hpinv.verbs.goals import log_shortfall
 from hpinv.verbs.settings import provenance, request_from
+from hpinv.work import foresee, reserve_output
 
 _ATTEMPTS = 4
 #: Fixed samples that leave even g(0) so uncertain are better served by positivity alone.
 _USELESS_SHARE = math.log(0.03)
 
 
-@isolated
+@verb
 def spectrum(
     transform: Transform,
     at: Number | Iterable[Number] | None = None,
@@ -65,12 +67,16 @@ def spectrum(
         options: The accuracy and the hypotheses; see ``hpinv.source``.
     """
     given = source(transform, **options)
-    check_one_sample(given, max_work)
+    check_one_sample(given)
     fixed = isinstance(given.origin, Samples)
     flat = fixed and alpha is not None and exact(alpha, "alpha") == 0  # Only positivity can do without α.
-    request = request_from(None if flat else alpha, y_max, window, shift, step, span, max_work)
+    request = request_from(None if flat else alpha, y_max, window, shift, step, span)
     goal = None if digits is None else limits.check_digits(digits, "digits")
     where = None if at is None else _energies(at, goal, request.shift)
+    if where is not None:
+        digits = min(given.sample_digits or limits.DIGITS, goal or DEFAULT_DIGITS)
+        reserve_output(len(where.decimals), digits)
+        foresee(limits.work((100 + 2 * digits) * len(where.decimals), bits_for(digits)))
     if isinstance(given.origin, Samples) and (flat or not is_logarithmic(given.origin)):
         return _judged(
             _measured(given, where, replace(request, alpha=Fraction(0)) if flat else request), goal
@@ -159,7 +165,6 @@ def _measured(given: Source, where: Points | None, request: Request) -> Spectrum
         y_max=request.y_max,
         window=request.window,
         shift=request.shift,
-        max_work=request.max_work,
     )
 
 

@@ -8,7 +8,6 @@ from typing import Any
 from hpinv import limits
 from hpinv.balls.numbers import Number, as_sequence, brief, exact
 from hpinv.balls.points import Points, points
-from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import envelope
 from hpinv.errors import InputError, LimitError
@@ -19,12 +18,15 @@ from hpinv.symbolic.from_sympy import is_sympy
 from hpinv.transform.multi.fields import Field, FormulaField, field_of
 from hpinv.transform.multi.inverse import invert_on_grid
 from hpinv.transform.multi.statements import Corner, Statements
+from hpinv.transform.request import DEFAULT_DIGITS
+from hpinv.verbs.calling import verb
 from hpinv.verbs.settings import request_from
+from hpinv.work import reserve_output
 
 _MOST_AXES = 6
 
 
-@isolated
+@verb
 def spectrum_nd(
     transform: Any,
     at: Iterable[Number | Iterable[Number]],
@@ -65,10 +67,11 @@ def spectrum_nd(
         max_work: The budget of work, in units of about a second.
     """
     where = _axes(at)
-    count = len(where)
+    count, size = len(where), math.prod(len(energies.decimals) for energies in where)
+    reserve_output(size, DEFAULT_DIGITS)
     names = ("alpha", "y_max", "window", "shift")
     settings = zip(*(_each(value, name, count) for name, value in zip(names, (alpha, y_max, window, shift))))
-    requests = [request_from(a, y, w, s, None, None, max_work) for a, y, w, s in settings]
+    requests = [request_from(a, y, w, s, None, None) for a, y, w, s in settings]
     for n, (energies, request) in enumerate(zip(where, requests)):
         if energies.ends[0] <= request.shift:
             raise InputError(

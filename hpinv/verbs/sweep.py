@@ -13,7 +13,6 @@ from typing import Any, Literal, NamedTuple
 from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact, log_size, positive, short_decimal
 from hpinv.balls.points import points
-from hpinv.balls.precision import isolated
 from hpinv.errors import GoalError, HpinvError, InputError, LimitError
 from hpinv.report.plots import drawable
 from hpinv.results.spectrum import Spectrum
@@ -24,6 +23,7 @@ from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.source import Execution, Source
 from hpinv.transform import laws
 from hpinv.transform.windows import Window, parse_window
+from hpinv.verbs.calling import verb
 from hpinv.verbs.eigenvalues import eigenvalues
 from hpinv.verbs.spectrum import spectrum
 
@@ -38,7 +38,7 @@ class _Outcome(NamedTuple):
     seconds: float
 
 
-@isolated
+@verb
 def sweep(
     transform: Transform,
     at: Number | Iterable[Number] | None = None,

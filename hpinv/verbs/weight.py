@@ -10,7 +10,7 @@ from flint import arb
 
 from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact
-from hpinv.balls.precision import bits_for, isolated, precision
+from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import InputError
@@ -32,6 +32,8 @@ from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
+from hpinv.verbs.calling import verb
+from hpinv.work import spend
 
 _INFINITIES = ("inf", "infinity", "oo", "∞")
 #: A linear program cannot improve on bounds that are so close.
@@ -39,7 +41,7 @@ _BEYOND_FLOATS = 1e-10
 _FEWER = "narrow the range of beta (--beta-range), or state a gap (--gap) nearer the lowest level"
 
 
-@isolated
+@verb
 def weight(
     transform: Transform,
     a: Number | None,
@@ -65,8 +67,8 @@ def weight(
     if low is not None and high is not None and low > high:
         raise InputError(f"the interval ends before it starts: from {brief(a)} to {brief(b)}")
     given = source(transform, **options)
-    check_one_sample(given, max_work)
-    given = narrowed(given, max_work)
+    check_one_sample(given)
+    given = narrowed(given)
     premises = Premises.of(given)
     if premises.gap is None and high is not None and high < 0:
         raise InputError(
@@ -81,22 +83,22 @@ def weight(
     top = min((end for end in (high, ceiling) if end is not None), default=None)
     called = None
     if isinstance(given.origin, Samples):
-        limits.check_work(probes_work(len(given.origin)), max_work, "keep fewer rows (--rows)")
+        spend(probes_work(len(given.origin)), "keep fewer rows (--rows)")
     else:
         ends = [end - gap for end in (low, top) if end is not None and end > gap]
-        called = samples_for(given, ends, high is None, max_work)
+        called = samples_for(given, ends, high is None)
 
     def job(given: Source) -> Weight:
         samples = called or given.origin
         assert isinstance(samples, Samples)
         data = data_from(samples, gap)
         probes = probes_from(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
-        limits.check_work(2 * cover_work(probes), max_work, _FEWER)
+        spend(2 * cover_work(probes), _FEWER)
         found = Weighed(arb(0), arb.pos_inf(), {})
         if is_precise(data) and len(data.rows) > 2 and not (samples.sigmas or samples.period):
             check_fits(probes)
             table = given if called else replace(given, origin=as_samples(data))
-            found = intersection(probes, found, *precise_weight(table, gap, low, top, max_work))
+            found = intersection(probes, found, *precise_weight(table, gap, low, top))
         for end in dict.fromkeys((top, high)):
             if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
                 found = intersection(probes, interval_weight(probes, low, end), found.lower, found.upper)

@@ -3,7 +3,6 @@
 import itertools
 from fractions import Fraction
 
-from hpinv import limits
 from hpinv.balls.numbers import log_size
 from hpinv.positive.duality.bases import MOST_DIGITS
 from hpinv.positive.duality.ends import decimal_at
@@ -13,6 +12,7 @@ from hpinv.sources.nodes import rational
 from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
+from hpinv.work import spend
 
 _ROWS, _NOISY_ROWS = 32, 60
 #: ln(step · x): polynomials in e^(-step · x) resolve x best when this is about 1.6.
@@ -29,14 +29,14 @@ def grid_for(ends: list[Fraction], open_ended: bool, count: int) -> list[Fractio
     return [grid[0] / 16**k for k in range(_EARLY_ROWS if open_ended else 0, 0, -1)] + grid
 
 
-def samples_for(source: Source, ends: list[Fraction], open_ended: bool, max_work: float) -> Samples:
+def samples_for(source: Source, ends: list[Fraction], open_ended: bool) -> Samples:
     """Sample on ``grid_for`` these ends, counted from where the transform converges."""
     assert isinstance(source.origin, Evaluator)
     noisy = source.accuracy.noise is not None
     edge = convergence(source).edge
     grid = [edge + beta for beta in grid_for(ends, open_ended and not edge, _NOISY_ROWS if noisy else _ROWS)]
     digits = min(MOST_DIGITS, source.sample_digits or MOST_DIGITS)
-    limits.check_work(source.origin.work(len(grid), digits), max_work, "use fewer sample_digits")
+    spend(source.origin.work(len(grid), digits), "use fewer sample_digits")
     sampled = sample(source, [rational(beta) for beta in grid], digits)
     return Samples(
         label=source.label,

@@ -74,7 +74,7 @@ def band_work(program: Program, smearing: Smearing, nodes: int) -> float:
     low, high = max(low, reach.low) + smearing.offset, min(high, reach.high) + smearing.offset
     span = max(log_size(high / low), 0)
     columns = sum(c.degree + 1 for c in program.cells) + 6 * span * float(smearing.y_max + smearing.alpha)
-    return limits.work((nodes + 100) * columns * (100 + len(program.probes.values) ** 2 / 5), 0)
+    return limits.work(nodes * columns * (100 + 2 * len(program.probes.values)), 0)
 
 
 def band_at(program: Program, smearing: Smearing, places: list[arb]) -> Band:

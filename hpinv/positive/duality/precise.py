@@ -11,7 +11,6 @@ from itertools import product
 
 from flint import arb
 
-from hpinv import limits
 from hpinv.balls.numbers import ball, fraction
 from hpinv.balls.precision import precision
 from hpinv.positive.levels import inequalities
@@ -25,16 +24,17 @@ from hpinv.positive.levels.tables import table_of
 from hpinv.report.progress import progress
 from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
+from hpinv.work import spend
 
 _DEFAULT_DIGITS, _MOST_DIGITS = 50, 120
 _USUAL_LOOKS = 14
 
 
 def precise_weight(
-    source: Source, gap: Fraction, low: Fraction | None, high: Fraction | None, max_work: float
+    source: Source, gap: Fraction, low: Fraction | None, high: Fraction | None
 ) -> tuple[arb, arb]:
     """Exact bounds on μ([low, high]), for a source without noise or a period. None is an infinite end."""
-    supply, lower, upper = _supply(source, max_work), arb(0), arb.pos_inf()
+    supply, lower, upper = _supply(source), arb(0), arb.pos_inf()
     top = high if high is not None else low
     steps = [] if top is None or top <= gap else [power_of_two(k / (top - gap)) for k in (1, 3)]
     with progress(_USUAL_LOOKS, "grids") as advance:
@@ -49,16 +49,14 @@ def precise_weight(
     return lower, upper
 
 
-def _supply(source: Source, max_work: float) -> Supply:
+def _supply(source: Source) -> Supply:
     remedy = "state fewer sample_digits (--sample-digits)"
     if isinstance(source.origin, Samples):
         table = table_of(source.origin)
-        limits.check_work(survey_work(table.digits, table.uniform, len(source.origin)), max_work, remedy)
+        spend(survey_work(table.digits, table.uniform, len(source.origin)), remedy)
         return table
     digits = min(source.sample_digits or _DEFAULT_DIGITS, _MOST_DIGITS)
-    limits.check_work(
-        survey_work(digits, True) + source.origin.work(rows_needed(digits), digits), max_work, remedy
-    )
+    spend(survey_work(digits, True) + source.origin.work(rows_needed(digits), digits), remedy)
     return Calls(source, digits)
 
 

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from hpinv import limits
 from hpinv.balls.numbers import log_size
 from hpinv.balls.printing import exact_text
 from hpinv.bounds.hypotheses import Envelope, Hypotheses
@@ -20,6 +19,7 @@ from hpinv.positive.duality.rows import Data, with_envelope
 from hpinv.positive.duality.smearing import Reach, Smearing
 from hpinv.results.status import Hypothesis, guessed
 from hpinv.transform.windows import Window
+from hpinv.work import spend
 
 #: The kernel is followed until y_max · |ξ - ln e| is so far past the window's b.
 _FOLLOWED_PHASE = 24
@@ -64,12 +64,10 @@ class Setting:
         )
 
 
-def setting_for(
-    data: Data, premises: Premises, alpha: Fraction | None, shift: Fraction, max_work: float
-) -> Setting:
+def setting_for(data: Data, premises: Premises, alpha: Fraction | None, shift: Fraction) -> Setting:
     """Settle α and both ends of the half-line. ``data.gap`` is at least the shift."""
     probes = probes_from(data)
-    limits.check_work(cover_work(probes), max_work, "narrow the range of beta (--beta-range)")
+    spend(cover_work(probes), "narrow the range of beta (--beta-range)")
     fit = best_fit(probes)
     visible, near_zero = visible_range(fit), premises.near_zero if probes.tilt else None
     growth = max(near_zero.power, Fraction(0)) if near_zero else Fraction(0)

@@ -43,7 +43,6 @@ class Logarithmic:
     source: Source
     weights: Weights
     digits: int
-    max_work: float
 
     def survey(self, gap: Fraction | None) -> Survey:
         """The levels, seen from the origin or from below a ``gap`` that is not positive, and then closer."""
@@ -105,7 +104,7 @@ class Logarithmic:
     def _from(self, shift: Fraction, step: Fraction) -> Survey:
         try:
             exponents = self._exponents(shift, step)
-            moments = real_moments(self.source, exponents, shift, self.max_work)
+            moments = real_moments(self.source, exponents, shift)
         except InputError as error:
             raise type(error)(
                 f"{error}. For levels on a logarithmic grid, the shift is taken below the gap: if there are "

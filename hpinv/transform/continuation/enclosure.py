@@ -24,22 +24,20 @@ class Continued:
     trivial: int
 
 
-def continue_to(
-    integral: Trapezoid, at: ComplexPoints, shift: Fraction, positive: bool, max_work: float
-) -> Continued:
+def continue_to(integral: Trapezoid, at: ComplexPoints, shift: Fraction, positive: bool) -> Continued:
     """Balls for F at points with Re β ≥ 0. If μ is ``positive``, F is its own majorant."""
     y_max, decay = cut(integral), integral.errors.decay
     farthest = max(log_size(x) for part in (at.real, at.imag) for x in part.ends)
     bits = integral.bits + math.ceil(1.5 * min(max(0.0, farthest + log_size(shift)), 20_000))
     with precision(bits):
         betas = at.balls()
-    found = _summed(integral, y_max, dict(enumerate(betas)), max_work)
+    found = _summed(integral, y_max, dict(enumerate(betas)))
     limits: dict[int, arb] = {}
     if decay.sector is None:
         limits = {i: bounds.trivial(decay.axis, beta.real) for i, beta in enumerate(betas)}
     if positive:
         wide = {i: acb(betas[i].real) for i in found if not 2**20 * found[i].value.rad() < limits.get(i, 0)}
-        for i, on_axis in _summed(integral, y_max, wide, max_work).items():
+        for i, on_axis in _summed(integral, y_max, wide).items():
             if on_axis.value.abs_upper() < limits.get(i, arb.pos_inf()).upper():
                 limits[i] = on_axis.value.abs_upper()
     values, budgets = [], []
@@ -59,11 +57,9 @@ def continue_to(
     return Continued(tuple(values), y_max, budget, len(values) - len(budgets))
 
 
-def _summed(
-    integral: Trapezoid, y_max: Fraction, betas: dict[int, acb], max_work: float
-) -> dict[int, Summed]:
+def _summed(integral: Trapezoid, y_max: Fraction, betas: dict[int, acb]) -> dict[int, Summed]:
     inside = {i: beta for i, beta in betas.items() if beta.real > 0}
-    return dict(zip(inside, sum_at(integral, y_max, list(inside.values()), max_work))) if inside else {}
+    return dict(zip(inside, sum_at(integral, y_max, list(inside.values())))) if inside else {}
 
 
 def _within(value: arb, limit: arb) -> arb:

@@ -15,6 +15,7 @@ from hpinv.report.progress import progress
 from hpinv.transform import plan
 from hpinv.transform.continuation import bounds
 from hpinv.transform.trapezoid import Trapezoid
+from hpinv.work import spend
 
 _POINTS_AT_ONCE = 64
 #: The multiplications that the bounds of one point take.
@@ -40,7 +41,7 @@ def cut(integral: Trapezoid) -> Fraction:
     return Fraction(plan.first_true(sunk, 1), 2)
 
 
-def sum_at(integral: Trapezoid, y_max: Fraction, betas: list[acb], max_work: float) -> list[Summed]:
+def sum_at(integral: Trapezoid, y_max: Fraction, betas: list[acb]) -> list[Summed]:
     """The sum and its errors at points with Re β > 0."""
     decay, alpha = integral.errors.decay, integral.alpha
     polar = [(abs(beta), beta.arg().abs_upper()) for beta in betas]
@@ -48,7 +49,7 @@ def sum_at(integral: Trapezoid, y_max: Fraction, betas: list[acb], max_work: flo
     count = math.ceil(float(y_max) * length * float(integral.step) / (2 * math.pi))
     cost = 3 * length * math.log2(length) + len(betas) * (4 * count + 40 * math.sqrt(count) + POINT_COST)
     remedy = "ask for fewer points or digits, or an alpha further inside its range"
-    limits.check_work(limits.work(cost, integral.bits), max_work, remedy)
+    spend(limits.work(cost, integral.bits), remedy, length * (400 + integral.bits))
     farthest = max(abs(log_size(modulus)) for modulus, _ in polar) + abs(float(integral.origin))
     with precision(integral.bits + math.ceil(math.log2(2 + farthest * float(y_max)))):
         period = length * integral.step

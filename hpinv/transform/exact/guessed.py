@@ -22,11 +22,12 @@ from hpinv.sources.nodes import abscissas, logarithmic, rational
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 from hpinv.transform.exact import falloff
-from hpinv.transform.exact.jobs import Budget, Goal, Job, is_limited, plan_for
+from hpinv.transform.exact.jobs import TOO_COSTLY, Goal, Job, is_limited, plan_for
 from hpinv.transform.exact.plan import Plan, Problem
 from hpinv.transform.exact.solve import Frequencies, Solution, finish
 from hpinv.transform.exact.stated import call_work
 from hpinv.transform.exact.times import Group
+from hpinv.work import spend
 
 #: (θ, damping · t) of each try. The last clears poles at ±iω up to ωt = 160.
 _TRIES = ((1.4, 4), (1.0, 10), (0.6, 25), (0.3, 50))
@@ -71,8 +72,8 @@ class Guessed:
         "show in the real samples, or more than about 10,000 times faster than 1/t",
     )
 
-    def __init__(self, source: Source, least_damping: Fraction, budget: Budget) -> None:
-        self.source, self.least_damping, self.budget = source, least_damping, budget
+    def __init__(self, source: Source, least_damping: Fraction) -> None:
+        self.source, self.least_damping = source, least_damping
         if isinstance(source.origin, RoundedFunction) and not source.origin.floats:
             # Rounding errors show in the frequencies, which saves calling it at a second precision.
             self.source = replace(source, origin=source.origin.with_stated_accuracy())
@@ -117,7 +118,7 @@ class Guessed:
         damping = self.least_damping + short_decimal(fraction(product / group.latest), 2)
         try:
             problem, plan = self._plan(group, goal, opening, damping, beyond)
-            self.budget.spend(call_work(self.source, plan, group))
+            spend(call_work(self.source, plan, group), TOO_COSTLY, plan.memory)
             found = falloff.estimate(plan, self._samples(damping, plan, goal))
         except InputError as error:
             if type(error) is not InputError:

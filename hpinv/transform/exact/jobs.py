@@ -5,7 +5,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from hpinv import limits
 from hpinv.balls.numbers import ball, log_size
 from hpinv.errors import LimitError
 from hpinv.sources.source import Source
@@ -16,11 +15,14 @@ from hpinv.transform.exact.solve import Solution
 _LARGE = 25
 #: Floats cannot plan with logarithms past this.
 LARGEST_LOG = 1e14
+TOO_COSTLY = "ask for fewer digits, fewer points or earlier times"
 
 
 class Job(NamedTuple):
     work: float
     run: Callable[[], Solution]
+    #: The bytes that it holds while it runs.
+    memory: float = 0.0
 
 
 class Goal(NamedTuple):
@@ -51,18 +53,6 @@ class Goal(NamedTuple):
         ends = (problem.earliest, problem.latest)
         undone = max(float(ball(problem.damping) * t) - log_size(t) / 2 for t in ends)
         return aim - self.nats - terms - undone - 1
-
-
-class Budget:
-    """The work estimated so far in one call."""
-
-    def __init__(self, max_work: float) -> None:
-        self.max_work, self.spent = max_work, 0.0
-        self.spend(0)
-
-    def spend(self, work: float, remedy: str = "ask for fewer digits, fewer points or earlier times") -> None:
-        self.spent += work
-        limits.check_work(self.spent, self.max_work, remedy)
 
 
 def is_limited(source: Source) -> bool:

@@ -16,11 +16,16 @@ from hpinv.errors import ProofError
 from hpinv.report.progress import progress
 from hpinv.results.status import Hypothesis
 from hpinv.symbolic.constants import Exact, Symbolic, value
-from hpinv.transform.exact.jobs import Budget, Goal, Job
+from hpinv.transform.exact.jobs import TOO_COSTLY, Goal, Job
 from hpinv.transform.exact.solve import Solution
 from hpinv.transform.exact.times import Group, Time, groups
+from hpinv.work import allowance, spend
 
 _WORK_A_TERM = 2e-5
+#: So much work goes into planning whatever the budget is, since the plan gives the quote.
+_QUICK = 1.0
+#: Past that, the whole job is quoted at so many times the listing of its terms.
+_AFTER_TERMS = 5
 
 
 class Route(Protocol):
@@ -76,15 +81,15 @@ def misses(values: Sequence[arb], digits: int) -> list[int]:
     return [i for i, v in enumerate(values) if not (v.rad() <= goal or v.rad() <= goal * v.abs_lower())]
 
 
-def assemble(
-    parts: Sequence[Part], at: Points, digits: int, budget: Budget, confidence: Fraction, persist: bool
-) -> Original:
+def assemble(parts: Sequence[Part], at: Points, digits: int, confidence: Fraction, persist: bool) -> Original:
     """Sum the parts at each point. With ``persist``, points that miss the goal are done again."""
     count = len(at.decimals)
     result = Original([arb(0)] * count, [None] * count)
     pending, spare = list(range(count)), 0.0
     for attempt in range(4 if persist else 1):
-        found = _Pass(at, digits, budget)
+        found = _Pass(at, digits)
+        if (terms := _WORK_A_TERM * len(parts) * len(pending)) > _QUICK and terms > allowance():
+            spend(_AFTER_TERMS * terms, TOO_COSTLY)
         for part in parts:
             found.request(part, pending)
         found.run(spare, attempt > 0, 1 - confidence)
@@ -103,8 +108,8 @@ def assemble(
 
 
 class _Pass:
-    def __init__(self, at: Points, digits: int, budget: Budget) -> None:
-        self.at, self.digits, self.budget = at, digits, budget
+    def __init__(self, at: Points, digits: int) -> None:
+        self.at, self.digits = at, digits
         self.bits = 4 * bits_for(digits) + 2000
         self.requests: dict[Route, _Requests] = {}
         self.terms: dict[int, list[tuple[arb, arb]]] = {}
@@ -113,7 +118,6 @@ class _Pass:
 
     def request(self, part: Part, places: Sequence[int]) -> None:
         """Note the times at which a part is needed. At a jump it counts half, and at t = 0 in full."""
-        self.budget.spend(_WORK_A_TERM * len(places), "ask for fewer points or earlier times")
         with precision(self.bits):
             weight, delay, blur = value(part.weight), part.delay, Fraction(0)
             at_jump = weight / 2 if delay else weight
@@ -156,8 +160,9 @@ class _Pass:
             for group in groups(times):
                 served = [targets[place] for place in group.places]
                 job = route.job(group, Goal(self.digits, spare, self._gain(served), absolute, chance))
-                self.budget.spend(job.work)
                 jobs.append((job, served))
+        work = sum(job.work + _WORK_A_TERM * len(served) for job, served in jobs)
+        spend(work, TOO_COSTLY, max((job.memory for job, _ in jobs), default=0))
         with progress(len(jobs), "inverting") as advance:
             for job, served in jobs:
                 self._keep(job.run(), served)

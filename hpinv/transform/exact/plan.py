@@ -78,6 +78,11 @@ class Plan:
     def spacing(self) -> arb:
         return 2 * arb.pi() / self.period
 
+    @property
+    def memory(self) -> float:
+        """About the bytes of the samples and their transform."""
+        return (self.last - self.first + 2 * self.length) * (400 + 2 * self.digits)
+
     def work(self, points: int) -> float:
         """The estimated work, apart from sampling."""
         bits, output = self.digits * 3.33, self.digits * 1.5

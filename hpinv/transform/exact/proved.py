@@ -26,6 +26,7 @@ from hpinv.transform.exact.plan import Problem, relative_cost
 from hpinv.transform.exact.sectors import Cost, Sectors
 from hpinv.transform.exact.solve import Solution, solve
 from hpinv.transform.exact.times import Group
+from hpinv.work import allowance
 
 #: Past this much work, the ways that leave the real axis are considered.
 _COSTLY = 1.5
@@ -43,8 +44,10 @@ class Proved:
 
     hypotheses = proved("F is analytic and bounded in each sector that is used, and tends to zero there")
 
-    def __init__(self, expr: Expr, source: Source, least_damping: Fraction, max_work: float) -> None:
-        self.proof, self.source, self.max_work = WideProof(expr), source, max_work
+    def __init__(self, expr: Expr, source: Source, least_damping: Fraction) -> None:
+        self.proof, self.source = WideProof(expr), source
+        #: A small budget does not change the plan, so that its quote is that of the job that would run.
+        self._most = max(allowance(), limits.MAX_WORK)
         self._sectors = Sectors(self.proof, least_damping)
 
     def initial_value(self) -> Exact | None:
@@ -52,7 +55,7 @@ class Proved:
 
     def job(self, group: Group, goal: Goal) -> Job:
         if is_limited(self.source):
-            return self._transform(group, goal, self.max_work)
+            return self._transform(group, goal, self._most)
         try:
             job = self._transform(group, goal, _COSTLY)
         except Unproved:
@@ -64,7 +67,7 @@ class Proved:
         rival = math.inf if job.run is _never else job.work  # A rough figure must not rule the contour out.
         other = residues.job(self.proof.expr, group, goal) or self._contour(group, goal, rival)
         if job.run is _never and job.work < other.work:
-            job = self._transform(group, goal, self.max_work)
+            job = self._transform(group, goal, self._most)
         return other if other.work < job.work else job
 
     def _planned(
@@ -96,12 +99,12 @@ class Proved:
                 sampled = sample(source, logarithmic(plan.first, count, plan.per_octave), plan.digits)
                 return solve(problem, plan, sampled.enclosures(goal.failure()), group.times)
 
-            return Job(plan.work(len(group.times)) + evaluator.work(count, plan.digits), run)
+            return Job(plan.work(len(group.times)) + evaluator.work(count, plan.digits), run, plan.memory)
 
         return self._planned(group, goal, relative_cost, min(10 * affordable, 1e7), make)
 
     def _contour(self, group: Group, goal: Goal, rival: float) -> Job:
-        most = min(rival, self.max_work, 1e7)
+        most = min(rival, self._most, 1e7)
 
         def cost(nats: float, opening: float) -> float:
             return contour.relative_cost(nats, opening) * (2 + len(group.times)) / 3

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from hpinv import limits
 from hpinv.balls.printing import exact_text
 from hpinv.errors import LimitError, ProofError
 from hpinv.results.status import proved
@@ -11,9 +12,9 @@ from hpinv.symbolic.delays import split_delays
 from hpinv.symbolic.monomials import ONE
 from hpinv.symbolic.tree import Expr
 from hpinv.symbolic.wide import GrowthError
-from hpinv.transform.exact.jobs import Budget
 from hpinv.transform.exact.original import Part
 from hpinv.transform.exact.proved import Proved
+from hpinv.work import allowance
 
 DELTAS = "For a train of deltas, use spectrum or eigenvalues"
 SPLIT = proved("F is the sum of its delayed parts, apart from those that start after the last time")
@@ -21,23 +22,22 @@ SPLIT = proved("F is the sum of its delayed parts, apart from those that start a
 _OPERATIONS_A_UNIT = 2500
 
 
-def formula_parts(
-    expr: Expr, source: Source, horizon: Fraction, damping: Fraction, budget: Budget
-) -> list[Part]:
+def formula_parts(expr: Expr, source: Source, horizon: Fraction, damping: Fraction) -> list[Part]:
     """The delayed pieces of a formula, each with the proof that it is the transform of a function."""
-    allowance = budget.max_work * _OPERATIONS_A_UNIT
+    most = max(allowance(), limits.MAX_WORK)
+    left = most * _OPERATIONS_A_UNIT
 
-    def spend(operations: int) -> None:
-        nonlocal allowance
-        allowance -= min(operations, 10**30)
-        if allowance < 0:
+    def count(operations: int) -> None:
+        nonlocal left
+        left -= min(operations, 10**30)
+        if left < 0:
             raise LimitError(
                 f"{source.label} has too many delayed terms up to t = {exact_text(horizon)} for a budget "
-                f"of {budget.max_work:g} units of work: ask for earlier times, or raise max_work (--max-work)"
+                f"of {most:g} units of work: ask for earlier times, or raise max_work (--max-work)"
             )
 
     routes, parts = dict[Expr, Proved](), []
-    for delay, weight, piece in split_delays(expr, horizon, spend):
+    for delay, weight, piece in split_delays(expr, horizon, count):
         if sign(delay) < 0:
             raise ProofError(
                 f"{source.label} grows like {_shift(-delay)}, so its original starts before t = 0. "
@@ -45,7 +45,7 @@ def formula_parts(
             )
         if piece not in routes:
             try:
-                routes[piece] = Proved(piece, source, damping, budget.max_work)
+                routes[piece] = Proved(piece, source, damping)
             except GrowthError as error:
                 raise _not_a_function(source.label, delay, weight, error) from None
         parts.append(Part(delay, weight, routes[piece]))

@@ -111,7 +111,7 @@ class Stated:
             _check_envelopes(plan, values, head, tail)
             return solve(problem, plan, values, group.times)
 
-        return Job(call_work(self.source, plan, group), run)
+        return Job(call_work(self.source, plan, group), run, plan.memory)
 
 
 def _check_envelopes(plan: Plan, values: list[arb], head: Envelope, tail: Envelope) -> None:

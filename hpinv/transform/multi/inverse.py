@@ -22,6 +22,7 @@ from hpinv.transform.multi.premises import find_envelope, on_whole_orthant
 from hpinv.transform.multi.statements import Statements
 from hpinv.transform.multi.tensors import contract, contraction_cost, outer
 from hpinv.transform.request import Request
+from hpinv.work import spend
 
 _MOST_ENTRIES = 10_000_000
 
@@ -68,7 +69,7 @@ def invert_on_grid(field: Field, stated: Statements, requests: list[Request], at
     axes = [planning.axis_for(*row, goal, beta_bits) for row in zip(envelope.decays, requests, SKEWS)]
     rules = [Quadrature(axis, r, where, goal - 5) for axis, r, where in zip(axes, requests, at)]
     bits = bits_for(digits) + 48 + max(_phase_bits(rule) for rule in rules)
-    _afford(field, rules, digits, bits, requests[0].max_work)
+    _afford(field, rules, digits, bits)
     operators = [rule.operator(bits) for rule in rules]
     rows = _rows(field, axes, digits)
     if not field.diagonal.exact and any(request.shift > 0 for request in requests):
@@ -104,12 +105,12 @@ def _phase_bits(rule: Quadrature) -> int:
     return math.ceil(math.log2(2 + widest * float(rule.y_max)))
 
 
-def _afford(field: Field, rules: list[Quadrature], digits: int, bits: int, max_work: float) -> None:
+def _afford(field: Field, rules: list[Quadrature], digits: int, bits: int) -> None:
     samples, points = [rule.axis.grid.count for rule in rules], [len(rule.at.decimals) for rule in rules]
     cost, entries = contraction_cost(samples, points)
     cost += sum(rule.multiplications() for rule in rules) + 50 * math.prod(points)
     estimate = planning.sampling_work(field, [rule.axis for rule in rules], digits) + limits.work(cost, bits)
-    limits.check_work(estimate, max_work, planning.REMEDY)
+    spend(estimate, planning.REMEDY, entries * (200 + bits / 2))
     if max(entries, *(k * i for k, i in zip(samples, points))) > _MOST_ENTRIES:
         raise LimitError(f"this needs a table past the limit of {_MOST_ENTRIES:,} balls: {planning.REMEDY}")
 

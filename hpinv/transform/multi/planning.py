@@ -22,6 +22,7 @@ from hpinv.transform.multi.shapes import Envelope
 from hpinv.transform.multi.statements import Statements
 from hpinv.transform.multi.tensors import outer
 from hpinv.transform.request import Request
+from hpinv.work import foresee, spend
 
 _PILOTS, _GUESSED_PILOTS = 12, 3
 #: One pilot reaches at most so much further, in ln of the envelope's integral, than the one before.
@@ -116,7 +117,9 @@ def pilot(
     reach = 0.0
     for _ in range(_GUESSED_PILOTS if guessed else _PILOTS):
         axes = [_coarse(*row, reach) for row in zip(envelope.decays, requests, SKEWS)]
-        limits.check_work(5 * sampling_work(field, axes, digits), requests[0].max_work, REMEDY)
+        work = sampling_work(field, axes, digits)
+        foresee(4 * work)
+        spend(work, REMEDY)
         betas = [axis.betas() for axis in axes]
         values = [value for row in field.rows(betas, digits) for value in row]
         with precision(bits_for(digits) + 32):

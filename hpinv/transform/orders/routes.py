@@ -43,17 +43,14 @@ def find_moments(
     orders: Sequence[Fraction],
     shift: Fraction,
     higher: tuple[int, Fraction] | None,
-    max_work: float,
 ) -> Found:
     """Balls for ∫ (E - shift)^k dμ. ``higher`` is (n, B) if ∫ |E - shift|^n d|μ| ≤ B is stated."""
     _check_grid(source, orders)
     source = _half_the_risk(source)
-    supply = Supply(source, shift, sample_digits(source, Request()), max_work)
+    supply = Supply(source, shift, sample_digits(source, Request()))
     above = dominant(source)
     converges = on_whole_axis(source) + (on_whole_axis(above, "a majorant") if above else ())
-    majorant = (
-        supply if above is None or above is source else Supply(above, shift, _MAJORANT_DIGITS, max_work)
-    )
+    majorant = supply if above is None or above is source else Supply(above, shift, _MAJORANT_DIGITS)
     gap = next((g for each in (source, above) if each and (g := known(each).gap) is not None), None)
     growth = None if above is None or gap is None else _growth(source, majorant, gap - shift, higher)
     # With a finite weight above the shift, Taylor's series also serves the orders near the strip's end.
@@ -70,7 +67,7 @@ def find_moments(
         hypotheses += proved("the growth of the moments follows from the form of F, or from what is stated")
     if inside:
         _check_strip(source, inside, shift)
-        found = real_moments(source, [-k for k in inside], shift, max_work)
+        found = real_moments(source, [-k for k in inside], shift)
         values |= dict(zip(inside, found.values))
         hypotheses += (*found.hypotheses, *convergence.for_moments(source, found.decay, found.hypotheses))
     if higher is not None:

@@ -16,6 +16,7 @@ from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 from hpinv.transform.checks import check_values
+from hpinv.work import spend
 
 #: Short points keep the exact interpolation cheap.
 _BETA_BITS = 24
@@ -32,8 +33,8 @@ class Value(NamedTuple):
 class Supply:
     """With noise, all the balls that it ever gives hold together, at the source's confidence."""
 
-    def __init__(self, source: Source, shift: Fraction, digits: int, max_work: float) -> None:
-        self.source, self.shift, self.digits, self.max_work = source, shift, digits, max_work
+    def __init__(self, source: Source, shift: Fraction, digits: int) -> None:
+        self.source, self.shift, self.digits = source, shift, digits
         self.bits = bits_for(digits) + 96
         self.fixed = source.origin if isinstance(source.origin, Samples) else None
         self._batches = self._count = 0
@@ -76,7 +77,7 @@ class Supply:
         origin = self.source.origin
         estimate = origin.work(samples, self.digits) if isinstance(origin, Evaluator) else 0
         estimate += limits.work(samples * (40 + 40 * orders), self.bits)
-        limits.check_work(estimate, self.max_work, "ask for fewer sample_digits or orders")
+        spend(estimate, "ask for fewer sample_digits or orders")
 
     def _shifted(self, betas: list[arb], values: list[arb]) -> list[arb]:
         check_values(betas, values, self.source.stated)

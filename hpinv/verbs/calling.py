@@ -1,0 +1,48 @@
+"""What every verb does around its own work."""
+
+import difflib
+import functools
+import inspect
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+from hpinv import limits
+from hpinv.balls.precision import isolated
+from hpinv.errors import InputError
+from hpinv.sources.convert import SourceOptions
+from hpinv.work import job
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+class KeywordError(InputError, TypeError):
+    """A verb was given a keyword that it does not take."""
+
+
+def verb(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Check a public function's keywords, isolate its precision, and charge its work to ``max_work``."""
+    parameters = inspect.signature(function).parameters
+    known = {*parameters, *(SourceOptions.__annotations__ if "options" in parameters else ())} - {"options"}
+
+    @functools.wraps(function)
+    def wrapper(*args: _P.args, **keywords: _P.kwargs) -> _R:
+        for name in keywords:
+            if name not in known:
+                raise KeywordError(_unknown(function.__name__, name, known))
+        with job(keywords.get("max_work", limits.MAX_WORK)):
+            return function(*args, **keywords)
+
+    return isolated(wrapper)
+
+
+def _unknown(verb: str, keyword: str, known: set[str]) -> str:
+    from hpinv.sources.reading.read import read
+
+    if keyword in inspect.signature(read).parameters:
+        remedy = "it says how data are read, so give it to hpinv.read"
+    elif close := difflib.get_close_matches(keyword, sorted(known), 1):
+        remedy = f"did you mean {close[0]!r}?"
+    else:
+        remedy = f"it takes {', '.join(sorted(known))}"
+    return f"{verb}() got an unexpected keyword argument {keyword!r}: {remedy}"

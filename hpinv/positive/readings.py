@@ -40,13 +40,14 @@ def narrowed(source: Source, terms: int | None = None) -> Source:
     if work * len(samples.readings) > allowance():
         return source
     test = _check_positive if terms is None else lambda exact: table_terms(exact, terms)
-    left = [reading for reading in samples.readings if not _is_refuted(samples, reading, test)]
+    refutations = [_refutation(samples, reading, test) for reading in samples.readings]
+    left = [reading for reading, refutation in zip(samples.readings, refutations) if refutation is None]
     kind = "positive measure" if terms is None else f"sum of {terms} term(s)"
     names = " or ".join(reading.name for reading in samples.readings)
     if not left and samples.period is None and not samples.guess:
         raise ContradictionError(
-            f"no {kind} fits {samples.label} within its errors, whether each β is {names}. If the values "
-            "were computed at other β, give those as fractions or decimals; otherwise state larger errors"
+            f"{refutations[0]}. That is so whether each β is {names}. If the values were computed at other "
+            "β, give those as fractions or decimals"
         )
     if len(left) != 1 or not _is_usable(samples, left[0]):
         return source
@@ -69,16 +70,16 @@ def _is_usable(samples: Samples, reading: Reading) -> bool:
     )
 
 
-def _is_refuted(samples: Samples, reading: Reading, test: Callable[[Samples], object]) -> bool:
+def _refutation(samples: Samples, reading: Reading, test: Callable[[Samples], object]) -> str | None:
     if not _is_usable(samples, reading):
-        return False
+        return None
     try:
         test(replace(_under(samples, reading), confidence=1 - _FALSE_ALARM))
-    except ContradictionError:
-        return True
+    except ContradictionError as error:
+        return str(error)
     except (ProofError, InputError):  # A search that fails refutes nothing.
         pass
-    return False
+    return None
 
 
 def _check_positive(samples: Samples) -> None:

@@ -182,7 +182,7 @@ class RoundedFunction(Evaluator):
         value, form = as_ball(returned, self.function, beta), floats.format_of(_scalar(returned))
         if form is None and bits < mpmath.mp.prec and value.bits() <= bits and value.is_exact():
             form = Format(bits)
-        if form and (self.stated_digits or 0) > form.digits and not _is_round(value):
+        if form and not self.floats and (self.stated_digits or 0) > form.digits and not _is_round(value):
             raise InputError(
                 f"{self.label} returned a float of {form.bits} bits at beta = {beta_text(beta)}, which has "
                 f"at most {form.digits} digits, so sample_digits cannot be {self.stated_digits}: state "

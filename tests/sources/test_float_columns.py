@@ -19,6 +19,7 @@ from hpinv.balls.floats import binary, printed
 from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import precision
 from hpinv.positive.readings import narrowed
+from hpinv.work import job
 from tests.sources.decay import holds, numbers_in, read, text, truth
 
 TYPES = [np.float16, np.float32, np.float64, np.longdouble]
@@ -204,7 +205,7 @@ def test_the_wrong_reading_is_not_taken_for_noise(meaning):
 @pytest.mark.parametrize("terms", [None, 2])
 @pytest.mark.parametrize("meaning", MEANINGS)
 def test_fine_values_refute_the_wrong_reading(meaning, terms):
-    found = narrowed(hpinv.source((TENTHS, fine(TENTHS, meaning)), sample_digits=40), 100, terms)
+    found = narrowed(hpinv.source((TENTHS, fine(TENTHS, meaning)), sample_digits=40), terms)
     assert found.origin.beta == tuple(map(meaning, TENTHS)) and not found.origin.jitter
     first, second = hpinv.eigenvalues(found, terms=terms).levels
     width = 1e-30 if terms else 1e-14
@@ -214,7 +215,7 @@ def test_fine_values_refute_the_wrong_reading(meaning, terms):
 @pytest.mark.parametrize("terms", [None, 2])
 def test_readings_that_both_fit_both_stay(terms):
     given = hpinv.source((TENTHS[:4], fine(TENTHS[:4], binary)), sample_digits=40)
-    assert narrowed(given, 100, terms).origin.jitter == given.origin.jitter > 0
+    assert narrowed(given, terms).origin.jitter == given.origin.jitter > 0
 
 
 def test_a_search_that_fails_refutes_nothing(monkeypatch):
@@ -223,12 +224,12 @@ def test_a_search_that_fails_refutes_nothing(monkeypatch):
             raise hpinv.ProofError("no fit was found")
 
     monkeypatch.setattr("hpinv.positive.readings.table_terms", search)
-    assert narrowed(hpinv.source((TENTHS, fine(TENTHS, binary)), sample_digits=40), 100, 2).origin.jitter
+    assert narrowed(hpinv.source((TENTHS, fine(TENTHS, binary)), sample_digits=40), 2).origin.jitter
 
 
 def test_noise_that_is_only_unlikely_refutes_no_reading():
     values = [Fraction(truth(printed(x))) + Fraction((-1) ** k * 6, 10**30) for k, x in enumerate(TENTHS)]
-    found = narrowed(hpinv.source((TENTHS, values), noise="1e-30"), 100)
+    found = narrowed(hpinv.source((TENTHS, values), noise="1e-30"))
     assert found.origin.beta == tuple(map(printed, TENTHS)) and found.origin.confidence == Fraction("0.9973")
 
 
@@ -237,19 +238,20 @@ def test_a_reading_past_the_period_is_not_adopted():
     beta = TENTHS[:11]
     values = [Fraction(truth(binary(x))) + Fraction(truth(period - binary(x))) for x in beta]
     samples = hpinv.read((beta, values), period=period, sample_digits=40)
-    assert narrowed(hpinv.source(samples), 100).origin.beta[-1] <= period
+    assert narrowed(hpinv.source(samples)).origin.beta[-1] <= period
 
 
 def test_values_that_fit_neither_reading_are_refused():
     beta = np.arange(1, 13) / 3
     values = fine([Fraction(k, 3) for k in range(1, 13)], Fraction)
     with pytest.raises(hpinv.ContradictionError, match="give those as fractions"):
-        narrowed(hpinv.source((beta, values), sample_digits=40), 100)
+        narrowed(hpinv.source((beta, values), sample_digits=40))
 
 
 def test_the_budget_keeps_the_jitter():
     given = hpinv.source((TENTHS, fine(TENTHS, binary)), sample_digits=40)
-    assert narrowed(given, 1e-9) is given
+    with job(1e-9):
+        assert narrowed(given) is given
 
 
 @pytest.mark.parametrize("meaning", MEANINGS)

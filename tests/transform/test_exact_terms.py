@@ -17,7 +17,7 @@ from hpinv.sources.nodes import abscissas, logarithmic
 from hpinv.symbolic.parse import parse
 from hpinv.symbolic.wide import WideProof
 from hpinv.transform.exact import backward, bounds, contour, forward, original, proved, solve, stated
-from hpinv.transform.exact.jobs import Budget, Goal, Job
+from hpinv.transform.exact.jobs import Goal, Job
 from hpinv.transform.exact.plan import Plan, Problem, make_plan, relative_cost
 from hpinv.transform.exact.sectors import Sectors
 from hpinv.transform.exact.times import groups
@@ -252,7 +252,7 @@ def test_the_transforms_share_the_chance_of_a_miss():
             return Job(0, run)
 
     parts = [original.Part(0, 1, Route()), original.Part(0, 1, Route())]
-    original.assemble(parts, points("1,1e6"), 5, Budget(1), Fraction(99, 100), persist=False)
+    original.assemble(parts, points("1,1e6"), 5, Fraction(99, 100), persist=False)
     assert len(chances) == 4 and sum(chances) == Fraction(1, 100)
 
 

@@ -24,7 +24,7 @@ def level(energy):
 
 
 def supply(transform, **options):
-    return Supply(hpinv.source(transform, **options), ZERO, 15, 10.0)
+    return Supply(hpinv.source(transform, **options), ZERO, 15)
 
 
 def rows(betas, function=lambda beta: math.exp(-beta), **options):

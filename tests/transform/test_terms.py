@@ -102,7 +102,7 @@ def test_the_y_integral(monkeypatch, term, module, goal):
 
 def test_interpolated_and_direct_sums_agree():
     prepared = prepare(hpinv.source("exp(-s)+exp(-3*s)", sample_digits=30), Request())
-    found = waves(prepared.integral, prepared.y_max, Window(Fraction(5)), (arb(-9), arb(9)), -30.0, 10.0)
+    found = waves(prepared.integral, prepared.y_max, Window(Fraction(5)), (arb(-9), arb(9)), -30.0)
     with ctx.workprec(found.bits):
         xis = [arb(j) / 37 for j in range(-330, 330)]
     together = synthesis.real_parts(found, xis, -30.0, 10.0)

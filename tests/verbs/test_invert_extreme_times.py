@@ -39,7 +39,7 @@ def test_a_power_law_holds_at_any_time(power):
 
 def test_the_length_of_a_time_counts_as_work():
     with pytest.raises(hpinv.LimitError, match="earlier times"):
-        hpinv.invert(lambda s: 1 / (s + 1), "1e10000", max_work=2)
+        hpinv.invert(lambda s: 1 / (s + 1), "1e10000", max_work=0.5)
     (group,) = groups([(Fraction(10**99_999), 0)])
     goal = Goal(15, 0, (0, 0), False, Fraction)
     assert residues.job(parse("1/(s*s+pi)"), group, goal).work > limits.MAX_WORK

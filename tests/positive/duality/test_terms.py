@@ -289,13 +289,13 @@ def test_a_function_on_floats_is_sampled_at_uncertain_beta():
         seen.append(beta)
         return math.exp(-beta)
 
-    samples = samples_for(hpinv.source(function, sample_digits=8, numbers="float"), [Fraction(3)], False, 10)
+    samples = samples_for(hpinv.source(function, sample_digits=8, numbers="float"), [Fraction(3)], False)
     called = [min(map(Fraction, seen), key=lambda x: abs(x - beta)) for beta in samples.beta]
     assert all(abs(x - beta) <= samples.jitter * beta for x, beta in zip(called, samples.beta))
 
 
 def test_a_noisy_formula_is_sampled_with_its_noise():
-    samples = samples_for(hpinv.source("exp(-beta)", noise="1e-3", seed=1), [ONE], False, 10)
+    samples = samples_for(hpinv.source("exp(-beta)", noise="1e-3", seed=1), [ONE], False)
     assert all(x.contains(ball(-beta).exp()) for beta, x in zip(samples.beta, samples.enclosures()))
 
 

@@ -108,6 +108,14 @@ def ball(value: Fraction | int) -> arb:
     return arb(value.numerator) / value.denominator
 
 
+def integer(x: arb) -> int:
+    """The one integer in a ball, such as the floor of an exact number."""
+    found = x.unique_fmpz()
+    if found is None:
+        raise ValueError(f"{x} does not single out an integer")
+    return int(found)
+
+
 def widen(x: arb, error: arb) -> arb:
     """``x`` with the upper bound of ``|error|`` added to its radius. The midpoint is not rounded."""
     return arb(x, error.abs_upper())

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import arb, ctx, fmpz
 
-from hpinv.balls.numbers import log_size
+from hpinv.balls.numbers import integer, log_size
 from hpinv.balls.precision import bits_for, precision
 
 _LN10 = math.log(10)
@@ -61,7 +61,7 @@ def _decade(x: arb) -> int:
         return math.floor(size / _LN10)
     exponent = x.abs_upper().man_exp()[1]
     with precision(exponent.bit_length() + 64):
-        return int((x.abs_upper().log() / arb.const_log10()).mid().floor().unique_fmpz())
+        return integer((x.abs_upper().log() / arb.const_log10()).mid().floor())
 
 
 def _shifted(x: arb, places: int) -> arb:
@@ -88,7 +88,7 @@ def bounds_text(x: arb, digits: int | None = None) -> tuple[str, str]:
     digits = digits or useful_digits(x)
     with precision(bits_for(digits) + 64):
         scaled, unit = _scale(x, digits)
-        lower, upper = scaled.lower().floor().unique_fmpz(), scaled.upper().ceil().unique_fmpz()
+        lower, upper = integer(scaled.lower().floor()), integer(scaled.upper().ceil())
     return _format(lower, unit), _format(upper, unit)
 
 
@@ -111,7 +111,7 @@ def ball_text(x: arb) -> tuple[str, str]:
     digits = useful_digits(x) - 2
     with precision(bits_for(digits) + 64):
         scaled, unit = _scale(x, digits)
-        middle = (scaled.mid() + 0.5).mid().floor().unique_fmpz()
+        middle = integer((scaled.mid() + 0.5).mid().floor())
         radius = _shifted(scaled - middle, unit).abs_upper()
     return _format(middle, unit), upper_text(radius, 2)
 

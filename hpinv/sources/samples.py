@@ -118,9 +118,9 @@ class Samples:
         errors = {name: column for name, column in (("bound", self.bounds), ("sigma", self.sigmas)) if column}
 
         def row(j: int) -> list[str]:
-            shown = [self.beta[j], self.values[j]]
             return [
-                *map(rough_text, shown),
+                rough_text(self.beta[j]),
+                rough_text(self.values[j]),
                 *(rough_text(sizes[j], 2) for sizes in errors.values()),
             ]
 

@@ -9,7 +9,7 @@ from flint import acb, acb_poly, arb, fmpq_poly
 from hpinv.symbolic import special
 from hpinv.symbolic.algebra import distinct_nodes
 from hpinv.symbolic.constants import Symbolic, Unproved, from_expr, value
-from hpinv.symbolic.rational import NotRationalError, as_ratio
+from hpinv.symbolic.rational import NotRationalError, as_ratio, complex_roots
 from hpinv.symbolic.tree import VAR, Expr
 
 #: (c, l, e): on the disc s = centre + radius·ε, |ε| ≤ 1, the function is analytic and within e of c + lε.
@@ -151,7 +151,7 @@ class DiscEvaluator:
             if a == 0:
                 return (lambda _: (acb(1), acb(0), arb(0))), node.args[:1]
             if isinstance(a, int) and a < 0 and (poly := self._long_polynomial(node.args[0])) is not None:
-                roots = [(root, -a * n) for root, n in poly.complex_roots()]
+                roots = [(root, -a * n) for root, n in complex_roots(poly)]
                 return functools.partial(_over_polynomial, acb(poly.leading_coefficient()) ** a, roots), (
                     VAR,
                 )

@@ -1,6 +1,8 @@
 """A formula as a ratio of polynomials."""
 
-from flint import arb_poly, fmpq, fmpq_poly
+from typing import cast
+
+from flint import acb, arb_poly, fmpq, fmpq_poly
 
 from hpinv.symbolic.constants import from_expr, value
 from hpinv.symbolic.tree import VAR, Expr
@@ -10,6 +12,11 @@ _MOST_DEGREE = 200
 
 class NotRationalError(Exception):
     """The formula is no ratio of polynomials of the kind asked for, and of a moderate degree."""
+
+
+def complex_roots(polynomial: fmpq_poly) -> list[tuple[acb, int]]:
+    """Each root, with its multiplicity. python-flint's stub leaves the multiplicity out."""
+    return cast(list[tuple[acb, int]], polynomial.complex_roots())
 
 
 def as_ratio(node: Expr) -> tuple[fmpq_poly, fmpq_poly]:

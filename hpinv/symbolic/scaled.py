@@ -6,6 +6,7 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
+from hpinv.balls.numbers import integer
 from hpinv.balls.precision import precision
 
 
@@ -71,7 +72,7 @@ def _erfc(z: arb) -> arb:
 
 def binet(order: arb, z: Any) -> Any:
     """A derivative of log Γ(z) - (z - ½) log z + z - ½ log 2π."""
-    k = int(order.unique_fmpz())
+    k = integer(order)
     if k == 0:
         return z.lgamma() - (z - 0.5) * z.log() + z - (2 * arb.pi()).log() / 2
     if k == 1:

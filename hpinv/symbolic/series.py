@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import fraction
+from hpinv.balls.numbers import fraction, integer
 from hpinv.symbolic import tree
 from hpinv.symbolic.algebra import UNIT
 from hpinv.symbolic.constants import Exact, Unproved, rough, sign, to_expr, value
@@ -155,7 +155,7 @@ class SeriesArithmetic:
         step = delta.earliest()
         if not step.is_finite():
             return self.single(0, to_expr(coefficients(1)[0]))
-        count = int((self.cutoff / step).upper().floor().unique_fmpz()) + 2
+        count = integer((self.cutoff / step).upper().floor()) + 2
         self.spend(count * 20)
         power, parts = self.single(0, UNIT), []
         for c in coefficients(count):

@@ -6,6 +6,7 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
+from hpinv.balls.numbers import integer
 from hpinv.balls.precision import precision
 from hpinv.symbolic import scaled
 from hpinv.symbolic.constants import Unproved
@@ -121,7 +122,7 @@ def _scaled_erfc(z: acb, d: arb) -> Local:
 
 
 def _binet(order: arb, z: acb, d: arb) -> Local:
-    k, (least, angle) = int(order.unique_fmpz()), _polar(z, d)
+    k, (least, angle) = integer(order), _polar(z, d)
     second = binet_remainder(k + 2, 1, angle) / least ** (k + 3)
     value, slope = (_at_point(scaled.binet, arb(j), z) for j in (k, k + 1))
     return value, slope, second * d * d / 2
@@ -140,7 +141,7 @@ def _arctangent(z: acb, d: arb) -> Local:
     sides = (1 + z * acb(0, 1), 1 - z * acb(0, 1))
     if not all(off_cut(w, d) for w in sides):
         raise Unproved("a branch cut")
-    return z.atan(), 1 / (1 + z * z), sum(-(-d / abs(w)).log1p() - d / abs(w) for w in sides) / 2
+    return z.atan(), 1 / (1 + z * z), sum((-(-d / abs(w)).log1p() - d / abs(w) for w in sides), arb(0)) / 2
 
 
 def _wave(name: str, z: acb, d: arb) -> Local:

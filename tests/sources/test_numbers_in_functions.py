@@ -94,8 +94,7 @@ def test_single_precision_has_its_own_accuracy(kind):
 
     assert_holds(hpinv.source(function, numbers="float"), decay, 4)
     assert_holds(hpinv.source(function, numbers="float", sample_digits=6), decay, 4)
-    with pytest.raises(hpinv.InputError, match="at most 7 digits"):
-        sample(hpinv.source(function, numbers="float", sample_digits=15), NODES, 15)
+    assert_holds(hpinv.source(function, numbers="float", sample_digits=15), decay, 4)
 
 
 @pytest.mark.skipif(np.finfo(np.longdouble).maxexp <= 1024, reason="a long double is a double here")

@@ -97,7 +97,7 @@ def test_a_bounded_support_bounds_the_moments(formula, energy):
 
 def test_one_moment_bounds_a_weight_that_no_sample_sees():
     """The weight lies at E = 80, and the first sample at β = 1."""
-    far = Supply(rows(list(range(1, 9)), lambda beta: math.exp(-80 * beta)), ZERO, 15, 10.0)
+    far = Supply(rows(list(range(1, 9)), lambda beta: math.exp(-80 * beta)), ZERO, 15)
     assert growth.stated_moment(far, ZERO, 1, Fraction(80)).weight >= 1
 
 

@@ -142,6 +142,7 @@ class Certificate:
         """From node i on, list the narrow intervals that hold most of the weight around them."""
         edge, between = self._complete_below if i > self.first else self._origin, arb(0)
         while i < len(self.kernels.nodes):
+            assert edge is not None
             found = ((group, self._standing_out(group)) for group in self._groups(i))
             group, level = next((pair for pair in found if pair[1]), (range(i, i + 1), None))
             cell = level or self._around(self.kernels.cluster(group), self._free(group) / 3)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, log_size, total
+from hpinv.balls.numbers import ball, integer, log_size, total
 from hpinv.balls.printing import exact_text, lower_text, upper_text
 from hpinv.errors import ContradictionError
 from hpinv.results.levels import Level
@@ -69,7 +69,7 @@ class Weights:
         least, most = self._rounded(level.weight_lower, level.weight_upper)
         if least > most:
             raise self.refuted(self._impossible(level))
-        multiplicity = int(least.unique_fmpz()) if self.integer and least == most else None
+        multiplicity = integer(least) if self.integer and least == most else None
         below = self._rounded(arb(0), level.weight_below)[1]
         return replace(
             level, weight_lower=least, weight_upper=most, weight_below=below, multiplicity=multiplicity

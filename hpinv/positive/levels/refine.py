@@ -80,7 +80,8 @@ def _clipped(level: Level, to: Level) -> Level:
 def _belongs(part: Level, level: Level, old: Findings, weights: Weights) -> bool:
     """Whether all the spectrum in a new interval lies in this old one, and is still counted."""
     alone = all(other is level or not _overlap(part, other) for other in old.levels)
-    return bool(alone and part.upper < old.complete_below and (part.multiplicity or not weights.integer))
+    below = old.complete_below is not None and part.upper < old.complete_below
+    return bool(alone and below and (part.multiplicity or not weights.integer))
 
 
 def spliced(old: Findings, new: Findings) -> Findings:

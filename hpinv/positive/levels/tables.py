@@ -44,7 +44,8 @@ def _mirrored(rows: Rows, period: Fraction | None) -> Rows:
         return rows
     given = dict(zip(rows.beta, rows.values))
     images = {period - beta: value for beta, value in given.items() if beta <= period}
-    both = Rows(*zip(*sorted((images | given).items())))
+    beta, values = zip(*sorted((images | given).items()))
+    both = Rows(beta, values)
     return both if both.uniform or not rows.uniform else rows
 
 

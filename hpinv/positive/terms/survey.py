@@ -94,7 +94,10 @@ def _called_trials(calls: Calls, terms: int) -> Iterator[tuple[Cells, list[arb]]
     found = ((step, start) for step in steps if (start := _prony(calls, step / 2, step, terms)))
     for step, start in itertools.islice(found, _GRIDS_TRIED):
         gaps = [b - a for a, b in zip(start, start[1:])] or [abs(start[0]).max(arb(2) ** -REACH)]
-        shortest, longest = 1 / fraction(32 * sum(gaps)), 16 / fraction(min(gap.mid() for gap in gaps))
+        shortest, longest = (
+            1 / fraction(32 * sum(gaps, arb(0))),
+            16 / fraction(min(gap.mid() for gap in gaps)),
+        )
         yield _geometric_cells(calls, power_of_two(shortest), longest, 3 * terms + 8), start
         rows = calls.near([step / 2 + k * step for k in range(2 * terms + 1)])
         yield exact_cells(rows, calls.jitter), start

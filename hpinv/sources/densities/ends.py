@@ -93,7 +93,7 @@ def _product(a: Tail, b: Tail) -> Tail:
 def _sum(a: Tail, b: Tail) -> Tail:
     """Past the start, each envelope is at most its share of the slower power and the slower rate."""
     start, power = a.start.max(b.start).upper(), min(a.power, b.power)
-    size = sum(x.size * start ** ball(power - x.power) for x in (a, b))
+    size = sum((x.size * start ** ball(power - x.power) for x in (a, b)), arb(0))
     return replace(a if a.rate < b.rate else b, size=size, power=power, start=start)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from flint import arb
 
+from hpinv.balls.numbers import integer
 from hpinv.errors import InputError
 from hpinv.sources.reading import digits
 from hpinv.sources.reading.noise import LEAST_ROWS, counting_sigmas, estimate_noise
@@ -83,7 +84,7 @@ def from_scatter(samples: Samples, numbers: Numbers, default: bool = False) -> S
 
 def _counts(values: Sequence[arb]) -> list[int] | None:
     if all(value.is_integer() and 0 <= value < 1e18 for value in values):
-        return [int(value.unique_fmpz()) for value in values]
+        return [integer(value) for value in values]
     return None
 
 

@@ -29,7 +29,10 @@ def has_faint_noise(beta: Sequence[Fraction], values: Sequence[arb], bounds: Seq
     """Whether the floor is too high for half units ``bounds``, by χ² (Wilson and Hilferty's cube root)."""
     if len(beta) < BLOCK_ROWS:
         return False
-    floors = [_floor(*([x[j] for j in block] for x in (beta, values, bounds))) for block in blocks(len(beta))]
+    floors = [
+        _floor([beta[j] for j in block], [values[j] for j in block], [bounds[j] for j in block])
+        for block in blocks(len(beta))
+    ]
     reached = [(squares, count) for squares, count in floors if squares < _DETAIL * count]
     if not reached:
         return False

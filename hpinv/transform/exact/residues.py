@@ -12,7 +12,7 @@ from flint import acb, acb_poly, acb_series, arb, arb_mat, ctx, fmpq_poly
 from hpinv import limits
 from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import bits_for, precision
-from hpinv.symbolic.rational import NotRationalError, as_ball_ratio, as_ratio
+from hpinv.symbolic.rational import NotRationalError, as_ball_ratio, as_ratio, complex_roots
 from hpinv.symbolic.tree import Expr
 from hpinv.transform.exact.jobs import Goal, Job
 from hpinv.transform.exact.solve import Solution
@@ -22,7 +22,7 @@ from hpinv.transform.exact.times import Group, balls
 def _terms(top: fmpq_poly, bottom: fmpq_poly) -> list[tuple[acb, acb_poly]]:
     """Each pole z, with the polynomial p for which its residue is p(t) e^(zt)."""
     result = []
-    for z, order in bottom.complex_roots():
+    for z, order in complex_roots(bottom):
         shift, ctx.cap = acb_poly([z, 1]), max(ctx.cap, order)
         above, below = acb_poly(top)(shift).coeffs()[:order], acb_poly(bottom)(shift).coeffs()[order:]
         if below[0].contains(0):

@@ -6,16 +6,18 @@ The names in ``__all__`` are the public interface. Each loads its part of the pa
 import importlib as _importlib
 import typing as _typing
 
+from hpinv import compatibility as _compatibility  # noqa: F401  (released pickles open once it is imported)
+
 __version__ = "1.0.0"
 
 if _typing.TYPE_CHECKING:
     from hpinv.errors import ContradictionError, GoalError, HpinvError, InputError, LimitError, ProofError
+    from hpinv.reading.read import read
+    from hpinv.reading.samples import Samples
     from hpinv.results.base import Result
     from hpinv.sources.convert import source
     from hpinv.sources.density import laplace_transform
     from hpinv.sources.matrix import partition_function
-    from hpinv.sources.reading.read import read
-    from hpinv.sources.samples import Samples
     from hpinv.sources.source import Source
     from hpinv.verbs.continuation import continuation
     from hpinv.verbs.eigenvalues import eigenvalues
@@ -58,8 +60,8 @@ _HOMES = {
     "source": "sources.convert",
     "laplace_transform": "sources.density",
     "partition_function": "sources.matrix",
-    "read": "sources.reading.read",
-    "Samples": "sources.samples",
+    "read": "reading.read",
+    "Samples": "reading.samples",
     "Source": "sources.source",
 }
 

@@ -8,24 +8,67 @@ import pytest
 import hpinv
 
 PACKAGE = Path(hpinv.__file__).parent
-LAYERS = "errors limits work balls report results bounds symbolic sources transform positive verbs cli"
+LAYERS = "errors limits work progress balls formulas proofs plans report reading running sources results"
+LAYERS += " routes verbs cli"
+MODULES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
+#: The one module of the proofs that may multiply integers in NumPy's doubles.
+EXACT_PRODUCTS = "proofs/matrices/products.py"
 
 
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text())):
+def nodes(module):
+    return ast.walk(ast.parse((PACKAGE / module).read_text(encoding="utf-8")))
+
+
+def imported(module):
+    for node in nodes(module):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def layer(module):
+    return module.partition("/")[0].removesuffix(".py")
+
+
 def test_imports_go_one_way():
-    order = LAYERS.split()
-    for path in PACKAGE.rglob("*.py"):
-        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        if not layer.startswith("_"):
-            used = {name.split(".")[1] for name in imported(path) if name.startswith("hpinv.")}
-            assert used <= set(order[: order.index(layer) + 1]), path
+    order, wrong = LAYERS.split(), []
+    for module in MODULES:
+        if layer(module) not in ("__init__", "__main__", "compatibility"):
+            allowed = [*order[: order.index(layer(module)) + 1], "compatibility"]
+            inner = (name for name in imported(module) if name.startswith("hpinv."))
+            wrong += [f"{module} imports {name}" for name in inner if name.split(".")[1] not in allowed]
+    assert not wrong, "\n".join(wrong)
+
+
+def test_proofs_import_only_balls_and_the_standard_library():
+    wrong = []
+    for module in (each for each in MODULES if layer(each) == "proofs"):
+        allowed = {"hpinv", "flint", *sys.stdlib_module_names, *["numpy"] * (module == EXACT_PRODUCTS)}
+        wrong += [f"{module} imports {n}" for n in imported(module) if n.split(".")[0] not in allowed]
+    assert not wrong, "\n".join(wrong)
+
+
+def test_only_a_proof_calls_a_hypothesis_proved():
+    wrong = []
+    for module in (each for each in MODULES if layer(each) != "proofs"):
+        calls = (node.func for node in nodes(module) if isinstance(node, ast.Call))
+        if {getattr(f, "id", None) or getattr(f, "attr", None) for f in calls} & {"proved", "Hypothesis"}:
+            wrong.append(f"{module} calls a hypothesis proved")
+    assert not wrong, "\n".join(wrong)
+
+
+def test_one_rule_gives_every_status():
+    for module in set(MODULES) - {"proofs/hypotheses.py"}:
+        assert "certified" not in [node.value for node in nodes(module) if isinstance(node, ast.Constant)]
+        assert "status" not in [node.arg for node in nodes(module) if isinstance(node, ast.keyword)]
+
+
+def test_tests_mirror_the_package():
+    folders = {path.parent for path in (PACKAGE.parent / "tests").rglob("__init__.py")}
+    for folder in folders:
+        inside = folder.relative_to(PACKAGE.parent / "tests")
+        assert list(folder.rglob("test_*.py")) and ((PACKAGE / inside).is_dir() or inside.name == "released")
 
 
 def test_no_text_is_run_as_code():

@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
-from hpinv.sources.reading.options import DECIMAL_MARKS, ERROR_MODELS
-from hpinv.sources.reading.read import read
-from hpinv.sources.samples import Samples
+from hpinv.reading.options import DECIMAL_MARKS, ERROR_MODELS
+from hpinv.reading.read import read
+from hpinv.reading.samples import Samples
 
 #: Each keyword of ``read`` that only a file takes, and how its flag is declared.
 _FLAGS: dict[str, dict[str, Any]] = {

@@ -11,10 +11,10 @@ from flint import acb, arb
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
 from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import exact_text, upper_text
+from hpinv.proofs.hypotheses import Hypothesis, Status
 from hpinv.report import plots
 from hpinv.report.files import PathLike, write_atomically
 from hpinv.report.table import Table, as_csv, as_html, as_text
-from hpinv.results.status import Hypothesis, Status
 
 Claim: TypeAlias = Literal["band-limited", "exact", "levels", "weight"]
 

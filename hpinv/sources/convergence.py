@@ -6,12 +6,12 @@ from typing import NamedTuple
 from hpinv.balls.numbers import short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
-from hpinv.results.status import Hypothesis, proved, stated
+from hpinv.proofs.formulas.abscissa import abscissa
+from hpinv.proofs.formulas.absolute import absolute
+from hpinv.proofs.hypotheses import Hypothesis, proved, stated
 from hpinv.sources.formula import Formula
 from hpinv.sources.function import BallFunction, RoundedFunction
 from hpinv.sources.source import Source
-from hpinv.symbolic.abscissa import abscissa
-from hpinv.symbolic.absolute import absolute
 
 ASSUMED = stated("the transform converges to F wherever F is sampled")
 _PROVED = proved("the formula has no singularity where it is sampled, or right of there")

@@ -12,17 +12,17 @@ from hpinv import limits
 from hpinv.balls import numbers as exactly
 from hpinv.balls.numbers import Number, brief
 from hpinv.balls.precision import isolated
-from hpinv.bounds.hypotheses import Hypotheses, envelope
 from hpinv.errors import InputError
+from hpinv.formulas.from_sympy import is_sympy
+from hpinv.proofs.properties import Properties, envelope
+from hpinv.reading.read import read, restate
+from hpinv.reading.samples import Samples
 from hpinv.report.files import PathLike
 from hpinv.sources.detection import function_evaluator
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.function import Numbers
-from hpinv.sources.reading.read import read, restate
-from hpinv.sources.samples import Samples
 from hpinv.sources.source import Accuracy, Source
-from hpinv.symbolic.from_sympy import is_sympy
 
 #: A formula (text or SymPy), a function, samples, a pair of arrays, a path object, or a ``Source``.
 Transform: TypeAlias = Any
@@ -103,7 +103,7 @@ def source(
         raise InputError(f"positive must be True or False, not {brief(positive)}")
     if not isinstance(checkpoint, str | os.PathLike | None):
         raise InputError(f"checkpoint must be a path, not {brief(checkpoint)}")
-    stated = Hypotheses(
+    stated = Properties(
         positive=bool(positive),
         gap=_maybe(exactly.exact, exactly.rounded_down(gap), "gap"),
         near_zero=envelope(near_zero, "near_zero"),

@@ -10,21 +10,21 @@ from typing import Any
 from flint import arb, ctx
 
 from hpinv import limits
+from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.numbers import Number, ball, brief, exact, log_size
 from hpinv.balls.precision import LOW, bits_for, isolated, precision
 from hpinv.balls.printing import exact_text, upper_text
-from hpinv.bounds.hypotheses import Envelope, Hypotheses, envelope
 from hpinv.errors import InputError, LimitError
-from hpinv.sources.densities.definition import Definition, read_range
-from hpinv.sources.densities.ends import never_negative
-from hpinv.sources.densities.integrand import Integrand
-from hpinv.sources.densities.octaves import Octaves
+from hpinv.formulas.from_sympy import is_sympy
+from hpinv.formulas.tree import Expr
+from hpinv.proofs.densities.ends import never_negative
+from hpinv.proofs.densities.integrand import Integrand
+from hpinv.proofs.densities.octaves import Octaves
+from hpinv.proofs.properties import Envelope, Properties, envelope
+from hpinv.sources.density_definition import Definition, read_range
 from hpinv.sources.evaluator import BallEvaluator, Evaluator
 from hpinv.sources.formula import Formula
-from hpinv.sources.nodes import Node, abscissas
 from hpinv.sources.source import Source
-from hpinv.symbolic.from_sympy import is_sympy
-from hpinv.symbolic.tree import Expr
 
 #: Bounds and majorants need no more.
 _ROUGH_BITS = 32
@@ -137,18 +137,18 @@ class Density(BallEvaluator):
     def _majorant(self) -> "Density":
         return Density(self.definition, f"the majorant of {self.label}", absolute=True)
 
-    def facts(self) -> Hypotheses:
+    def facts(self) -> Properties:
         return self._facts
 
     @cached_property
-    def _facts(self) -> Hypotheses:
+    def _facts(self) -> Properties:
         density, points = self.definition.density, self.definition.points
         octaves = self._at_bits(_ROUGH_BITS)
         with precision(_ROUGH_BITS + 32):
             positive = self.absolute or (
                 isinstance(density, Expr) and never_negative(density, points, self.definition.infinite)
             )
-            return Hypotheses(
+            return Properties(
                 positive=positive,
                 gap=points[0],
                 ceiling=None if self.definition.infinite else points[-1],

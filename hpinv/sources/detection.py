@@ -5,6 +5,7 @@ from typing import Any
 
 from flint import acb, arb
 
+from hpinv.balls.nodes import Node
 from hpinv.balls.numbers import brief
 from hpinv.balls.precision import precision
 from hpinv.errors import InputError
@@ -18,7 +19,6 @@ from hpinv.sources.function import (
     label_of,
     mpmath_beyond_balls,
 )
-from hpinv.sources.nodes import Node
 
 _PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125, 2.0**-40 * 1.3125, 2.0**-120 * 1.3125)
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from flint import arb, ctx
 
 from hpinv import limits
+from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.precision import bits_for, precision
-from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import InputError
-from hpinv.sources.nodes import Node, abscissas
+from hpinv.proofs.properties import Properties
 
 
 class Evaluator(ABC):
@@ -46,9 +46,9 @@ class Evaluator(ABC):
         """A bound on |ln(β'/β)|, where β' is the point at which ``values`` really evaluates F."""
         return Fraction(0)
 
-    def facts(self) -> Hypotheses:
+    def facts(self) -> Properties:
         """What is proved about the transform, with no assumption."""
-        return Hypotheses()
+        return Properties()
 
     def majorant(self) -> "Evaluator | None":
         """For a measure that is not proved positive, the transform of a positive one that is at least |μ|."""

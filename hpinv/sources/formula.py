@@ -9,12 +9,12 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls import floats
 from hpinv.balls.precision import bits_for
-from hpinv.bounds.hypotheses import Hypotheses
+from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.from_sympy import from_sympy, nodes_of
+from hpinv.formulas.parse import free_names, parse
+from hpinv.proofs.formulas.positivity import positive_facts
+from hpinv.proofs.properties import Properties
 from hpinv.sources.evaluator import BallEvaluator
-from hpinv.symbolic.evaluate import evaluate
-from hpinv.symbolic.from_sympy import from_sympy, nodes_of
-from hpinv.symbolic.parse import free_names, parse
-from hpinv.symbolic.positivity import positive_facts
 
 _ELEMENTARY = ("exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
 _NAME_E = re.compile(r"(?<![\w.])E(?!\w)")
@@ -45,7 +45,7 @@ class Formula(BallEvaluator):
     def enclose(self, points: list[arb]) -> list[arb]:
         return evaluate(self.expr, points)
 
-    def facts(self) -> Hypotheses:
+    def facts(self) -> Properties:
         return positive_facts(self.expr)
 
     def work(self, count: int, digits: int) -> float:

@@ -11,11 +11,11 @@ from flint import acb, arb, ctx, fmpq, fmpz
 
 from hpinv.balls import floats
 from hpinv.balls.floats import DOUBLE, Format
+from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.numbers import ball, brief, exact, log_size, widen
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import HpinvError, InputError
 from hpinv.sources.evaluator import BallEvaluator, Evaluator, beta_text, not_finite
-from hpinv.sources.nodes import Node, abscissas
 
 Numbers: TypeAlias = Literal["arb", "mpmath", "float"]
 

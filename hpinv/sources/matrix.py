@@ -10,15 +10,15 @@ from typing import Any
 from flint import arb, ctx
 
 from hpinv import limits
+from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import bits_for, isolated, precision
-from hpinv.bounds.hypotheses import Envelope, Hypotheses
+from hpinv.proofs.matrices import ladder
+from hpinv.proofs.matrices.blocks import Hermitian, hermitian
+from hpinv.proofs.matrices.extremes import Range, spectral_range
+from hpinv.proofs.properties import Envelope, Properties
+from hpinv.reading.matrix_entries import read_entries
 from hpinv.sources.evaluator import BallEvaluator
-from hpinv.sources.matrices import ladder
-from hpinv.sources.matrices.blocks import Hermitian, hermitian
-from hpinv.sources.matrices.entries import read_entries
-from hpinv.sources.matrices.extremes import Range, spectral_range
-from hpinv.sources.nodes import Node, abscissas
 from hpinv.sources.source import Source
 
 #: What the products of a ladder and its series lose, in ordinary cases. Other cases raise the precision.
@@ -73,13 +73,13 @@ class PartitionFunction(BallEvaluator):
     def _range(self) -> Range:
         return spectral_range(self.matrix.blocks)
 
-    def facts(self) -> Hypotheses:
+    def facts(self) -> Properties:
         """Z counts n eigenvalues, none below g, so Z ≤ n e^(-βg), which is below 3n for β|g| ≤ 1."""
         gap = self._gap()
         edge = Fraction(1, 10 ** math.ceil(log_size(gap) / math.log(10) + 1e-9)) if gap < -1 else Fraction(1)
         near_zero = Envelope(Fraction(self.size if gap >= 0 else 3 * self.size), Fraction(0), edge)
         ceiling = self._range.floor + self._range.width + self.matrix.radius
-        return Hypotheses(positive=True, integer=True, gap=gap, ceiling=ceiling, near_zero=near_zero)
+        return Properties(positive=True, integer=True, gap=gap, ceiling=ceiling, near_zero=near_zero)
 
     def _gap(self) -> Fraction:
         """A short decimal that is at most the lowest eigenvalue."""

@@ -7,12 +7,12 @@ from fractions import Fraction
 
 from flint import arb
 
+from hpinv.balls.nodes import Node
 from hpinv.balls.numbers import ball, widen
 from hpinv.balls.precision import bits_for, precision
+from hpinv.reading.samples import NEVER, gaussian_factor
+from hpinv.running.execution import evaluate_all
 from hpinv.sources.evaluator import BallEvaluator, Evaluator
-from hpinv.sources.execution import evaluate_all
-from hpinv.sources.nodes import Node
-from hpinv.sources.samples import NEVER, gaussian_factor
 from hpinv.sources.source import Source
 from hpinv.work import allowance, spend
 

@@ -6,11 +6,11 @@ from fractions import Fraction
 from pathlib import Path
 
 from hpinv.balls.printing import exact_text
-from hpinv.bounds.hypotheses import Hypotheses
-from hpinv.results.status import Hypothesis, guessed, proved, stated
+from hpinv.proofs.hypotheses import Hypothesis, guessed, proved, stated
+from hpinv.proofs.properties import Properties
+from hpinv.reading.samples import DEFAULT_CONFIDENCE, Samples
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import reading_notes
-from hpinv.sources.samples import DEFAULT_CONFIDENCE, Samples
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Source:
 
     origin: Evaluator | Samples
     accuracy: Accuracy = field(default_factory=Accuracy)
-    stated: Hypotheses = field(default_factory=Hypotheses)
+    stated: Properties = field(default_factory=Properties)
     execution: Execution = field(default_factory=Execution)
 
     def __repr__(self) -> str:

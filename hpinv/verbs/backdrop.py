@@ -9,11 +9,11 @@ from typing import Any
 from hpinv.balls.numbers import fraction, short_decimal
 from hpinv.balls.points import spaced
 from hpinv.errors import HpinvError
+from hpinv.proofs.mellin.grid import is_logarithmic
+from hpinv.reading.samples import Samples
 from hpinv.results.levels import Level
 from hpinv.results.spectrum import Spectrum
-from hpinv.sources.samples import Samples
 from hpinv.sources.source import Execution, Source
-from hpinv.transform.grid import is_logarithmic
 
 _MAX_WORK = 30.0
 

@@ -37,7 +37,7 @@ def verb(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 
 def _unknown(verb: str, keyword: str, known: set[str]) -> str:
-    from hpinv.sources.reading.read import read
+    from hpinv.reading.read import read
 
     if keyword in inspect.signature(read).parameters:
         remedy = "it says how data are read, so give it to hpinv.read"

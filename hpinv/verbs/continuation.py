@@ -11,21 +11,21 @@ from hpinv.balls.complex_points import ComplexPoints, complex_points
 from hpinv.balls.numbers import Number, short_decimal
 from hpinv.balls.precision import bits_for
 from hpinv.errors import GoalError, InputError, ProofError
-from hpinv.positive.duality.tolerant import checked
+from hpinv.plans.mellin.cutoff import LN10
+from hpinv.plans.mellin.request import Request, sample_digits
+from hpinv.proofs.continuation.enclosure import continue_to
+from hpinv.proofs.continuation.summation import POINT_COST
+from hpinv.proofs.hypotheses import verdict
+from hpinv.proofs.mellin.decay import Decay
+from hpinv.proofs.mellin.grid import is_logarithmic
+from hpinv.reading.samples import Samples
 from hpinv.results.continuation import Continuation, Point
-from hpinv.results.status import verdict
+from hpinv.routes.continuation import integrate
+from hpinv.routes.mellin.dominance import dominant, known
+from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.function import RoundedFunction
-from hpinv.sources.samples import Samples
 from hpinv.sources.source import Source
-from hpinv.transform.continuation.enclosure import continue_to
-from hpinv.transform.continuation.samples import integrate
-from hpinv.transform.continuation.summation import POINT_COST
-from hpinv.transform.cutoff import LN10
-from hpinv.transform.decay import Decay
-from hpinv.transform.dominance import dominant, known
-from hpinv.transform.grid import is_logarithmic
-from hpinv.transform.request import Request, sample_digits
 from hpinv.verbs.calling import verb
 from hpinv.verbs.goals import log_shortfall
 from hpinv.verbs.settings import request_from

@@ -10,28 +10,28 @@ from hpinv import limits
 from hpinv.balls import numbers as exactly
 from hpinv.balls.numbers import Number, ball, brief, fraction
 from hpinv.balls.printing import exact_text, upper_text
-from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import ContradictionError, GoalError, InputError
-from hpinv.positive.duality.tolerant import checked
-from hpinv.positive.levels.findings import Findings, Weights
-from hpinv.positive.levels.goal import Goal, pursue
-from hpinv.positive.levels.kernels import Rows
-from hpinv.positive.levels.logarithmic import Logarithmic
-from hpinv.positive.levels.supply import Calls, Table, best_digits
-from hpinv.positive.levels.survey import Survey, rows_needed, survey, survey_work, table_survey
-from hpinv.positive.readings import narrowed
-from hpinv.positive.terms.survey import called_terms, table_terms, terms_work
+from hpinv.plans.levels.goal import Goal, pursue
+from hpinv.proofs.hypotheses import Hypothesis, stated, verdict
+from hpinv.proofs.levels.findings import Findings, Weights
+from hpinv.proofs.levels.kernels import Rows
+from hpinv.proofs.mellin.grid import is_logarithmic
+from hpinv.proofs.properties import Properties
+from hpinv.reading.samples import Samples
 from hpinv.results.levels import Levels
-from hpinv.results.status import Hypothesis, stated, verdict
+from hpinv.routes.levels.logarithmic import Logarithmic
+from hpinv.routes.levels.supply import Calls, Table, best_digits
+from hpinv.routes.levels.survey import Survey, rows_needed, survey, survey_work, table_survey
+from hpinv.routes.readings import narrowed
+from hpinv.routes.terms import called_terms, table_terms, terms_work
+from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convergence import convergence, on_whole_axis
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.function import RoundedFunction
-from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
-from hpinv.transform.grid import is_logarithmic
 from hpinv.verbs.backdrop import backdrop
 from hpinv.verbs.calling import verb
 from hpinv.work import foresee, spend
@@ -98,7 +98,7 @@ def eigenvalues(
     origin = given.origin
     if grid != "auto" and (terms or (isinstance(origin, Samples) and not is_logarithmic(origin))):
         raise InputError("grid (--grid) logarithmic goes with neither terms nor samples on another grid")
-    facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Hypotheses()
+    facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Properties()
     # A formula is counted in states only on request, whether or not that could be proved.
     integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
     known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=_whole_weight(given, facts))
@@ -106,7 +106,7 @@ def eigenvalues(
     return _Job(given, facts, known, terms, goal, grid == "logarithmic").run()
 
 
-def _whole_weight(given: Source, facts: Hypotheses) -> Fraction | None:
+def _whole_weight(given: Source, facts: Properties) -> Fraction | None:
     """A bound on F(0), from a proved envelope or from a row without noise."""
     origin, envelope = given.origin, facts.near_zero
     if isinstance(origin, Samples) and not origin.beta[0] and origin.sigmas is None:
@@ -128,7 +128,7 @@ def _how_to_get_digits(given: Source) -> str:
 @dataclass(frozen=True)
 class _Job:
     source: Source
-    facts: Hypotheses
+    facts: Properties
     known: Weights
     terms: int | None
     goal: Goal
@@ -222,7 +222,7 @@ class _Job:
         if self.terms is not None:
             lines: tuple[str, ...] = (f"F is a sum of exactly {self.terms} real exponential(s)",)
         else:
-            lines = Hypotheses(
+            lines = Properties(
                 positive=not facts.positive, integer=known.integer and not facts.integer
             ).describe()
         if known.min_weight is not None and not (facts.integer and known.min_weight <= 1):

@@ -9,21 +9,21 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, exact, log_size
 from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text, upper_text
-from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import GoalError, InputError, ProofError
+from hpinv.proofs.formulas.constants import Unproved
+from hpinv.proofs.hypotheses import Hypothesis, verdict
+from hpinv.proofs.properties import Properties
 from hpinv.results.curve import Curve
-from hpinv.results.status import Hypothesis, verdict
+from hpinv.routes.inverse import delays as routes
+from hpinv.routes.inverse.guessed import REMEDY, Guessed
+from hpinv.routes.inverse.jobs import is_limited
+from hpinv.routes.inverse.original import Original, Part, assemble, misses
+from hpinv.routes.inverse.stated import Stated, used_hypotheses
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.function import RoundedFunction
 from hpinv.sources.source import Source
-from hpinv.symbolic.constants import Unproved
-from hpinv.transform.exact import routes
-from hpinv.transform.exact.guessed import REMEDY, Guessed
-from hpinv.transform.exact.jobs import is_limited
-from hpinv.transform.exact.original import Original, Part, assemble, misses
-from hpinv.transform.exact.stated import Stated, used_hypotheses
 from hpinv.verbs.calling import verb
 from hpinv.work import reserve_output
 
@@ -93,7 +93,7 @@ def _invert(bundle: Source, times: Points, digits: int, damping: Fraction) -> Cu
         raise ProofError(f"the original of {bundle.label} is not a function. {routes.DELTAS}")
     if isinstance(origin, RoundedFunction) and origin.floats:
         _check_range_of_floats(bundle, times)
-    used, proof = Hypotheses(), list[Hypothesis]()
+    used, proof = Properties(), list[Hypothesis]()
     if stated.sector is not None:
         used, parts = used_hypotheses(stated), [Part(0, 1, Stated(bundle, damping))]
     elif isinstance(origin, Formula):

@@ -11,25 +11,25 @@ from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.points import Points
 from hpinv.balls.precision import isolated, precision
 from hpinv.errors import InputError
-from hpinv.positive.duality import curve
-from hpinv.positive.duality.cells import cover_work
-from hpinv.positive.duality.ends import decimal_at
-from hpinv.positive.duality.peaks import peaks_of
-from hpinv.positive.duality.polynomials import BITS
-from hpinv.positive.duality.premises import Premises
-from hpinv.positive.duality.probes import probes_work
-from hpinv.positive.duality.program import Program
-from hpinv.positive.duality.rows import data_from
-from hpinv.positive.duality.setting import Setting, setting_for
-from hpinv.positive.duality.smearing import Smearing
-from hpinv.positive.duality.tolerant import fitting
-from hpinv.positive.readings import narrowed
+from hpinv.plans.weights.peaks import peaks_of
+from hpinv.plans.weights.program import Program
+from hpinv.proofs.hypotheses import Verdict, verdict
+from hpinv.proofs.mellin.windows import Window
+from hpinv.proofs.weights import curve
+from hpinv.proofs.weights.cells import cover_work
+from hpinv.proofs.weights.ends import decimal_at
+from hpinv.proofs.weights.polynomials import BITS
+from hpinv.proofs.weights.probes import probes_work
+from hpinv.proofs.weights.rows import data_from
+from hpinv.proofs.weights.smearing import Smearing
+from hpinv.reading.samples import Samples
 from hpinv.results.measured import MeasuredSpectrum
 from hpinv.results.spectrum import Spectrum
-from hpinv.results.status import Verdict, verdict
-from hpinv.sources.samples import Samples
+from hpinv.routes.readings import narrowed
+from hpinv.routes.weights.premises import Premises
+from hpinv.routes.weights.setting import Setting, setting_for
+from hpinv.routes.weights.tolerant import fitting
 from hpinv.sources.source import Source
-from hpinv.transform.windows import Window
 from hpinv.work import foresee, spend
 
 _DEFAULT_WINDOW = Window(Fraction(6))

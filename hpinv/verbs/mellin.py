@@ -12,13 +12,13 @@ from hpinv.balls.numbers import Number, ball, short_decimal
 from hpinv.balls.points import Points, points, spaced
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError, LimitError
-from hpinv.positive.duality.tolerant import checked
+from hpinv.plans.mellin.request import DEFAULT_SAMPLE_DIGITS
+from hpinv.proofs.mellin.grid import is_logarithmic
+from hpinv.reading.samples import Samples
 from hpinv.results.mellin import Mellin
+from hpinv.routes.mellin.prepare import Prepared, prepare
+from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convert import SourceOptions, Transform, source
-from hpinv.sources.samples import Samples
-from hpinv.transform.grid import is_logarithmic
-from hpinv.transform.prepare import Prepared, prepare
-from hpinv.transform.request import DEFAULT_SAMPLE_DIGITS
 from hpinv.verbs.calling import verb
 from hpinv.verbs.settings import provenance, request_from
 from hpinv.work import foresee, reserve_output, spend

@@ -10,12 +10,12 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact, positive
 from hpinv.balls.points import points
 from hpinv.errors import InputError, LimitError
-from hpinv.positive.duality.tolerant import checked
-from hpinv.positive.readings import narrowed
+from hpinv.proofs.hypotheses import verdict
 from hpinv.results.moments import Moments
-from hpinv.results.status import verdict
+from hpinv.routes.moments.orders import find_moments
+from hpinv.routes.readings import narrowed
+from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convert import SourceOptions, Transform, source
-from hpinv.transform.orders.routes import find_moments
 from hpinv.verbs.calling import verb
 
 _LARGEST_ORDER = 100

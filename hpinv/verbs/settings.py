@@ -7,11 +7,11 @@ from typing import Any
 from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, rounded_down, short_decimal
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
-from hpinv.results.status import verdict
+from hpinv.plans.mellin.request import Request
+from hpinv.proofs.hypotheses import verdict
+from hpinv.proofs.mellin.windows import parse_window
+from hpinv.routes.mellin.prepare import Prepared
 from hpinv.sources.source import Source
-from hpinv.transform.prepare import Prepared
-from hpinv.transform.request import Request
-from hpinv.transform.windows import parse_window
 
 _ALPHA = (Fraction(1, 10**6), 1000)
 _Y_MAX = (Fraction(1, 10**6), 10**6)

@@ -12,19 +12,19 @@ from hpinv.balls.points import Points, points
 from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
 from hpinv.errors import GoalError, InputError
-from hpinv.positive.duality.tolerant import checked
+from hpinv.plans.mellin.cutoff import LN10
+from hpinv.plans.mellin.request import DEFAULT_DIGITS, Request
+from hpinv.proofs.mellin.envelopes import DivergenceError
+from hpinv.proofs.mellin.grid import is_logarithmic
+from hpinv.reading.samples import Samples
 from hpinv.results.spectrum import Spectrum
+from hpinv.routes.mellin import convergence
+from hpinv.routes.mellin.inversion import default_points, invert_at
+from hpinv.routes.mellin.prepare import Prepared, prepare
+from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convert import SourceOptions, Transform, source
-from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
-from hpinv.transform import convergence
-from hpinv.transform.cutoff import LN10
-from hpinv.transform.envelopes import DivergenceError
-from hpinv.transform.grid import is_logarithmic
-from hpinv.transform.inversion import default_points, invert_at
-from hpinv.transform.prepare import Prepared, prepare
-from hpinv.transform.request import DEFAULT_DIGITS, Request
 from hpinv.verbs.calling import verb
 from hpinv.verbs.goals import log_shortfall
 from hpinv.verbs.settings import provenance, request_from

@@ -9,16 +9,16 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, as_sequence, brief, exact
 from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text
-from hpinv.bounds.hypotheses import envelope
 from hpinv.errors import InputError, LimitError
+from hpinv.formulas.from_sympy import is_sympy
+from hpinv.plans.mellin.request import DEFAULT_DIGITS
+from hpinv.proofs.dimensions.statements import Corner, Statements
+from hpinv.proofs.hypotheses import verdict
+from hpinv.proofs.properties import envelope
 from hpinv.results.spectrum_nd import SpectrumND
-from hpinv.results.status import verdict
+from hpinv.routes.dimensions.inverse import invert_on_grid
 from hpinv.sources.function import Numbers
-from hpinv.symbolic.from_sympy import is_sympy
-from hpinv.transform.multi.fields import Field, FormulaField, field_of
-from hpinv.transform.multi.inverse import invert_on_grid
-from hpinv.transform.multi.statements import Corner, Statements
-from hpinv.transform.request import DEFAULT_DIGITS
+from hpinv.sources.multivariate import Field, FormulaField, field_of
 from hpinv.verbs.calling import verb
 from hpinv.verbs.settings import request_from
 from hpinv.work import reserve_output

@@ -14,15 +14,15 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact, log_size, positive, short_decimal
 from hpinv.balls.points import points
 from hpinv.errors import GoalError, HpinvError, InputError, LimitError
+from hpinv.plans.mellin import laws
+from hpinv.proofs.hypotheses import guessed, verdict
+from hpinv.proofs.mellin.windows import Window, parse_window
 from hpinv.report.plots import drawable
 from hpinv.results.spectrum import Spectrum
-from hpinv.results.status import guessed, verdict
 from hpinv.results.sweep import SETTINGS, Run, Sweep
 from hpinv.sources.convert import Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.source import Execution, Source
-from hpinv.transform import laws
-from hpinv.transform.windows import Window, parse_window
 from hpinv.verbs.calling import verb
 from hpinv.verbs.eigenvalues import eigenvalues
 from hpinv.verbs.spectrum import spectrum
@@ -161,7 +161,7 @@ def _shared_out(given: Source) -> tuple[Source, int | Executor | None]:
 
 
 def _attempt_all(tasks: list[Any], workers: int | Executor | None) -> list[_Outcome]:
-    from hpinv.sources.running.parallel import ordered_map
+    from hpinv.running.parallel import ordered_map
 
     def attempt(index: int) -> _Outcome:
         started = time.process_time()

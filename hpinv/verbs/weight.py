@@ -12,24 +12,24 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
-from hpinv.bounds.hypotheses import Hypotheses
 from hpinv.errors import InputError
-from hpinv.positive.duality.bases import MOST_DIGITS
-from hpinv.positive.duality.calling import samples_for
-from hpinv.positive.duality.cells import cover_work
-from hpinv.positive.duality.cumulative import cumulative_band
-from hpinv.positive.duality.interval import Weighed, check_fits, intersection, interval_weight
-from hpinv.positive.duality.precise import precise_weight
-from hpinv.positive.duality.premises import Premises
-from hpinv.positive.duality.probes import is_precise, probes_from, probes_work
-from hpinv.positive.duality.rows import as_samples, data_from, with_envelope
-from hpinv.positive.duality.tolerant import fitting
-from hpinv.positive.readings import narrowed
-from hpinv.results.status import verdict
+from hpinv.proofs.hypotheses import verdict
+from hpinv.proofs.properties import Properties
+from hpinv.proofs.weights.bases import MOST_DIGITS
+from hpinv.proofs.weights.cells import cover_work
+from hpinv.proofs.weights.interval import Weighed, check_fits, intersection, interval_weight
+from hpinv.proofs.weights.probes import is_precise, probes_from, probes_work
+from hpinv.proofs.weights.rows import as_samples, data_from, with_envelope
+from hpinv.reading.samples import Samples
 from hpinv.results.weight import Weight
+from hpinv.routes.readings import narrowed
+from hpinv.routes.weights.calling import samples_for
+from hpinv.routes.weights.cumulative import cumulative_band
+from hpinv.routes.weights.precise import precise_weight
+from hpinv.routes.weights.premises import Premises
+from hpinv.routes.weights.tolerant import fitting
 from hpinv.sources.convergence import convergence, on_whole_axis
 from hpinv.sources.convert import SourceOptions, Transform, source
-from hpinv.sources.samples import Samples
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
 from hpinv.verbs.calling import verb
@@ -79,7 +79,7 @@ def weight(
     envelope = premises.stated.near_zero or (premises.near_zero if high is None else None)
     if premises.stated.near_zero:
         on_whole_axis(given, "near_zero (--near-zero)")
-    used, ceiling = Hypotheses(gap=gap, near_zero=envelope), premises.facts.ceiling
+    used, ceiling = Properties(gap=gap, near_zero=envelope), premises.facts.ceiling
     top = min((end for end in (high, ceiling) if end is not None), default=None)
     called = None
     if isinstance(given.origin, Samples):

@@ -10,8 +10,8 @@ import pytest
 from flint import arb
 
 import hpinv
-from hpinv.sources.execution import evaluate_all
-from hpinv.sources.running.journal import Journal
+from hpinv.running.execution import evaluate_all
+from hpinv.running.journal import Journal
 from tests.released import record
 
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 import pytest
 from flint import arb
 
-from hpinv import InputError
-from hpinv.report import plots, progress
+from hpinv import InputError, progress
+from hpinv.report import plots
 
 
 def test_a_title_is_not_typeset(tmp_path):

@@ -11,11 +11,11 @@ import sympy
 from flint import arb, ctx
 
 import hpinv
+from hpinv.balls import nodes
 from hpinv.balls.precision import precision
-from hpinv.sources import nodes
 from hpinv.sources.convert import SourceOptions
 from hpinv.sources.sampling import sample
-from tests.sources.decay import ROWS, about, numbers_in, read, text
+from tests.reading.decay import ROWS, about, numbers_in, read, text
 
 ONE = [nodes.rational(Fraction(1))]
 

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hpinv
+from hpinv.balls import nodes
 from hpinv.balls.numbers import ball, total
 from hpinv.balls.packing import pack
 from hpinv.balls.precision import bits_for, precision
-from hpinv.sources import nodes
-from hpinv.sources.densities import panels
+from hpinv.proofs.densities import panels
 from hpinv.sources.formula import Formula
 from hpinv.sources.sampling import sample
 

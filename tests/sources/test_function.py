@@ -12,8 +12,8 @@ import sympy
 from flint import acb, arb, ctx
 
 import hpinv
+from hpinv.balls import nodes
 from hpinv.balls.precision import precision
-from hpinv.sources import nodes
 from hpinv.sources.function import BallFunction
 from hpinv.sources.sampling import sample
 

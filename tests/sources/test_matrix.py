@@ -13,11 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hpinv
+from hpinv.balls import nodes
 from hpinv.balls.numbers import ball, from_binary, total, widen
 from hpinv.balls.packing import pack
 from hpinv.balls.precision import bits_for, precision
-from hpinv.sources import nodes
-from hpinv.sources.matrices import ladder
+from hpinv.proofs.matrices import ladder
 from hpinv.sources.sampling import sample
 
 GRID = nodes.logarithmic(-60, 95, 3)

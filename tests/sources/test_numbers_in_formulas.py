@@ -8,8 +8,8 @@ import sympy
 from flint import arb, ctx
 
 import hpinv
+from hpinv.running.fingerprint import fingerprint
 from hpinv.sources.formula import Formula
-from hpinv.sources.running.fingerprint import fingerprint
 
 s = sympy.Symbol("s")
 

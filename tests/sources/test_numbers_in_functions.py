@@ -11,9 +11,9 @@ import sympy
 from flint import acb, arb, ctx
 
 import hpinv
-from hpinv.sources import nodes
+from hpinv.balls import nodes
+from hpinv.running.journal import Journal, decode, encode
 from hpinv.sources.function import BallFunction
-from hpinv.sources.running.journal import Journal, decode, encode
 from hpinv.sources.sampling import Sampled, sample
 
 NODES = [nodes.rational(Fraction(k, 7)) for k in (1, 3, 20, 200, 500)]

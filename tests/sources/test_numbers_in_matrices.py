@@ -11,8 +11,8 @@ import sympy
 from flint import arb, ctx
 
 import hpinv
-from hpinv.sources.matrices.entries import read_entries
-from hpinv.symbolic.evaluate import constant
+from hpinv.formulas.evaluate import constant
+from hpinv.reading.matrix_entries import read_entries
 
 TYPES = [np.float16, np.float32, np.float64, np.longdouble, np.complex64, np.clongdouble]
 

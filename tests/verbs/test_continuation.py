@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import hpinv
 from examples.soak import continuation as soak
-from hpinv.transform.continuation import bounds, summation
+from hpinv.proofs.continuation import bounds, summation
 from tests.references import OSCILLATOR, as_ball, real
 
 
@@ -112,7 +112,7 @@ def test_a_goal_raises_the_digits_or_says_why_not():
 
 def test_the_cut_is_needed(monkeypatch):
     """Cut far too early, the sum misses unless the bound on the rest is added."""
-    monkeypatch.setattr("hpinv.transform.continuation.enclosure.cut", lambda _: Fraction(8))
+    monkeypatch.setattr("hpinv.proofs.continuation.enclosure.cut", lambda _: Fraction(8))
     assert all(holds(hpinv.continuation("exp(-s)", 1 + 1j, sample_digits=20), lambda s: mpmath.exp(-s)))
     monkeypatch.setattr(bounds, "beyond", lambda *_: arb(0))
     assert not any(holds(hpinv.continuation("exp(-s)", 1 + 1j, sample_digits=20), lambda s: mpmath.exp(-s)))
@@ -130,7 +130,7 @@ def test_the_errors_of_g_are_needed(monkeypatch):
         return hpinv.continuation("exp(-s)", 1 + 0.1j, sample_digits=20, span=("1e-5", 50))
 
     assert all(holds(starved(), lambda s: mpmath.exp(-s)))
-    monkeypatch.setattr("hpinv.transform.continuation.enclosure.cut", lambda _: Fraction(25))
+    monkeypatch.setattr("hpinv.proofs.continuation.enclosure.cut", lambda _: Fraction(25))
     monkeypatch.setattr(bounds.Carried, "at", lambda *_: {})
     assert not any(holds(starved(), lambda s: mpmath.exp(-s)))
 

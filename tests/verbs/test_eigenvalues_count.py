@@ -5,7 +5,7 @@ import pytest
 from flint import arb
 
 import hpinv
-from hpinv.positive.levels.findings import Findings, Weights
+from hpinv.proofs.levels.findings import Findings, Weights
 from hpinv.results.levels import Level
 from tests.verbs.test_eigenvalues import holds
 

@@ -10,10 +10,10 @@ import hpinv
 from hpinv import limits
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import bounds_text
-from hpinv.symbolic.parse import parse
-from hpinv.transform.exact import residues
-from hpinv.transform.exact.jobs import Goal
-from hpinv.transform.exact.times import groups
+from hpinv.formulas.parse import parse
+from hpinv.proofs.inverse import residues
+from hpinv.proofs.inverse.times import groups
+from hpinv.routes.inverse.jobs import Goal
 
 
 def test_a_value_whose_exponent_has_thousands_of_digits_is_printed(cli_json):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import hpinv
 from examples.soak._measures import Measure, exactly
 from examples.soak.measured import smeared, trial
-from tests.positive.duality.decays import ATOMS, decay, grid
+from tests.proofs.weights.decays import ATOMS, decay, grid
 
 
 @mpmath.workdps(30)

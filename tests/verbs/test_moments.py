@@ -7,8 +7,8 @@ import pytest
 from flint import arb, ctx
 
 import hpinv
-from hpinv.transform.orders import fractional, whole
-from hpinv.transform.orders.growth import Growth
+from hpinv.proofs.moments import fractional, whole
+from hpinv.proofs.moments.growth import Growth
 from tests.references import OSCILLATOR, as_ball, real
 
 TWO = "exp(-s) + exp(-3*s)"

@@ -8,9 +8,9 @@ from fractions import Fraction
 import pytest
 
 import hpinv
-from hpinv.positive.duality.refutation import _anywhere, refutation
-from hpinv.positive.duality.tolerant import checked
-from tests.positive.duality.decays import decay, grid, texts, transform
+from hpinv.routes.weights.refutation import _anywhere, refutation
+from hpinv.routes.weights.tolerant import checked
+from tests.proofs.weights.decays import decay, grid, texts, transform
 
 EVEN = grid(8, "0.25")
 LOGARITHMIC = [Fraction(2) ** k for k in range(-24, 7)]

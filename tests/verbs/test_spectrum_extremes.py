@@ -10,9 +10,9 @@ import sympy
 from flint import acb, arb, ctx
 
 import hpinv
-from hpinv.bounds.hypotheses import Hypotheses, envelope
+from hpinv.proofs.properties import Properties, envelope
+from hpinv.routes.mellin import calls
 from hpinv.sources.function import BallFunction
-from hpinv.transform import calls
 from tests.references import OSCILLATOR, assert_holds, formula
 
 TWO = [(1, 1), (2, 1)]
@@ -72,7 +72,7 @@ def test_a_hidden_low_level(weight):
 def test_an_envelope_proved_on_the_axis_is_not_taken_for_a_sector():
     class Known(BallFunction):
         def facts(self):
-            return Hypotheses(near_zero=envelope((2, 0), ""), near_infinity=envelope((1, 1), ""))
+            return Properties(near_zero=envelope((2, 0), ""), near_infinity=envelope((1, 1), ""))
 
     result = hpinv.spectrum(Known(two), 1, sector="1.5", sample_digits=10)
     assert result.status == "estimated" and "a sector certifies the result only" in result.notes[-1]

@@ -16,12 +16,12 @@ from hypothesis import strategies as st
 
 import hpinv
 from examples.soak import spectrum_nd as soak
-from hpinv.symbolic.evaluate import evaluate
-from hpinv.symbolic.parse import parse
-from hpinv.symbolic.tree import variable
-from hpinv.transform.multi import inverse
-from hpinv.transform.multi.forms import majorant_shape
-from hpinv.transform.multi.shapes import envelope_of
+from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.parse import parse
+from hpinv.formulas.tree import variable
+from hpinv.proofs.dimensions.forms import majorant_shape
+from hpinv.proofs.dimensions.shapes import envelope_of
+from hpinv.routes.dimensions import inverse
 from tests.references import as_ball, smeared
 
 THREE = "exp(-x - 2*y) + 2*exp(-3*x - y) + exp(-2*x - 4*y)"

@@ -14,7 +14,9 @@ FLOATS = {"numbers": "float"}
 @pytest.mark.parametrize("verb", [hpinv.spectrum, hpinv.moments, hpinv.continuation])
 def test_a_pole_on_the_axis_is_named(verb):
     with pytest.raises(hpinv.ContradictionError, match="pole or a kink"):
-        verb(lambda s: 1 / (s - 1.1) ** 2, -1.5 if verb is hpinv.moments else 2, sample_digits=8, **FLOATS)
+        verb(
+            lambda s: 1 / (s - 1.1) ** 2, -1.5 if verb.__name__ == "moments" else 2, sample_digits=8, **FLOATS
+        )
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import hpinv
 from examples.soak.weight import trial
 from hpinv.balls.numbers import ball, fraction
-from tests.positive.duality.decays import ATOMS, decay, grid, texts
+from tests.proofs.weights.decays import ATOMS, decay, grid, texts
 
 OSCILLATOR = "1/(2*sinh(beta/2))"
 

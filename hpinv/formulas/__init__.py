@@ -1,0 +1,1 @@
+"""Formulas as trees: text or SymPy goes in, and values on balls come out."""

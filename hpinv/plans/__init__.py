@@ -1,0 +1,1 @@
+"""Every choice. A poor plan costs width or time, never truth."""

@@ -1,0 +1,111 @@
+"""Choose the damping and the angle for a formula without delays, and prove the sector."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeAlias
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
+from hpinv.balls.precision import precision
+from hpinv.formulas.evaluate import evaluate
+from hpinv.plans.inverse.grids import Problem
+from hpinv.proofs.formulas.constants import Unproved
+from hpinv.proofs.formulas.cover import Obstacle, point_text
+from hpinv.proofs.formulas.wide import WideProof
+from hpinv.proofs.inverse.times import Group
+
+#: The work of a method, from the nats that it loses and the angle past π/2.
+Cost: TypeAlias = Callable[[float, float], float]
+
+#: The vertex lies so far right of the singularities, times 1/t.
+_CLEARANCE = 3
+_ATTEMPTS = 60
+#: A narrow sector takes many discs, so its proof may take a share of the work, up to this.
+_MOST_SECONDS = 10
+
+
+class Sectors:
+    """What is learnt about a formula's singularities serves every group of times."""
+
+    def __init__(self, proof: WideProof, least_damping: Fraction) -> None:
+        self.proof, self.least_damping = proof, least_damping
+        #: (right edge, height) of each small disc on which the proof failed.
+        self._obstacles: list[tuple[arb, arb]] = []
+        self._opening = proof.opening
+
+    def find(self, group: Group, nats: float, cost: Cost, most: float) -> tuple[Problem, float] | float:
+        """A proved sector, and about the logarithm of the original's growth.
+
+        If even the best sector left costs more than ``most``, that cost is returned instead.
+        """
+        clearance, failures = _CLEARANCE / group.latest, 0
+        for _ in range(_ATTEMPTS):
+            work, opening, vertex = self._cheapest(group, nats, cost)
+            if not work < most:
+                return work
+            with precision(64 + 2 * round(log_size(vertex / clearance + 1))):
+                places = 3 + round(log_size(vertex / clearance + 1) / math.log(10))
+                damping = max(short_decimal(fraction(vertex + clearance), places), self.least_damping)
+            angle = math.pi / 2 + opening
+            try:
+                size = self.proof.bound(damping, angle, (clearance / 16).mid(), min(work / 8, _MOST_SECONDS))
+            except Obstacle as obstacle:
+                where = point_text(obstacle.centre)
+                if obstacle.exhausted:
+                    if (failures := failures + 1) > 3:
+                        break
+                    self._opening = opening / (1 + failures / 2)
+                    if failures == 1:  # Bounds are loosest near the negative axis, which is now farther off.
+                        continue
+                with precision(64 + obstacle.centre.bits()):
+                    edge = (obstacle.centre.real + obstacle.radius).mid()
+                self._obstacles.append((edge, obstacle.centre.imag))
+                continue
+            sizes = ((size if size > 0 else arb(1), Fraction(0)),)
+            problem = self._backed_off(Problem(damping, angle, sizes, group.earliest, group.latest))
+            growth = max((log_size((x * group.latest).exp()) for x, _ in self._obstacles if x > 0), default=0)
+            return problem, growth + float(ball(problem.damping - damping) * group.latest)
+        raise Unproved(
+            f"no sector was found that is free of its poles and cuts, the last one near s = {where}"
+        )
+
+    def _backed_off(self, problem: Problem) -> Problem:
+        """Near a strong singularity, as of e^(-100/s), more damping gains more than it costs."""
+        step = 2.0 * _CLEARANCE
+        with precision(192 + 2 * round(log_size(ball(problem.damping) * problem.latest + 1))):
+            (here,) = evaluate(self.proof.expr, [ball(problem.damping + fraction(step / problem.latest))])
+        excess = log_size(problem.sizes[0][0]) - max(log_size(here), 0)
+        if 1000 < excess < math.inf:  # If it falls like 1/damping, this step is half the best.
+            step = math.sqrt(_CLEARANCE * excess) / 2
+        while True:
+            size = log_size(problem.sizes[0][0])
+            with precision(192):
+                damping = problem.damping + short_decimal(fraction(step / problem.latest), 2)
+                (ahead,) = evaluate(self.proof.expr, [ball(damping)])
+            if size - log_size(ahead) < 2 * step + 12 or step > 1e5:
+                return problem
+            try:
+                bound = self.proof.bound(damping, problem.angle, (step / problem.latest / 16).mid())
+            except Obstacle:
+                return problem
+            if not (bound > 0 and size - log_size(bound) > step):
+                return problem
+            problem, step = replace(problem, damping=damping, sizes=((bound, Fraction(0)),)), 2 * step
+
+    def _cheapest(self, group: Group, nats: float, cost: Cost) -> tuple[float, float, arb]:
+        """(cost, θ, vertex) of the best sector that clears the known obstacles by a small angle."""
+        choices = []
+        with precision(64 + max((x.bits() for x, _ in self._obstacles), default=0)):
+            rightmost = max([arb(0), *(x for x, _ in self._obstacles)])
+            for k in range(90):
+                opening = self._opening * 0.85**k
+                slope = math.tan(opening + min(opening / 10, 0.07))
+                vertex = max([rightmost, *((x + y * slope).mid() for x, y in self._obstacles)])
+                loss = min(float((vertex - rightmost) * group.latest), 1e30)
+                choices.append((cost(1.2 * (nats + loss) + 20, opening), opening, vertex))
+                if loss < 1:
+                    break
+        return min(choices, key=lambda choice: choice[0])

@@ -1,0 +1,1 @@
+"""Plans for levels, from positivity."""

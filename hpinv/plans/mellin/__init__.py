@@ -1,0 +1,1 @@
+"""Plans for the x-integral, and the band-limited inverse."""

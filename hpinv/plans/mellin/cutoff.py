@@ -1,0 +1,115 @@
+"""Choosing the window and y_max from where the balls of M blow up. Floats only: nothing here proves."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb
+
+from hpinv.balls.numbers import short_decimal
+from hpinv.proofs.mellin.windows import Window
+
+LN10 = math.log(10)
+SMALLEST_Y = 0.1
+#: The ringing of the lowest level stays below this share of the highest level that can be resolved.
+_RINGING = 0.01
+_SMALLEST_B = 6
+
+
+def log_gamma(alpha: Fraction, y: float) -> float:
+    """ln |Γ(α+iy)|."""
+    return float(acb(float(alpha), y).lgamma().real)
+
+
+def log_sum(logs: Iterable[float]) -> float:
+    """ln Σ e^x."""
+    logs = list(logs)
+    top = max(logs)
+    return top + math.log(sum(math.exp(x - top) for x in logs)) if math.isfinite(top) else top
+
+
+def _log_amplification(alpha: Fraction, y_max: float) -> float:
+    """Evenly spaced levels merge near E/E₀ = y_max/3, where errors have grown by (E/E₀)^α."""
+    return float(alpha) * math.log(max(1.0, y_max / 3))
+
+
+def automatic_window(alpha: Fraction, y_max: float) -> Window:
+    """Kaiser's side lobes are b / (y_max·u·sinh b) of the peak, at a distance u in ln E."""
+    distance = max(y_max * math.log(max(y_max / 3, 1.0)), 3.0)
+    wanted = _log_amplification(alpha, y_max) - math.log(_RINGING * distance)
+    b = float(_SMALLEST_B)
+    for _ in range(4):
+        b = max(_SMALLEST_B, wanted + math.log(2 * b))
+    return Window(Fraction(round(2 * min(b, 500)), 2))
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """What the output's radius may be, as a share of the height of the lowest level's peak."""
+
+    alpha: Fraction
+    #: None for the automatic window.
+    window: Window | None
+    #: ln ∫|G| dx.
+    log_mass: float
+    #: ln of the share, or None for the default.
+    log_tolerance: float | None = None
+
+    def window_at(self, y_max: float) -> Window:
+        return self.window or automatic_window(self.alpha, y_max)
+
+    def log_share(self, log_error: Callable[[float], float], y_max: float) -> float:
+        """ln of the mean radius of M under the window, relative to M(0). ``log_error`` is that of g."""
+        window, ys, gap = self.window_at(y_max), [y_max], min(0.4, y_max / 6)
+        while ys[-1] > 0:
+            ys.append(max(0.0, ys[-1] - gap))
+            gap *= 1.5
+        shapes = [window.log_estimate(y / y_max) for y in ys]
+        radii = [shape + log_error(y) - log_gamma(self.alpha, y) for shape, y in zip(shapes, ys)]
+        return _log_integral(ys, radii) - _log_integral(ys, shapes) - self.log_mass + log_gamma(self.alpha, 0)
+
+    def log_allowed(self, log_error: float, y_max: float) -> float:
+        """By default 10^-4 up to the levels that merge; less is asked of data with under eleven digits."""
+        if self.log_tolerance is not None:
+            return self.log_tolerance
+        accuracy = max(0.0, self.log_mass - log_error)
+        return -min(4 * LN10, 1 + accuracy / 3) - min(_log_amplification(self.alpha, y_max), accuracy / 5)
+
+    def y_max(self, log_error: Callable[[float], float], log_flat: float | None = None) -> float:
+        """The largest y_max, that meets the tolerance; 0 if none meets a stated one.
+
+        If the errors are past the default tolerance from the start, it is where they have doubled.
+        ``log_flat`` is the part of the error that does not fall with y, if some does.
+        """
+        best = log_error(0.0) if log_flat is None else log_flat
+        floor = (
+            self.log_share(log_error, SMALLEST_Y) + math.log(2) if self.log_tolerance is None else -math.inf
+        )
+
+        def meets(y_max: float) -> bool:
+            return self.log_share(log_error, y_max) <= max(floor, self.log_allowed(best, y_max))
+
+        if not math.isfinite(best) or not floor < math.inf or not meets(SMALLEST_Y):
+            return 0.0
+        low, high = SMALLEST_Y, max(4.0, 0.7 * (self.log_mass - best))
+        while meets(high) and high < 1e6:
+            low, high = high, 2 * high
+        while high - low > min(0.1, 0.01 * low):
+            middle = (low + high) / 2
+            low, high = (middle, high) if meets(middle) else (low, middle)
+        return low
+
+
+def _log_integral(ys: list[float], logs: list[float]) -> float:
+    """ln ∫ e^f, for f linear between falling points."""
+    pieces = []
+    for y0, y1, f0, f1 in zip(ys, ys[1:], logs, logs[1:]):
+        drop = max(abs(f0 - f1), 1e-9) if math.isfinite(f0 - f1) else 1.0
+        pieces.append(max(f0, f1) + math.log((y0 - y1) * -math.expm1(-drop) / drop))
+    return log_sum(pieces)
+
+
+def rounded(y_max: float) -> Fraction:
+    """A short decimal for a chosen y_max."""
+    return Fraction(math.floor(10 * y_max), 10) if y_max >= 2 else short_decimal(y_max, 2)

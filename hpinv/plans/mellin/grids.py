@@ -1,0 +1,163 @@
+"""Choosing α, the grid and the tapers. A poor choice costs width or time, never containment."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import log_size, short_decimal
+from hpinv.balls.printing import exact_text
+from hpinv.errors import InputError
+from hpinv.plans.mellin.cutoff import LN10, log_gamma
+from hpinv.proofs.mellin import errors as terms
+from hpinv.proofs.mellin.decay import Decay
+from hpinv.proofs.mellin.envelopes import DivergenceError
+from hpinv.proofs.mellin.grid import LN2, Grid, Taper
+from hpinv.proofs.mellin.trapezoid import taper_orders
+
+#: Each error that more samples can lower is planned at this share of the one that they cannot.
+_LOG_SHARE = math.log(0.03)
+_FARTHEST = 2**24
+
+
+def check_alpha(decay: Decay, alpha: Fraction | None) -> None:
+    """Raise the reason if the x-integral diverges for this α, or for every α."""
+    if decay.axis.head.size.is_zero():
+        raise InputError("the transform is zero, so there is nothing to invert")
+    low, high = exact_text(decay.low), decay.high
+    if high is not None and high <= decay.low:
+        raise DivergenceError(
+            f"the x-integral diverges for every alpha: F needs alpha > {low} at beta = 0 but alpha < "
+            f"{exact_text(high)} at infinity. There is weight at or near the shift; choose a lower, or "
+            "negative, shift (--shift)"
+        )
+    if alpha is not None and not decay.admits(alpha):
+        end = "beta = 0" if alpha <= decay.low else "infinity"
+        upper = "" if high is None else f" and below {exact_text(high)}"
+        raise InputError(
+            f"the x-integral diverges at {end} for alpha = {exact_text(alpha)}, as far as the envelope of F "
+            f"tells: alpha must be above {low}{upper}"
+        )
+
+
+def alpha_above(decay: Decay, room: Fraction) -> Fraction:
+    """A short decimal about ``room`` above the strip's lower end, but not past its middle."""
+    if decay.high is not None:
+        room = min(room, (decay.high - decay.low) / 2)
+    wanted = decay.low + room
+    choices = (Fraction(round(2 * wanted), 2), *(short_decimal(wanted, digits) for digits in range(2, 40)))
+    return next((a for a in choices if abs(a - wanted) <= room / 4), wanted)
+
+
+def first_true(test: Callable[[int], bool], start: int) -> int:
+    """The least integer at which a test that turns true once does so, searched outward from ``start``."""
+    low, high, jump = start, start, 1
+    while test(low) and jump < _FARTHEST:
+        low, high, jump = low - jump, low, 2 * jump
+    while low == high or (jump < _FARTHEST and high > start and not test(high)):
+        low, high, jump = high, high + jump, 2 * jump
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if test(middle) else (middle, high)
+    return high
+
+
+@dataclass(frozen=True)
+class Targets:
+    """ln of the errors to plan for."""
+
+    #: In g(y), for all y.
+    flat: float
+    #: In M(y), for errors that fall with y as g does.
+    falling: float
+    #: The largest y at which these must hold.
+    y_top: float
+
+
+def _power_of_two(quarters: int) -> arb:
+    return (arb.const_log2() * quarters / 4).exp()
+
+
+def _middle(decay: Decay) -> int:
+    """A β in the profile's range, in quarters of an octave."""
+    edges = decay.axis.edges
+    return round(4 * log_size(edges[len(edges) // 2]) / LN2)
+
+
+def noise_floor(decay: Decay, alpha: Fraction, shift: Fraction, sigma: Fraction) -> float:
+    """ln of the error in g that absolute noise leaves, once the samples that it drowns are dropped."""
+    step = arb(0.1)
+
+    def noise(quarters: int) -> float:
+        x = quarters * LN2 / 4
+        if shift < 0:
+            x = min(x, math.log(alpha) - log_size(shift))
+        growth = math.copysign(math.exp(min(log_size(shift) + x, 600)), shift > 0 or -1) if shift else 0
+        return log_size(sigma) + float(alpha) * x + growth + math.log(7 * math.sqrt(0.05 / float(alpha)))
+
+    def drowned(quarters: int) -> bool:
+        return log_size(terms.right_tail(decay.axis, alpha, step, _power_of_two(quarters))) <= noise(quarters)
+
+    return noise(first_true(drowned, _middle(decay)))
+
+
+def choose_step(decay: Decay, alpha: Fraction, targets: Targets) -> int:
+    """The fewest samples an octave at which aliasing meets its target."""
+
+    def fine(per_octave: int) -> bool:
+        if per_octave < 1:
+            return False
+        error = terms.aliasing(decay, alpha, arb.const_log2() / per_octave, arb(targets.y_top))
+        return log_size(error) <= targets.flat + _LOG_SHARE
+
+    return first_true(fine, max(1, round(targets.y_top * LN2 / math.pi)))
+
+
+def choose_span(
+    decay: Decay, alpha: Fraction, step: arb, targets: Targets, noisy: bool
+) -> tuple[float, float, Taper]:
+    """(ln β at each end, the tapers). An end is tapered if that makes it shorter."""
+    middle, goal = _middle(decay), targets.flat + _LOG_SHARE
+    ends, strengths = [], []
+    for side, tail, order in zip((-1, 1), (terms.left_tail, terms.right_tail), taper_orders(decay, alpha)):
+
+        def end(strength: arb, side: int = side, tail: Callable[..., arb] = tail) -> int:
+            def small(outward: int) -> bool:
+                beta = _power_of_two(side * outward)
+                damping = (-strength * beta**side).exp()
+                return log_size(tail(decay.axis, alpha, step, beta) * damping) <= (
+                    targets.flat if noisy and side > 0 else goal
+                )
+
+            return first_true(small, side * middle)
+
+        strength = arb(0)
+        if side < 0 or (decay.high is not None and not noisy):
+            strength = _taper_strength(decay, alpha, order, targets)
+        plain, tapered = end(arb(0)), end(strength) if strength > 0 else _FARTHEST
+        ends.append(side * min(plain, tapered) * LN2 / 4)
+        strengths.append(strength if tapered < plain else arb(0))
+    return ends[0], ends[1], Taper(*strengths)
+
+
+def _taper_strength(decay: Decay, alpha: Fraction, order: Fraction, targets: Targets) -> arb:
+    """The strongest taper whose error in M meets its target at both ends of the range of y."""
+    worst = max(
+        log_size(terms.taper(decay, alpha, order, arb(1), arb(max(0.0, y - 2)))) - log_gamma(alpha, y)
+        for y in (0.0, 2.0, targets.y_top / 2, targets.y_top)
+    )
+    exponent = (targets.falling + _LOG_SHARE - worst) / float(abs(order)) / LN2
+    return arb((1, math.floor(exponent))) if math.isfinite(exponent) else arb(0)
+
+
+def grid_between(left: float, right: float, per_octave: int, stride: int) -> Grid:
+    """The grid that covers the span from ln β = left to ln β = right."""
+    step = LN2 * stride / per_octave
+    first = math.floor(left / step + 1e-9)
+    return Grid(first, max(2, math.ceil(right / step - 1e-9) - first + 1), per_octave, stride)
+
+
+def digits_between(log_large: float, log_small: float) -> int:
+    return max(1, math.ceil((log_large - log_small) / LN10))

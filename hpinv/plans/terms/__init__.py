@@ -1,0 +1,1 @@
+"""Plans for the rates of a sum of n exponentials."""

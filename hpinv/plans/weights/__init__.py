@@ -1,0 +1,1 @@
+"""Plans for bounds on integrals of a positive measure."""

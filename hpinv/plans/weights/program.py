@@ -1,0 +1,199 @@
+"""The linear program on the cells' control points. It suggests combinations, and refines the cells."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple
+
+from flint import arb
+
+from hpinv.balls.precision import LOW, precision
+from hpinv.plans.weights.simplex import Simplex
+from hpinv.proofs.weights.cells import Cell, Demand, cover, economised, halves
+from hpinv.proofs.weights.probes import Probes
+from hpinv.proofs.weights.proof import upper_bounds
+
+ABOVE, BELOW = 1, -1
+_MOST_COLUMNS = 12_000
+_MOST_ROUNDS, _MOST_PASSES = 60, 100
+_LARGEST_LOG = 200
+#: No bound is solved for more exactly than this share of what the errors of the data cost.
+_NOISE_SHARE = 2e-3
+
+
+class Estimate(NamedTuple):
+    """A target's Bernstein coefficients on all cells, in floats: from lower · e^logs to upper · e^logs."""
+
+    lower: Any
+    upper: Any
+    logs: Any
+
+
+class Suggestion(NamedTuple):
+    """A combination of the probes that about bounds side · T from above. All is in units of e^log_unit."""
+
+    weights: Any
+    value: float
+    log_unit: float
+    #: By how much each control point of the combination lies above the target's.
+    slack: Any
+    #: What the errors of the data add to ``value``.
+    noise: float
+
+    @property
+    def combination(self) -> list[arb]:
+        return _exactly(self.weights, self.log_unit)
+
+    def scale(self, width: float) -> float:
+        """The size beside which a loss in ``value`` counts."""
+        return max(min(width, abs(self.value)), self.noise)
+
+
+class Program:
+    """Cells that cover the half-line, and a simplex for each side. It works at ``polynomials.BITS``.
+
+    To save pivots, each bound may give away the share ``tolerance`` of the width.
+    """
+
+    def __init__(
+        self, probes: Probes, marks: Iterable[Fraction], demand: Demand, tolerance: float = 0.0
+    ) -> None:
+        import numpy as np
+
+        self.probes, self.demand, self._tolerance = probes, demand, tolerance
+        self.cells = cover(probes, marks, demand)
+        self._ranges = np.max([np.abs(cell.floats[0]).max(axis=1) for cell in self.cells], axis=0).clip(1)
+        self._centre = np.array([float(value) for value in probes.values]) / self._ranges
+        self._radius = 1 / self._ranges
+        self._radius[0] = 2  # The anchor only keeps the program bounded.
+        self._gather()
+        self._solvers: dict[int, Simplex] = {}
+        self._solver(ABOVE)
+
+    def _gather(self) -> None:
+        import numpy as np
+
+        self._columns = np.hstack([cell.floats[0] for cell in self.cells]) / self._ranges[:, None]
+        self._logs = np.concatenate([cell.floats[1] for cell in self.cells])
+        self._starts = np.cumsum([0, *(cell.degree + 1 for cell in self.cells)])
+
+    def _solver(self, side: int) -> Simplex:
+        """A feasible simplex. If floats find none and balls cannot prove why, it gets more room."""
+        for _ in range(40):
+            if side not in self._solvers:
+                self._solvers[side] = self._fresh()
+            if self._solvers[side].make_feasible():
+                return self._solvers[side]
+            self._refute(_exactly(self._solvers.pop(side).dual / self._ranges, 0.0))
+            self._radius = 2 * self._radius
+        return self._solvers.setdefault(side, self._fresh())
+
+    def _fresh(self) -> Simplex:
+        return Simplex(self._columns, self._centre, self._radius, max(self._tolerance / 3, _NOISE_SHARE))
+
+    def _refute(self, combination: list[arb]) -> None:
+        """Raise if the combination proves that ∫ 0 dν < 0."""
+        (bound,) = upper_bounds(self.probes, self.cells, [combination], _zero)
+        if bound.value < 0:
+            raise self.probes.data.contradiction(
+                "a combination of the samples is negative, though its kernel is proved to be nowhere negative"
+            )
+
+    def suggest(self, estimate: Estimate, sides: Sequence[int] = (ABOVE, BELOW)) -> dict[int, Suggestion]:
+        """Solve on the cells as they are, no more exactly than the width between the bounds calls for."""
+        import numpy as np
+
+        present = (estimate.lower != 0) | (estimate.upper != 0)
+        log_unit = float(self._logs.max() + (estimate.logs[present].min() if present.any() else 0))
+        factors = np.exp(np.minimum(estimate.logs + self._logs - log_unit, _LARGEST_LOG))
+        costs = {ABOVE: factors * estimate.upper, BELOW: -factors * estimate.lower}
+        solvers = {side: self._solver(side) for side in sides}
+        floors = dict.fromkeys(sides, math.inf)
+        for _ in range(_MOST_PASSES):
+            found = {side: self._solve(solvers[side], costs[side], floors[side], log_unit) for side in sides}
+            width = sum(one.value for one in found.values())
+            wanted = {side: self._tolerance * one.scale(width) for side, one in found.items()}
+            if all(floors[side] <= wanted[side] for side in sides):
+                break
+            floors = {side: min(floors[side], wanted[side] / 3) for side in sides}
+        return found
+
+    def _solve(self, solver: Simplex, cost: Any, floor: float, log_unit: float) -> Suggestion:
+        solver.maximise(cost, floor)
+        slack = solver.dual @ self._columns - cost
+        noise = float(abs(solver.dual) @ self._radius)
+        value = float(solver.dual @ self._centre + noise - min(slack.min(), 0))
+        return Suggestion(solver.dual / self._ranges, value, log_unit, slack, noise)
+
+    def _losses(self, solver: Simplex, slack: Any) -> dict[int, float]:
+        """What each divisible cell's coarseness costs: each mass times the true curve's slack beside it."""
+        import numpy as np
+
+        losses: dict[int, float] = {}
+        used, masses = solver.masses()
+        for column, mass, index in zip(used, masses, np.searchsorted(self._starts, used, side="right") - 1):
+            start, stop = self._starts[index : index + 2]
+            unscaled = slack[start:stop] * np.exp(self._logs[column] - self._logs[start:stop])
+            beside = _bernstein(int(stop - start - 1), int(column - start)) @ unscaled
+            losses[int(index)] = losses.get(int(index), 0.0) + mass * (beside - slack[column])
+        return {index: loss for index, loss in losses.items() if self.cells[index].divisible}
+
+    def tighten(
+        self, estimate: Callable[[list[Cell]], Estimate], share: float, accuracy: float = 0.0
+    ) -> dict[int, Suggestion]:
+        """Solve both sides; halve cells until they cost ``share`` of the width or ``accuracy`` of it all."""
+        for _ in range(_MOST_ROUNDS):
+            found = self.suggest(estimate(self.cells))
+            width, coarse = found[ABOVE].value + found[BELOW].value, set()
+            for side, one in found.items():
+                allowed = share * one.scale(width) + accuracy * abs(one.value)
+                losses = self._losses(self._solvers[side], one.slack)
+                if sum(losses.values()) > allowed:
+                    least = max(allowed / len(losses), max(losses.values()) / 1000)
+                    coarse |= {i for i, loss in losses.items() if loss >= least}
+            if not coarse or self._starts[-1] > _MOST_COLUMNS:
+                break
+            self._replace({index: halves(self.cells[index], self.demand) for index in coarse})
+        return found
+
+    def adapt(self, demand: Demand) -> None:
+        """Make the cells meet a higher demand."""
+        self.demand = demand
+        short = (
+            i for i, c in enumerate(self.cells) if c.right is not None and demand(c.left, c.right) > c.degree
+        )
+        self._replace({index: economised(self.cells[index], demand) for index in short})
+
+    def _replace(self, changes: dict[int, list[Cell]]) -> None:
+        import numpy as np
+
+        cells, places, count = [], [], 0
+        for index, cell in enumerate(self.cells):
+            parts, size = changes.get(index, [cell]), cell.degree + 1
+            places.append(np.full(size, -1) if index in changes else count + np.arange(size))
+            cells += parts
+            count += sum(part.degree + 1 for part in parts)
+        self.cells = cells
+        self._gather()
+        for solver in self._solvers.values():
+            solver.replace_columns(self._columns, np.concatenate(places))
+
+
+def _exactly(weights: Any, log_unit: float) -> list[arb]:
+    with precision(LOW):
+        unit = arb(log_unit).exp()
+        return [(unit * c).mid() for c in weights.tolist()]
+
+
+def _zero(cell: Cell) -> list[list[arb]]:
+    return [[arb(0)] * (cell.degree + 1)]
+
+
+@cache
+def _bernstein(degree: int, index: int) -> Any:
+    """The Bernstein polynomials at the place of one control point."""
+    import numpy as np
+
+    t = index / max(degree, 1)
+    return np.array([math.comb(degree, k) * t**k * (1 - t) ** (degree - k) for k in range(degree + 1)])

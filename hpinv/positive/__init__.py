@@ -1,1 +1,0 @@
-"""What positivity proves: moments, levels and weights."""

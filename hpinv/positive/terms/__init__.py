@@ -1,1 +1,0 @@
-"""The rates and amplitudes, of any signs, of a sum of exactly n exponentials."""

@@ -1,0 +1,1 @@
+"""Proofs for F at complex β."""

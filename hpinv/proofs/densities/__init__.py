@@ -1,0 +1,1 @@
+"""Proofs for a density's transform."""

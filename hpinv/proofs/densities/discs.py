@@ -1,0 +1,107 @@
+"""Bounds on a density in complex discs, which are finite only where it is analytic."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, ctx
+
+from hpinv.balls.numbers import ball, brief
+from hpinv.balls.precision import LOW, precision
+from hpinv.errors import HpinvError, InputError
+from hpinv.formulas import tree
+from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.tree import VAR, Expr
+from hpinv.proofs.densities.forms import LocalForms
+from hpinv.proofs.formulas.algebra import distinct_nodes, substitute
+from hpinv.proofs.formulas.constants import Unproved
+from hpinv.proofs.formulas.discs import DiscEvaluator
+from hpinv.proofs.formulas.identities import IDENTITIES
+from hpinv.proofs.formulas.normal import normal_form
+from hpinv.sources.function import mpmath_beyond_balls
+
+
+def _spelled_out(node: Expr) -> Expr:
+    """The formula in the functions that discs know, with nothing else rearranged."""
+    if not node.varies or node == VAR:
+        return node
+    if node.op == "pow" and node.args[1].varies:
+        return _spelled_out(Expr("exp", (tree.mul(node.args[1], Expr("log", node.args[:1])),)))
+    if node.op in IDENTITIES and (rewritten := IDENTITIES[node.op](*node.args)) is not None:
+        return _spelled_out(rewritten)
+    return Expr(node.op, tuple(map(_spelled_out, node.args)))
+
+
+class FormulaDiscs:
+    """A formula in t = E - start. Each abs(x) in it counts as x or -x, by the sign of x across the disc.
+
+    The normal form suits large t, and the local form suits the rest, so the better bound is taken.
+    """
+
+    def __init__(self, density: Expr, start: Fraction) -> None:
+        self.expr = substitute(density, tree.add(tree.num(start), VAR))
+        self._kinks = [node for node in distinct_nodes(self.expr) if node.op == "abs" and node.varies]
+        self._forms: dict[tuple[bool, ...], tuple[Expr, LocalForms]] = {}
+        self._compiled: dict[tuple[Expr, int], DiscEvaluator] = {}
+        normal, _ = self._smooth((True,) * len(self._kinks))  # A function without proofs is refused at once.
+        #: About the seconds that one disc takes.
+        self.cost = 2 * self._evaluator(normal).cost
+
+    def _smooth(self, signs: tuple[bool, ...]) -> tuple[Expr, LocalForms]:
+        def smooth(node: Expr) -> Expr:
+            if node in self._kinks:
+                return tree.mul(tree.num(1 if signs[self._kinks.index(node)] else -1), smooth(node.args[0]))
+            return Expr(node.op, tuple(map(smooth, node.args))) if node.varies else node
+
+        if signs not in self._forms:
+            with precision(4 * LOW):
+                self._forms[signs] = normal_form(expr := smooth(self.expr)), LocalForms(expr)
+        return self._forms[signs]
+
+    def _evaluator(self, form: Expr) -> DiscEvaluator:
+        key = form, 1 << ctx.prec.bit_length()
+        if key not in self._compiled:
+            with precision(key[1]):
+                self._compiled[key] = DiscEvaluator(_spelled_out(form))
+        return self._compiled[key]
+
+    def __call__(self, centre: arb, radius: arb) -> arb:
+        inner = [evaluate(node.args[0], [centre + arb(0, radius)])[0] for node in self._kinks]
+        if any(x.contains(0) for x in inner):
+            return arb.pos_inf()
+        try:
+            normal, local = self._smooth(tuple(x > 0 for x in inner))
+            found = [self._evaluator(form)(acb(centre), radius) for form in {normal, local.at(centre)}]
+        except Unproved:
+            return arb.pos_inf()
+        return min((pair[1] for pair in found if pair), default=arb.pos_inf())
+
+
+class FunctionValues:
+    """A function f(z, analytic) on complex balls, as ``acb.integral`` takes it."""
+
+    def __init__(self, function: Callable[[acb, bool], Any], start: Fraction) -> None:
+        self.function, self.start = function, start
+
+    def _call(self, z: acb, analytic: bool) -> acb:
+        try:
+            with mpmath_beyond_balls():
+                value = self.function(z, analytic)
+        except HpinvError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"the density raised {type(error).__name__} at E = {z.real.mid().str(8, radius=False)}: "
+                f"{error}. It must be a function f(z, analytic) on acb, as for acb.integral"
+            ) from error
+        if not isinstance(value, arb | acb | int):
+            raise InputError(f"the density returned {brief(value)}, not a ball")
+        return +acb(value)
+
+    def on_axis(self, points: Sequence[arb]) -> list[arb]:
+        values = (self._call(acb(x), False) for x in points)
+        return [z.real if z.imag.contains(0) else arb.nan() for z in values]
+
+    def on_disc(self, centre: arb, radius: arb) -> arb:
+        value = self._call(acb(ball(self.start) + centre + arb(0, radius), arb(0, radius)), True)
+        return value.abs_upper() if value.is_finite() else arb.pos_inf()

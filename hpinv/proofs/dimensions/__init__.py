@@ -1,0 +1,1 @@
+"""Proofs for the band-limited inverse in several variables."""

@@ -1,0 +1,1 @@
+"""Proofs for what a formula proves about itself."""

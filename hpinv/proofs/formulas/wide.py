@@ -1,0 +1,106 @@
+"""Prove a formula analytic and bounded in a sector wider than the right half-plane."""
+
+import math
+from fractions import Fraction
+
+from flint import acb, arb
+
+from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.precision import LOW, precision
+from hpinv.formulas.tree import Expr
+from hpinv.proofs.formulas.constants import Exact, Unproved
+from hpinv.proofs.formulas.cover import Cell, Cover, Obstacle
+from hpinv.proofs.formulas.discs import DiscEvaluator
+from hpinv.proofs.formulas.ends import Asymptotics, End, prove_end
+from hpinv.proofs.formulas.monomials import ONE, Monomial, Region, rank
+
+#: Angles past π/2 at which to try the germ at infinity.
+_OPENINGS = (1.4, 1.2, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02)
+_SECONDS = 1.0
+#: A smaller bound is rounded up to this, so that floats can plan with its logarithm.
+_NEGLIGIBLE = arb((1, -(2**30)))
+
+
+class GrowthError(Unproved):
+    """The formula provably does not tend to zero on the real axis. It is like coefficient · monomial."""
+
+    def __init__(self, monomial: Monomial, coefficient: Exact) -> None:
+        super().__init__("it does not tend to zero")
+        self.monomial, self.coefficient = monomial, coefficient
+
+
+class WideProof:
+    """A formula in normal form that tends to zero, far out, for |arg s| ≤ π/2 + opening."""
+
+    def __init__(self, expr: Expr) -> None:
+        self.expr, failure = expr, Unproved()
+        self._end: End | None = None
+        for opening in _OPENINGS:
+            self.opening, self._far = opening, Asymptotics(math.pi / 2 + opening)
+            try:
+                germ = self._far.germ(expr)
+                lead = germ.lead()
+                if lead and rank(lead[0]) >= rank(ONE):
+                    raise GrowthError(*lead)
+                if all(rank(m) < rank(ONE) for m in germ.sizes()) and germ.sup(self._far.region).is_finite():
+                    return
+                failure = Unproved("it is not proved to tend to zero on both sides of the imaginary axis")
+            except GrowthError:
+                raise
+            except Unproved as error:
+                failure = Unproved(f"at infinity, {error}")
+        raise failure
+
+    def initial_value(self) -> Exact | None:
+        """The limit of s·F(s) in the sector, which is that of the original at 0+; None if there is none."""
+        inverse = Monomial(-1)
+        for least in range(4):
+            germ = self._far.germ(self.expr, least)
+            others = [m.over(inverse) for m in (*germ.rest, *(m for m in germ.terms if m != inverse))]
+            if all(rank(m) < rank(ONE) and self._far.region.sup(m).is_finite() for m in others):
+                return germ.terms.get(inverse, 0)
+        return None
+
+    def bound(self, vertex: Fraction, angle: float, finest: arb, seconds: float = 0) -> arb:
+        """A bound on |F| in the sector |arg(s - vertex)| ≤ angle, in which F is proved analytic.
+
+        The vertex is positive, and π/2 < angle ≤ π/2 + opening. Raises an ``Obstacle`` where no disc of
+        radius ``finest`` or more succeeds, or after about a second or ``seconds``.
+        """
+        # The sector lies within |arg s| ≤ angle, at a distance of vertex·sin(angle) or more from 0.
+        nearest = (ball(vertex) * arb(angle).sin()).lower()
+        if self._end is None:
+            self._end = prove_end(self.expr, self._far, log_size(finest))
+        radius = self._end.region.radius
+        size = self._end.germ.sup(Region(max(radius, nearest), arb(angle)))
+        if radius <= nearest:
+            return self._finite(size)
+        outer = (radius + ball(vertex)).min(radius / arb(angle).sin()).max(2 * finest).upper()
+        with precision(LOW + 32 + 2 * min(round(log_size(outer / finest)), 5000)):
+            formula, centre = DiscEvaluator(self.expr), ball(vertex)
+            cell = Cell(finest, outer, arb(0), arb(angle))
+            cover = Cover(formula, max(seconds, _SECONDS))
+            size = size.max(cover.bound(cell, centre, lambda z: finest + z.imag / 2**24, size))
+            if (found := formula(acb(centre), finest)) is None:
+                raise Obstacle(acb(centre), finest, exhausted=False)
+        return self._finite(size.max(found[1]))
+
+    def check_principal(self, vertex: Fraction, angle: float, inner: arb, outer: arb, seconds: float) -> None:
+        """Prove that principal values continue F to inner ≤ |s - vertex| ≤ outer, |arg(s - vertex)| ≤ angle.
+
+        A germ continues F across the cuts of its formula, so ``bound`` does not show that.
+        """
+        finest = (inner / 1024).mid()
+        with precision(LOW + 32 + 2 * min(round(log_size(outer / finest)), 5000)):
+            formula, centre = DiscEvaluator(self.expr), ball(vertex)
+            cover = Cover(formula, max(seconds, _SECONDS))
+            try:
+                cover.bound(Cell(inner, outer, arb(0), arb(angle)), centre, lambda _: finest, None)
+            except Obstacle:
+                raise Unproved("a cut of its formula crosses the path") from None
+
+    @staticmethod
+    def _finite(size: arb) -> arb:
+        if not size.is_finite():
+            raise Unproved("it is not proved bounded")
+        return size.max(_NEGLIGIBLE).upper() if size > 0 else size.upper()

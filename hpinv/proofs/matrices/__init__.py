@@ -1,0 +1,1 @@
+"""Proofs for a matrix's partition function."""

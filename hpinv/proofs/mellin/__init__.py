@@ -1,0 +1,1 @@
+"""Proofs for the x-integral, and the band-limited inverse."""

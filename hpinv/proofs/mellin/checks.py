@@ -1,0 +1,92 @@
+"""Samples against hypotheses. Only a contradiction that balls prove is an error."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, widen
+from hpinv.balls.precision import precision
+from hpinv.errors import ContradictionError
+from hpinv.proofs.mellin.grid import Ladder
+from hpinv.proofs.mellin.trapezoid import Trapezoid
+from hpinv.proofs.properties import Properties
+from hpinv.reading.samples import Samples, gaussian_factor
+from hpinv.sources.evaluator import beta_text
+from hpinv.sources.formula import Formula
+
+_PROBES = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 0.19, 1 / 4, 0.31, 0.38, 0.44, 0.49)
+#: Noise alone sets off an error less often than this.
+_FALSE_ALARM = Fraction(1, 10**6)
+
+
+def check_ladder(ladder: Ladder, stated: Properties) -> None:
+    """Raise ContradictionError if the samples rule out what the user has stated."""
+    if stated == Properties():
+        return
+    with precision(ladder.bits):
+        values = ladder.values
+        if ladder.noise is not None:
+            z = gaussian_factor(len(values), _FALSE_ALARM)
+            values = [widen(value, z * sigma) for value, sigma in zip(values, ladder.noise.sigmas)]
+        check_values(ladder.beta, values, stated)
+
+
+def check_envelopes(samples: Samples, stated: Properties) -> None:
+    """The same for the envelopes alone, on any grid. A guessed error model refutes nothing."""
+    envelopes = Properties(near_zero=stated.near_zero, near_infinity=stated.near_infinity)
+    if envelopes != Properties() and not samples.guess:
+        check_values(
+            samples.abscissas(), replace(samples, confidence=1 - _FALSE_ALARM).enclosures(), envelopes
+        )
+
+
+def check_values(betas: Sequence[arb], values: Sequence[arb], stated: Properties) -> None:
+    """The same for balls that hold the unshifted F at rising β."""
+    if stated.positive:
+        _check_positive(betas, values, stated)
+    for envelope, side in ((stated.near_zero, "<="), (stated.near_infinity, ">=")):
+        if envelope is not None:
+            size, power, edge = map(ball, envelope)
+            for beta, value in zip(betas, values):
+                if (beta <= edge if side == "<=" else beta >= edge) and abs(value) * beta**power > size:
+                    raise _contradiction(envelope.describe("F", side), beta, "it is larger")
+    if stated.majorant is not None:
+        for beta, value, bound in zip(betas, values, Formula(stated.majorant).enclose(list(betas))):
+            if abs(value) > bound:
+                raise _contradiction(f"the majorant {stated.majorant}", beta, "|F| is larger")
+
+
+def _check_positive(betas: Sequence[arb], values: Sequence[arb], stated: Properties) -> None:
+    """A positive measure's F is positive and log-convex, and F e^(gap·β) does not rise."""
+    for beta, value in zip(betas, values):
+        if value < 0:
+            raise _contradiction("a positive measure", beta, "F is negative")
+    falls = [
+        (v0 / v1).log() / (b1 - b0) for b0, b1, v0, v1 in zip(betas, betas[1:], values, values[1:])
+    ]  # NaN, which decides nothing, where a value may be zero.
+    for beta, fall, following in zip(betas[1:], falls, falls[1:]):
+        if following > fall:
+            raise _contradiction(
+                "a positive measure", beta, "ln F is not convex, or is less accurate than stated"
+            )
+    if stated.gap is not None:
+        gap = ball(stated.gap)
+        for beta, fall in zip(betas, falls):
+            if fall < gap:
+                raise _contradiction("the gap", beta, f"F shows weight below E = {beta_text(fall.upper())}")
+
+
+def _contradiction(what: str, beta: arb, how: str) -> ContradictionError:
+    return ContradictionError(f"the samples contradict {what}: at beta = {beta_text(beta)}, {how}")
+
+
+def excess(integral: Trapezoid) -> float | None:
+    """A y at which the computed g(y) is provably larger than the hypotheses allow, if probes find one."""
+    period = 2 * arb.pi() / integral.step
+    ys = [(period * share).mid() for share in _PROBES]
+    for y, value in zip(ys, integral.sums(ys)):
+        if abs(value) > 2 * integral.errors.at(y) + integral.errors.decay.bound(integral.alpha, y):
+            return float(y)
+    return None

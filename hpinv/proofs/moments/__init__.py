@@ -1,0 +1,1 @@
+"""Proofs for moments of the measure."""

@@ -1,0 +1,1 @@
+"""Proofs for the rates of a sum of n exponentials."""

@@ -1,0 +1,1 @@
+"""Proofs for bounds on integrals of a positive measure."""

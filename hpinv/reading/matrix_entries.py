@@ -1,0 +1,198 @@
+"""Any matrix that a user has, as a table of exact entries."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+from numbers import Complex, Real
+from typing import Any, NamedTuple
+
+from flint import acb, arb
+
+from hpinv.balls import floats
+from hpinv.balls.numbers import brief, exact, fraction
+from hpinv.errors import InputError, LimitError
+from hpinv.formulas.evaluate import constant
+from hpinv.formulas.from_sympy import from_sympy, is_sympy, nodes_of
+from hpinv.formulas.parse import parse
+from hpinv.formulas.tree import Expr, num
+from hpinv.reading.decode import is_file
+from hpinv.reading.matrix import read_matrix
+
+#: The most rows of a matrix, and the most entries that are not zero.
+_ROWS, _ENTRIES = 4096, 1_000_000
+#: mpmath's constants, by their names.
+_CONSTANTS = {
+    "pi": "pi",
+    "e = exp(1)": "e",
+    "ln(2)": "log(2)",
+    "ln(10)": "log(10)",
+    "Golden ratio phi": "(1 + sqrt(5))/2",
+    "Euler's constant": "EulerGamma",
+    "Catalan's constant": "Catalan",
+    "Apery's constant": "zeta(3)",
+    "1 deg = pi / 180": "pi/180",
+}
+#: A sign that does not belong to an exponent, as in 1e-3.
+_BETWEEN_TERMS = re.compile(r"(?<![0-9.]e)[+-]")
+_DECIMAL_MARK = re.compile(r"\.|[0-9][eE]-")
+
+
+class Part(NamedTuple):
+    """A real number within ``radius`` of the constant ``centre``."""
+
+    centre: Expr
+    radius: Fraction = Fraction(0)
+    #: If it may have been rounded, as a float or a decimal may: to how many bits, at most a double's.
+    bits: int | None = None
+
+
+ZERO = Part(num(0))
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A square matrix, without its zeros."""
+
+    size: int
+    real: dict[tuple[int, int], Part]
+    imaginary: dict[tuple[int, int], Part]
+    #: How floats were read, if that makes a difference.
+    reading: str | None
+
+
+def read_entries(matrix: Any) -> Entries:
+    """The entries of an array, of nested sequences, of a library's matrix or of a file."""
+    if is_file(matrix):
+        matrix = read_matrix(matrix)
+    size, found = _cells(matrix)
+    cells = list(islice(found, _ENTRIES + 1))
+    if len(cells) > _ENTRIES:
+        raise LimitError(f"the matrix has more entries that are not zero than the limit of {_ENTRIES:,}")
+    reading = floats.together(number for _, _, cell in cells for number in _numbers_in(cell))
+    tables: tuple[dict[tuple[int, int], Part], ...] = ({}, {})
+    for i, j, cell in cells:
+        bits = _rounded_to(cell)
+        if is_sympy(cell) and getattr(cell, "is_number", False):
+            cell = reading.within(cell)
+        for table, value in zip(tables, _split(cell)):
+            if (part := _part(value, reading, f"the entry in row {i + 1}, column {j + 1}")) != ZERO:
+                table[i, j] = part._replace(bits=bits)
+    return Entries(size, tables[0], tables[1], reading.note)
+
+
+def _check_shape(shape: tuple[int, ...]) -> int:
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise InputError(f"the matrix must be square and not empty, but its shape is {shape}")
+    if shape[0] > _ROWS:
+        raise LimitError(f"the matrix has {shape[0]:,} rows, past the limit of {_ROWS:,}")
+    return shape[0]
+
+
+def _cells(matrix: Any) -> tuple[int, Iterator[tuple[int, int, Any]]]:
+    """The number of rows, and (row, column, entry) for at least the entries that are not zero."""
+    if hasattr(matrix, "shape"):
+        size = _check_shape(tuple(matrix.shape))
+        if hasattr(matrix, "tocoo"):
+            matrix = matrix.tocoo(copy=True)
+            matrix.sum_duplicates()
+            return size, zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data)
+        matrix = floats.with_own_type(matrix)
+        if getattr(getattr(matrix, "dtype", None), "kind", "") in ("f", "c"):
+            import numpy
+
+            if not numpy.ma.is_masked(matrix):  # ``tolist`` would turn every float into a double.
+                array = numpy.asarray(matrix)
+                return size, ((i, int(j), row[j]) for i, row in enumerate(array) for j in row.nonzero()[0])
+    rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
+    if not _is_row(rows) or not all(map(_is_row, rows := list(rows))):
+        raise InputError(f"a matrix is an array, a list of rows or a file, not {brief(matrix)}")
+    rows = [list(floats.with_own_type(row)) for row in rows]
+    for i, row in enumerate(rows):
+        if len(row) != len(rows):
+            raise InputError(
+                f"the matrix must be square: it has {len(rows)} rows, but row {i + 1} has {len(row)} entries"
+            )
+    cells = ((i, j, x) for i, row in enumerate(rows) for j, x in enumerate(row) if not _is_plain_zero(x))
+    return _check_shape((len(rows), len(rows))), cells
+
+
+def _is_row(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
+
+
+def _is_plain_zero(value: Any) -> bool:
+    if isinstance(value, str):
+        return value == "0"
+    numeric = getattr(getattr(value, "dtype", None), "kind", "?") in "iufc" and value.shape == ()
+    return bool((numeric or isinstance(value, int | float | complex)) and value == 0)
+
+
+def _numbers_in(cell: Any) -> Iterable[Any]:
+    if is_sympy(cell):
+        return nodes_of(cell)
+    return (cell.real, cell.imag) if floats.format_of(cell) else ()
+
+
+def _rounded_to(cell: Any) -> int | None:
+    """The bits to which an entry may have been rounded. Integers, fractions and constants were not."""
+    if forms := [form.bits for number in _numbers_in(cell) if (form := floats.format_of(number))]:
+        return min(*forms, floats.DOUBLE.bits)
+    if isinstance(cell, str):
+        return floats.DOUBLE.bits if _DECIMAL_MARK.search(cell) else None
+    if is_sympy(cell) or floats.is_constant(cell):
+        return None
+    inexact = isinstance(cell, Decimal | arb | acb) or hasattr(cell, "_mpf_") or hasattr(cell, "_mpc_")
+    return floats.DOUBLE.bits if inexact else None
+
+
+def _split(cell: Any) -> tuple[Any, ...]:
+    """The real part, and the imaginary part if there is one."""
+    if isinstance(cell, str):
+        return _split_text(cell.strip())
+    if is_sympy(cell):
+        return cell.as_real_imag() if getattr(cell, "is_number", False) else (cell,)
+    if type(cell).__name__ == "ndarray" and cell.shape == ():
+        cell = cell[()]
+    kind = getattr(getattr(cell, "dtype", None), "kind", "")
+    if isinstance(cell, acb) or (isinstance(cell, Complex) and not isinstance(cell, Real)):
+        return cell.real, cell.imag
+    return (int(cell) if isinstance(cell, bool) or kind == "b" else cell,)
+
+
+def _split_text(text: str) -> tuple[str, ...]:
+    """Split 1.5-2e-3j, (1+2j) or -i into decimals. Any other text is a real constant."""
+    bare = text.replace(" ", "").removeprefix("(").removesuffix(")").lower()
+    if not bare.endswith(("i", "j")) or bare.endswith("pi"):
+        return (text,)
+    bare = bare[:-1].removesuffix("*").replace("+-", "-")
+    cut = max((sign.start() for sign in _BETWEEN_TERMS.finditer(bare)), default=0)
+    real, imaginary = bare[:cut] or "0", bare[cut:]
+    if any(sign in imaginary for sign in "()"):
+        raise InputError(
+            f"write a complex entry as two decimals or fractions, like 1-0.5j, not {brief(text)}"
+        )
+    return real, imaginary + "1" if imaginary in ("", "+", "-") else imaginary
+
+
+def _part(value: Any, reading: floats.Reading, name: str) -> Part:
+    if floats.is_float(value) and floats.is_finite(value):
+        return Part(num(reading.of(value)))
+    if floats.is_constant(value):
+        value = _CONSTANTS.get(value.name, value)
+    if isinstance(value, arb) and value.is_finite():
+        return Part(num(fraction(value, name)), fraction(value.rad(), name))
+    try:
+        return Part(num(exact(value, name)))
+    except InputError as error:
+        if isinstance(error, LimitError) or not (isinstance(value, str) or is_sympy(value)):
+            raise
+    try:
+        expr = parse(value) if isinstance(value, str) else from_sympy(value)
+    except InputError as error:
+        raise InputError(f"{name} is not a number: {error}") from error
+    if expr.varies or not constant(expr).is_finite():
+        raise InputError(f"{name} must be a finite number, not {brief(value)}")
+    return Part(expr)

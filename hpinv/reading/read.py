@@ -1,0 +1,123 @@
+"""``read``: a file or arrays as samples, with an error model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from hpinv import limits
+from hpinv.balls.numbers import Number
+from hpinv.balls.precision import isolated
+from hpinv.errors import InputError
+from hpinv.reading import options, stated, structured
+from hpinv.reading.arrays import array_table
+from hpinv.reading.columns import check_varies, choose
+from hpinv.reading.curve import curve
+from hpinv.reading.decode import contents, decode, is_file
+from hpinv.reading.monte_carlo import is_tagged, monte_carlo
+from hpinv.reading.options import Grid, flag, maybe_positive
+from hpinv.reading.samples import Samples
+from hpinv.reading.square import doubting_matrix
+from hpinv.reading.stated import restate
+from hpinv.reading.table import Table
+from hpinv.reading.text import text_table
+
+__all__ = ["read", "restate"]
+
+
+@isolated
+def read(
+    data: Any,
+    *,
+    columns: str | int | Sequence[str | int] | None = None,
+    rows: str | Sequence[int | None] | None = None,
+    skip_lines: int = 0,
+    decimal: str | None = None,
+    tag: str | None = None,
+    from_peak: bool = False,
+    beta_unit: Number | None = None,
+    beta_range: str | Sequence[Number | None] | None = None,
+    period: Number | None = None,
+    error_model: str | None = None,
+    abs_error: Number | None = None,
+    rel_error: Number | None = None,
+    within_sigmas: Number | None = None,
+    sample_digits: int | None = None,
+    noise: Number | None = None,
+    confidence: Number | None = None,
+) -> Samples:
+    """Read values of a transform F(β), with every digit. Print the result to see what was read.
+
+    With no error model, each value is within half a unit of its last printed digit. If the values scatter by
+    more than that, the noise is estimated from them, and results are ``estimated``.
+
+    Args:
+        data: A path, "-" or an open file (delimited text, JSON or .npy); or (beta, values[, errors]),
+            a 2-D array, a list of rows, or a dictionary of columns.
+        columns: X,Y[,ERROR], by name or by number from 1. With Y alone, β is 0, 1, 2, ...
+        rows: "FIRST:LAST" or a pair keeps those rows of data, counted from 1. Either end may be open.
+        skip_lines: Ignore so many lines at the top of a text file.
+        decimal: "point" or "comma", for a text file that leaves its decimal mark in doubt.
+        tag: Keep the Monte Carlo samples that have this tag.
+        from_peak: Start at the largest value, and count β from there.
+        beta_unit: Multiply β by this.
+        beta_range: "LOW:HIGH" or a pair keeps those β, after the unit. Either end may be open.
+        period: T, after the unit, for the kernel e^(-βE) + e^(-(T-β)E). Monte Carlo samples are folded.
+        error_model: "digits", "exact", "scatter", "poisson" or "monte-carlo"; or what the error column
+            holds, "bounds" or "sigmas".
+        abs_error: Each value is within this of F.
+        rel_error: Each value is within this fraction of |F|.
+        within_sigmas: Take so many standard deviations as a hard bound on each row, in place of the noise.
+        sample_digits: Each value is trusted to a relative 10^-sample_digits, and no further.
+        noise: Each value has independent Gaussian noise of this standard deviation.
+        confidence: The probability with which bounds from noisy values hold; 0.9973 by default.
+    """
+    model = options.one_of(error_model, "error_model", options.ERROR_MODELS)
+    low, high = options.ends(beta_range, "beta_range")
+    grid = Grid(
+        bool(from_peak), maybe_positive(beta_unit, "beta_unit"), low, high, maybe_positive(period, "period")
+    )
+    bounds = maybe_positive(abs_error, "abs_error"), maybe_positive(rel_error, "rel_error")
+    box = maybe_positive(within_sigmas, "within_sigmas")
+    accuracy = options.accuracy(sample_digits, noise, confidence)
+    if tag is not None and model is None:
+        model = "monte-carlo"
+    if model == "monte-carlo" and columns is not None:
+        raise InputError(f"Monte Carlo samples use every column; narrow them with {flag('beta_range')}")
+    if model != "monte-carlo" and tag is not None:
+        raise InputError(f"{flag('tag')} applies only to Monte Carlo samples")
+    table = _table(data, options.row_slice(rows), skip_lines, decimal, model == "monte-carlo")
+    if model == "monte-carlo" or (model is None and columns is None and is_tagged(table)):
+        samples = monte_carlo(table, tag, grid)
+    elif columns is not None or _is_pair(data, table):
+        samples = curve(table, choose(table, columns), grid, model, unstated=not any(bounds))
+    else:
+        with doubting_matrix(table) as table:
+            choice = choose(table, None)
+            check_varies(table, choice)
+            samples = curve(table, choice, grid, model, unstated=not any(bounds))
+    samples = stated.with_stated_bounds(samples, *bounds)
+    if box is not None:
+        samples = stated.within_sigmas(samples, box)
+    return restate(stated.with_beta_stated(samples), *accuracy)
+
+
+def _is_pair(data: Any, table: Table) -> bool:
+    """Whether the data are (beta, values) or (beta, values, errors), which says what each column is."""
+    as_columns = isinstance(data, tuple) or (isinstance(data, list) and len(data) < len(table))
+    return as_columns and len(data) == len(table.columns) <= 3
+
+
+def _table(data: Any, rows: slice, skip_lines: int, decimal: str | None, sample_a_row: bool) -> Table:
+    skip_lines = limits.whole(skip_lines, "skip_lines", 0, limits.FILE_BYTES)
+    decimal = options.one_of(decimal, "decimal", options.DECIMAL_MARKS)
+    label = "the samples"
+    if is_file(data):
+        label, raw = contents(data)
+        if structured.is_npy(raw):
+            data = structured.load_npy(raw, label)
+        elif structured.is_json(text := decode(raw, label)) and not skip_lines:
+            data = structured.load_json(text, label)
+        else:
+            return text_table(text, label, rows, skip_lines, decimal and options.DECIMAL_MARKS[decimal])
+    if skip_lines or decimal:
+        raise InputError(f"{flag('skip_lines')} and {flag('decimal')} apply only to delimited text")
+    return array_table(data, label, rows, sample_a_row)

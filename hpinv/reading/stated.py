@@ -1,0 +1,171 @@
+"""Error models that the user states, and how they replace or join those that the samples have."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb
+
+from hpinv.balls.numbers import ball
+from hpinv.balls.precision import isolated
+from hpinv.balls.printing import exact_text
+from hpinv.errors import InputError
+from hpinv.reading.ambiguity import covered
+from hpinv.reading.options import flag
+from hpinv.reading.samples import Premise, Samples
+from hpinv.reading.tails import calibrated
+
+
+def resting_on(samples: Samples, *premises: Premise) -> Samples:
+    """The samples with these premises and no others, and with the assumptions and the guess they make."""
+    level = f"; all bounds hold together with confidence {exact_text(samples.confidence)}"
+    texts = tuple(premise.text + (level if premise.about == "noise" else "") for premise in premises)
+    guess = "; ".join(premise.guess for premise in premises if premise.guess)
+    return replace(samples, premises=premises, assumptions=texts, guess=guess or None)
+
+
+def with_bounds(samples: Samples, bounds: Sequence[arb], premise: Premise) -> Samples:
+    """The samples with these hard bounds added to those they have."""
+    if samples.bounds is not None:
+        bounds = [(old + new).abs_upper() for old, new in zip(samples.bounds, bounds)]
+        premise = replace(premise, text=f"on top of that, {premise.text}")
+    return resting_on(replace(samples, bounds=tuple(bounds)), *samples.premises, premise)
+
+
+def with_noise(
+    samples: Samples, sigmas: Sequence[arb], premise: Premise, independent: bool = True
+) -> Samples:
+    """The samples with this noise in place of any they have."""
+    others = (old for old in samples.premises if old.about != "noise")
+    return resting_on(replace(samples, sigmas=tuple(sigmas), independent=independent), *others, premise)
+
+
+def with_rounding(samples: Samples) -> Samples:
+    """The samples with the rounding of their digits as a hard bound, if they have no other."""
+    if samples.rounding is None or samples.bounds is not None:
+        return samples
+    premise = Premise("bounds", "each value is rounded to the digits it has", default=True)
+    return with_bounds(samples, samples.rounding, premise)
+
+
+def no_finer_than_rounding(samples: Samples, bounds: list[arb], text: str) -> tuple[list[arb], str]:
+    """Bounds and their statement, raised where the values were written with too few digits to meet them."""
+    if samples.rounding is None or all(map(arb.__le__, samples.rounding, bounds)):
+        return bounds, text
+    raised = [bound.max(unit).abs_upper() for bound, unit in zip(bounds, samples.rounding)]
+    return raised, f"{text}, or within the rounding of its digits where that is more"
+
+
+def relative_bounds(values: Sequence[arb], ratio: Fraction) -> list[arb]:
+    """|v - F| ≤ r |F| with r < 1 gives |F| ≤ |v| / (1 - r), and so |v - F| ≤ |v| r / (1 - r)."""
+    factor = ball(ratio / (1 - ratio))
+    return [(value.abs_upper() * factor).abs_upper() for value in values]
+
+
+def with_stated_bounds(samples: Samples, absolute: Fraction | None, relative: Fraction | None) -> Samples:
+    """The samples under |v - F| ≤ a + r |F|, which gives |v - F| ≤ (a + r |v|) / (1 - r)."""
+    if absolute is None and relative is None:
+        return samples
+    if relative is not None and relative >= 1:
+        raise InputError(f"{flag('rel_error')} must be below 1: write 1% as 0.01")
+    samples = _without_defaults(samples, keep_digits=True)
+    floor = ball((absolute or Fraction(0)) / (1 - (relative or 0)))
+    bounds = [(floor + part).abs_upper() for part in relative_bounds(samples.values, relative or Fraction(0))]
+    parts = [f"{kind}{exact_text(x)}" for kind, x in (("", absolute), ("a relative ", relative)) if x]
+    text, ratio = f"each value is within {' plus '.join(parts)} of F", relative or Fraction(0)
+    return with_bounds(samples, bounds, Premise("bounds", text, ratio=ratio / (1 - ratio)))
+
+
+def _with_true_tails(samples: Samples, deviations: Fraction | None = None) -> Samples:
+    """The samples with deviations that suit their confidence, if they are means or counts."""
+    noise = next((premise for premise in samples.premises if premise.errors), None)
+    if noise is None:
+        return samples
+    sigmas, described = calibrated(samples, noise, deviations)
+    premises = (described if premise is noise else premise for premise in samples.premises)
+    return resting_on(replace(samples, sigmas=sigmas), *premises)
+
+
+def within_sigmas(samples: Samples, count: Fraction) -> Samples:
+    """The noise turned into a hard bound of so many standard deviations on each row."""
+    if samples.sigmas is None:
+        raise InputError(
+            f"{flag('within_sigmas')} needs standard deviations: an error column or {flag('error_model')}"
+        )
+    samples = _with_true_tails(samples, count)
+    assert samples.sigmas is not None
+    noise = next(premise for premise in samples.premises if premise.about == "noise")
+    others = (premise for premise in samples.premises if premise is not noise)
+    quiet = resting_on(replace(samples, sigmas=None, independent=True), *others)
+    text = f"each value is within {exact_text(count)} standard deviations of F, {noise.origin}"
+    factor = ball(count * (1 + samples.ratio))
+    bounds = [(factor * sigma).abs_upper() for sigma in samples.sigmas]
+    return with_bounds(quiet, bounds, Premise("bounds", text, guess=noise.guess))
+
+
+@isolated
+def restate(
+    samples: Samples, sample_digits: int | None, noise: Fraction | None, confidence: Fraction | None
+) -> Samples:
+    """The samples under the error model that ``hpinv.source`` was given, where it was given one.
+
+    It replaces a model that was chosen by default, and joins one that was stated.
+    """
+    if not samples.premises:  # They were not made by ``read``.
+        known = [Premise("other", text) for text in samples.assumptions]
+        if samples.guess:
+            known.append(Premise("other", "the error model is a guess", guess=samples.guess))
+        samples = replace(samples, premises=tuple(known))
+    if sample_digits is not None or noise is not None:
+        samples = _without_defaults(samples, keep_digits=sample_digits is None)
+    if sample_digits is not None:
+        samples = _with_digits(samples, sample_digits)
+    if noise is not None:
+        text = f"the values have independent Gaussian noise of standard deviation {exact_text(noise)}"
+        replaced = [old.origin for old in samples.premises if old.about == "noise" and old.origin]
+        notes = (f"the stated noise replaces the standard deviations {origin}" for origin in replaced)
+        samples = replace(samples, notes=(*samples.notes, *notes))
+        samples = with_noise(with_rounding(samples), (ball(noise),) * len(samples), Premise("noise", text))
+    if confidence is not None:
+        if samples.sigmas is None:
+            raise InputError(
+                f"confidence has no meaning without noise, and {samples.label} has hard bounds only"
+            )
+        samples = resting_on(replace(samples, confidence=confidence), *samples.premises)
+    return _with_readings_covered(_with_true_tails(samples))
+
+
+def with_beta_stated(samples: Samples, text: str | None = None) -> Samples:
+    """The samples with a premise on β and the kernel, in place of any they have. ``text`` says where β is."""
+    if text is None and samples.jitter:
+        text = f"each β is within a relative {exact_text(samples.jitter)}"
+    text = text or "β is exact as given"
+    if samples.period is not None:
+        text += f", and the kernel is e^(-βE) + e^(-(T-β)E) with T = {exact_text(samples.period)}"
+    premise = Premise("beta", text)
+    premises = [premise if old.about == "beta" else old for old in samples.premises]
+    return resting_on(samples, *premises, *[premise] * (premise not in premises))
+
+
+def _with_readings_covered(samples: Samples) -> Samples:
+    """How best to cover every reading of β depends on the errors, so it is decided again when they change."""
+    return with_beta_stated(*covered(samples)) if samples.readings else samples
+
+
+def _without_defaults(samples: Samples, keep_digits: bool) -> Samples:
+    kept = [p for p in samples.premises if not p.default and (keep_digits or p.about != "digits")]
+    before, after = ({premise.about for premise in group} for group in (samples.premises, kept))
+    hard = {"bounds", "digits"}
+    if before & hard and not after & hard:
+        samples = replace(samples, bounds=None)
+    if "noise" in before - after:
+        samples = replace(samples, sigmas=None, independent=True)
+    return resting_on(samples, *kept)
+
+
+def _with_digits(samples: Samples, digits: int) -> Samples:
+    """Trust each value to a relative 10^-digits and no further, nor beyond the digits that it has."""
+    bounds = relative_bounds(samples.values, Fraction(1, 10**digits))
+    text = f"each value is within a relative 1e-{digits} of F"
+    bounds, text = no_finer_than_rounding(samples, bounds, text)
+    return with_bounds(samples, bounds, Premise("digits", text, ratio=Fraction(1, 10**digits - 1)))

@@ -1,0 +1,160 @@
+"""Find the table in a text file, among its titles, headers and comments."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from hpinv.balls.numbers import brief
+from hpinv.errors import InputError
+from hpinv.reading import cells, dialect
+from hpinv.reading.dialect import Line, number_positions, split
+from hpinv.reading.names import role
+from hpinv.reading.table import Table, check_shape, selected, selection_notes
+
+_NAME_WITH_UNIT = re.compile(r"\S++(?:\s++[(\[][^)\]]{0,40}[)\]])?")
+_LONGEST_HEADER = 200
+
+
+def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | None) -> Table:
+    """The table in a file. Whatever stands between its first and last rows must be a row too."""
+    lines, comments = dialect.content_lines(text, label, skip_lines)
+    layout = _Layout(lines, label) if lines else None
+    if layout is None or not layout.numbers:
+        first = lines[0].number if lines else skip_lines + 1
+        raise InputError(f"{label}, line {first}: there are no rows of numbers from here to the end")
+    start, stop = layout.start, layout.stop
+    above = sorted([*lines[:start][-3:], *(c for c in comments if c.number < lines[start].number)])[-3:]
+    names = layout.names(above)
+    headers = {
+        line.text for line in lines[:start][-3:] if not number_positions(split(line.text, layout.delimiter))
+    }
+    body = [line for line in lines[start:stop] if line.text not in headers]
+    check_shape(len(body), layout.width, label)
+    kept = selected(rows, len(body), label)
+    places = [body[index].number for index in kept]
+    grid = [layout.row(body[index]) for index in kept]
+    notes = [f"skipped the header, up to line {lines[start - 1].number}"] if start else []
+    if len(body) < stop - start:
+        notes.append(f"skipped {stop - start - len(body)} repeated header line(s)")
+    if stop < len(lines):
+        notes.append(f"skipped the text from line {lines[stop].number} on, {brief(lines[stop].text, 30)}")
+    if inner := [c.number for c in comments if places[0] < c.number < places[-1]]:
+        notes.append(f"skipped {len(inner)} comment line(s) among the rows, the first on line {inner[0]}")
+    columns = dialect.plain_columns(grid, places, label, layout.delimiter, mark)
+    while len(columns) > 2 and not any(columns[-1]) and not (names and names[len(columns) - 1]):
+        columns.pop()  # Each line ends with the delimiter.
+    names = names and names[: len(columns)]
+    return Table(label, columns, places, "line", names, (*notes, *selection_notes(kept, len(body))))
+
+
+class _Layout:
+    """The form that most lines of a file share, and which lines have it."""
+
+    def __init__(self, lines: Sequence[Line], label: str) -> None:
+        self.lines, self.label = lines, label
+        self.delimiter = dialect.find_delimiter(lines)
+        _, self.width, self.numbers = dialect.usual_form(lines, self.delimiter)
+
+    def cells(self, index: int) -> list[str]:
+        return split(self.lines[index].text, self.delimiter)
+
+    def fits(self, index: int) -> bool:
+        return set(self.numbers) <= set(number_positions(self.cells(index)))
+
+    def damaged(self, index: int) -> bool:
+        """Whether a line beside the table is a faulty row, which must be reported, rather than text."""
+        row = self.cells(index)
+        filled = [cell for cell in row if cell.strip("-–—")]
+        if all(cells.is_number(cell) or cells.MISSING.fullmatch(cell) for cell in filled):
+            return any(map(cells.is_number, filled)) or len(filled) >= len(self.numbers)
+        if len(row) != self.width:  # It may be a row with another delimiter, or with a stray word.
+            words = re.split(r"[\s,;|]+", self.lines[index].text.strip())
+            if len(words) == self.width + 1 and len(number_positions(words)) == self.width:
+                return not words[0].endswith((":", "=")) and self.width > 1
+            return len(words) > 1 and all(map(cells.is_number, words))
+        first = row[self.numbers[0]]
+        if cells.is_number(first):
+            return True
+        if not number_positions(row) or first.endswith((":", "=")):
+            return False
+        # A word and then numbers is a setting of the instrument only among other such lines.
+        among_settings = index > 0 and not self._names(self.lines[index - 1])
+        return not among_settings or bool(cells.MISSING.fullmatch(first) or re.search("[0-9]", first))
+
+    @cached_property
+    def start(self) -> int:
+        """The index of the first row."""
+        start = next(index for index in range(len(self.lines)) if self.fits(index))
+        if header := self._late_header(start):
+            return header + 1
+        while start and self.damaged(start - 1) and not self._numeric_header(start - 1):
+            start -= 1
+        return start
+
+    def _late_header(self, start: int) -> int | None:
+        """A line that names the columns, after a few lines of an instrument's header that pass for rows."""
+        if start and self._names(self.lines[start - 1]):
+            return None
+        fitting = 0
+        for index in range(start, min(start + _LONGEST_HEADER, len(self.lines) // 2)):
+            fitting += self.fits(index)
+            if fitting > 3:
+                break
+            if sum(role(name) is not None for name in self._names(self.lines[index]) or ()) > 1:
+                return index if self.fits(index + 1) else None
+        return None
+
+    def _numeric_header(self, index: int) -> bool:
+        """Whether a line of numbers is the count of the rows, or the default header of pandas."""
+        row = self.cells(index)
+        if row == [str(self.stop - index - 1)] and self.width > 1:
+            return True
+        return row == ["", *map(str, range(self.width - 1))]
+
+    @cached_property
+    def stop(self) -> int:
+        """The index after the last row."""
+        last = next(index for index in reversed(range(len(self.lines))) if self.fits(index))
+        for index in reversed(range(last + 1, len(self.lines))):
+            row = self.cells(index)
+            full = self.delimiter != " " and self.width > 1 and len(row) - row.count("") == self.width
+            if full or self.damaged(index) or (len(row) == self.width and number_positions(row)):
+                return index + 1
+        return last + 1
+
+    def names(self, above: Sequence[Line]) -> list[str] | None:
+        """The names of the columns. A line of units may stand between them and the rows."""
+        found = [names for line in reversed(above) if (names := self._names(line))]
+        return next((names for names in found if any(map(role, names))), found[0] if found else None)
+
+    def _names(self, line: Line) -> list[str] | None:
+        text = line.text.lstrip("#%!/@")
+        for names in self._splits(text):
+            usable = self.width <= len(names) and not any(names[self.width :])
+            if usable and 2 * len(list(filter(None, names))) >= self.width and not number_positions(names):
+                return names[: self.width]
+        return None
+
+    def _splits(self, text: str) -> Iterator[list[str]]:
+        names = split(text, self.delimiter)
+        yield names
+        if names and names[0].endswith(":"):  # As in "Data:  y  x".
+            yield names[1:]
+        if self.delimiter == " ":
+            yield from (split(text.strip(), "\t"), re.split(r"\s{2,}", text.strip()), split(text, ","))
+            yield _NAME_WITH_UNIT.findall(text)
+        elif self.delimiter not in text:
+            yield text.split()
+
+    def row(self, line: Line) -> list[str]:
+        """The cells of a row. It may differ from the others only by empty cells at its end."""
+        row, width = split(line.text, self.delimiter), self.width
+        if len(row) == width:
+            return row
+        if len(row) > self.numbers[-1] and not any(row[width:]):
+            return (row + [""] * width)[:width]
+        raise InputError(
+            f"{self.label}, line {line.number}: {brief(line.text.strip())} has {len(row)} cell(s), but the "
+            f"other rows have {width}; mend the line, or leave it out with skip_lines (--skip-lines) or "
+            "rows (--rows)"
+        )

@@ -1,0 +1,1 @@
+"""Routes for the band-limited inverse in several variables."""

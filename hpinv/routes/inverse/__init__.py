@@ -1,0 +1,1 @@
+"""Routes for the original itself."""

@@ -1,0 +1,1 @@
+"""Routes for the x-integral, and the band-limited inverse."""

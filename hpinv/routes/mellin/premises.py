@@ -1,0 +1,188 @@
+"""What the bounds on a transform rest on: a proof, the user's statements, or a guess."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache, partial
+
+from flint import arb
+
+from hpinv.balls.numbers import log_size
+from hpinv.errors import ContradictionError, InputError, ProofError
+from hpinv.proofs import hypotheses as status
+from hpinv.proofs.formulas.sector import prove_sector
+from hpinv.proofs.hypotheses import Hypothesis
+from hpinv.proofs.mellin import envelopes
+from hpinv.proofs.mellin.decay import Decay
+from hpinv.proofs.mellin.grid import LN2, Ladder
+from hpinv.proofs.properties import Properties
+from hpinv.proofs.sector import Sector
+from hpinv.routes.mellin.scouting import Row, rows_of, scout
+from hpinv.sources.convergence import on_whole_axis
+from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.formula import Formula
+from hpinv.sources.source import Source
+
+_NARROWER_ANGLES = (1.0, 0.5, 0.15)
+_GUESSED_ANGLES = (1.0, 0.5, 0.25, 0.12)
+#: A guessed envelope is so much higher than the samples, unless they look like a positive measure's.
+_MARGIN = 30
+
+
+@dataclass(frozen=True)
+class Premises:
+    """Bounds on the shifted transform, and how far they can be trusted."""
+
+    decay: Decay
+    #: Where they come from. A guess says what to state instead.
+    ground: Hypothesis
+    #: Whether they rest on nothing that the samples could contradict.
+    irrefutable: bool = False
+    #: Why every β > 0 may be sampled, unless the proof of the bounds shows that too.
+    converges: tuple[Hypothesis, ...] = ()
+
+    def hypotheses(self, source: Source) -> tuple[Hypothesis, ...]:
+        """What a proof with these bounds takes for granted."""
+        return *status.stated(*source.stated.describe()), *self.converges, self.ground
+
+    def refuted(self, source: Source, y: float) -> ContradictionError:
+        """The error for samples whose g(y) is larger than these bounds allow."""
+        if self.ground.basis != "guessed":
+            cause = "a hypothesis is false"
+        elif source.stated.positive:
+            cause = "the measure is not positive"
+        else:
+            cause = "F has a pole or a kink on or near the positive axis"
+        return ContradictionError(
+            f"the samples of {source.label} contradict their hypotheses: |g({y:.3g})| is too large. "
+            f"Either {cause}, or the values are less accurate than stated"
+        )
+
+
+def candidates(
+    source: Source, shift: Fraction, digits: int, y_max: float, ladder: Ladder | None
+) -> Iterator[Premises]:
+    """The best premises to be had; after a guess, ever warier ones, for when the samples refute it."""
+    origin, stated, reason = source.origin, source.stated, ""
+    facts = origin.facts() if isinstance(origin, Evaluator) else Properties()
+    known = facts.completed_by(stated)
+
+    @cache
+    def rows() -> list[Row]:
+        return rows_of(ladder, shift) if ladder else _scout(source, known, shift, digits)
+
+    try:
+        proved = _proved(source, facts, shift, digits, y_max)
+    except ProofError as error:
+        proved, reason = None, f" ({error})"
+    except InputError:
+        on_whole_axis(source)  # Its error says more about a singularity.
+        raise
+    converges = () if proved else on_whole_axis(source)
+    decay = proved or _stated(known, stated, shift, digits, rows)
+    if decay is not None:
+        ground = Hypothesis("the bounds on F follow from its form, or from what is stated", "proved")
+        yield Premises(decay, ground, proved is not None and source.exact, converges=converges)
+        return
+    guess = Hypothesis(
+        f"the bounds on F are guessed from its samples{reason}. That takes for granted that F has no pole or "
+        "growth at Re beta > 0 which they do not show, and keeps its trends beyond them; "
+        f"{_wanted(known, stated, shift)}",
+        "guessed",
+    )
+    looks_positive = known.positive or _positive_and_falling(rows())
+    guessed = partial(Premises, ground=guess, converges=converges)
+    yield guessed(Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)))
+    if not known.positive:
+        profile = envelopes.guessed_profile(rows(), shift, _MARGIN)
+        yield guessed(Decay(envelopes.guessed_profile(rows(), shift, _MARGIN**3)))
+        for angle in _GUESSED_ANGLES:
+            yield guessed(Decay.of(Sector(arb(angle), profile, profile)))
+
+
+def _positive_and_falling(rows: list[Row]) -> bool:
+    return not any(later.value < 0 or later.value > earlier.value for earlier, later in zip(rows, rows[1:]))
+
+
+def _complete(known: Properties, shift: Fraction) -> bool:
+    return known.positive and known.near_zero is not None and envelopes.has_tail(known, shift)
+
+
+def _scout(source: Source, known: Properties, shift: Fraction, digits: int) -> list[Row]:
+    """Rows that reach far enough for the tail that the hypotheses give, however weak that is."""
+    far = envelopes.log_tail_start(known, shift) if _complete(known, shift) else -math.inf
+    return scout(source, shift, digits, _start(known, shift), far)
+
+
+def _start(known: Properties, shift: Fraction) -> int:
+    """The octave at which the scout starts."""
+    if known.gap is not None and known.gap > max(shift, Fraction(0)) and known.near_zero is not None:
+        return min(round(log_size(known.near_zero.edge) / LN2), -round(log_size(known.gap - shift) / LN2))
+    return round(log_size(known.near_zero.edge) / LN2) if known.near_zero else 0
+
+
+def _proved(source: Source, facts: Properties, shift: Fraction, digits: int, y_max: float) -> Decay | None:
+    """Bounds that need no hypothesis from the user."""
+    origin = source.origin
+    if not isinstance(origin, Evaluator):
+        return None
+    if _complete(facts, shift):
+        clean = replace(source, accuracy=type(source.accuracy)()) if origin.exact else source
+        return Decay(envelopes.positive_profile(_scout(clean, facts, shift, digits), facts, shift))
+    if isinstance(origin, Formula):
+        return Decay.of(_widest_sector(origin, shift, y_max))
+    majorant = origin.majorant()
+    return None if majorant is None else _majorized(majorant, shift, digits)
+
+
+def _majorized(majorant: Evaluator, shift: Fraction, digits: int) -> Decay | None:
+    """A positive majorant needs bounds on the real axis only."""
+    decay = _proved(Source(majorant), majorant.facts(), shift, digits, 1.0)
+    return None if decay is None else Decay(decay.axis)
+
+
+def _widest_sector(formula: Formula, shift: Fraction, y_max: float) -> Sector:
+    """Each radian short of π/2 costs a factor e^y_max in the bounds, which more samples make up for."""
+    widest = math.pi / 2 - min(0.25, max(0.02, 16 / y_max))
+    for angle in (widest, *_NARROWER_ANGLES[:-1]):
+        try:
+            return prove_sector(formula.expr, shift, angle)
+        except ProofError:
+            continue
+    return prove_sector(formula.expr, shift, _NARROWER_ANGLES[-1])
+
+
+def _stated(
+    known: Properties, stated: Properties, shift: Fraction, digits: int, rows: Callable[[], list[Row]]
+) -> Decay | None:
+    """Bounds that follow from the hypotheses. Envelopes that a source proves hold on the axis only."""
+    for hypotheses in (known, stated):
+        if _complete(hypotheses, shift):
+            return Decay(envelopes.positive_profile(rows(), hypotheses, shift))
+    if known.majorant is not None:
+        on_whole_axis(Source(Formula(known.majorant)), "a majorant")
+        try:
+            return _majorized(Formula(known.majorant), shift, digits)
+        except ProofError as error:
+            raise InputError(f"the majorant {known.majorant} cannot be bounded: {error}") from error
+    sector = envelopes.stated_sector(stated, shift)
+    return None if sector is None else Decay.of(sector)
+
+
+def _wanted(known: Properties, stated: Properties, shift: Fraction) -> str:
+    if stated.sector is not None and not known.positive:
+        return (
+            "a sector certifies the result only with a shift of at most 0, and with a near_zero "
+            "(--near-zero A,P,EDGE) that holds up to the edge of a near_infinity (--near-infinity B,Q,EDGE)"
+        )
+    missing = []
+    if not known.positive:
+        missing.append("positive=True (--positive)")
+    if known.near_zero is None:
+        missing.append("near_zero=(A, p) (--near-zero A,P) for F <= A beta^-p")
+    if not envelopes.has_tail(known, shift):
+        other = "" if shift > 0 else " or near_infinity=(B, q) (--near-infinity B,Q)"
+        missing.append(f"a gap (--gap E) above the shift{other}")
+    otherwise = "" if known.positive else "; for a signed measure, state a majorant (--majorant FORMULA)"
+    return f"to certify the result, state {', and '.join(missing)}{otherwise}"

@@ -1,0 +1,158 @@
+"""A first look at a transform: one sample an octave, over all scales on which it changes."""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb
+
+from hpinv.balls.nodes import Node, abscissas
+from hpinv.balls.numbers import ball, log_size, widen
+from hpinv.balls.precision import precision
+from hpinv.errors import InputError
+from hpinv.proofs.mellin.grid import LN2, Ladder, failure_share
+from hpinv.reading.samples import gaussian_factor
+from hpinv.sources.evaluator import BallEvaluator
+from hpinv.sources.sampling import sample
+from hpinv.sources.source import Source
+
+_BATCH = 8
+#: The scout goes at most so many octaves each way.
+_REACH = 960
+_MOST_ROWS = 400
+_BITS = 128
+#: The quadrature's bound takes exponents up to about so much above the least.
+_ALPHA_ROOM = 3
+
+
+class Row(NamedTuple):
+    """A ball for a β, and one for the shifted transform there."""
+
+    beta: arb
+    value: arb
+
+    @property
+    def clear(self) -> bool:
+        """Whether the value stands well out of its error."""
+        return bool(abs(self.value.mid()) > 3 * self.value.rad())
+
+
+def slope(left: Row, right: Row) -> float:
+    """About -d ln|F| / d ln β."""
+    return (log_size(left.value) - log_size(right.value)) / float((right.beta / left.beta).log())
+
+
+def thinned(count: int, most: int = _MOST_ROWS) -> list[int]:
+    """The indices of a few hundred of so many samples, with the first and the last."""
+    return sorted({*range(0, count, 1 + count // most), count - 1})
+
+
+def rows_of(ladder: Ladder, shift: Fraction) -> list[Row]:
+    """Some of the samples of a fixed grid."""
+    indices = thinned(len(ladder.beta))
+    with precision(ladder.bits):
+        values = [ladder.values[j] for j in indices]
+        if ladder.noise is not None:
+            z = gaussian_factor(len(indices), ladder.noise.failure)
+            values = [widen(value, z * ladder.noise.sigmas[j]) for value, j in zip(values, indices)]
+        return [
+            Row(ladder.beta[j], v * (ball(shift) * ladder.beta[j]).exp()) for j, v in zip(indices, values)
+        ]
+
+
+def scout(source: Source, shift: Fraction, digits: int, start: int = 0, far: float = -math.inf) -> list[Row]:
+    """Rows at β = 1.5 · 2^k, outward from k = start, until F is a steady power or has died away.
+
+    No logarithmic grid holds these β, so their noise is independent of that in the sum. If the last row
+    must bound F up to ln β = ``far``, it has to have died away by so much more.
+    """
+    look = _Look(source, shift, digits)
+    start = look.first_usable(start)
+    depth = min(48, 2 * digits)
+    left: list[Row] = []
+    steady = 0
+    for row in look.walk(start, -1, lambda: len(left) > 8 and _settled(*left[:-4:-1])):
+        left.append(row)
+        steady = steady + 1 if len(left) > 2 and _steady(*left[:-4:-1]) else 0
+        if steady >= depth:
+            break
+    rows, steep = left[::-1], 1.8 * digits + 20
+    head = slope(rows[0], rows[1]) if len(rows) > 1 and rows[0].clear and rows[1].clear else 0.0
+    steady = 0
+    for row in look.walk(start + 1, 1, lambda: len(rows) > 2 and slope(rows[-2], rows[-1]) > head + 10):
+        rows.append(row)
+        if len(rows) < 3:
+            continue
+        reserve = (max(head, 0.0) + _ALPHA_ROOM) * max(0.0, far - log_size(row.beta))
+        if not any(r.clear for r in rows[-2:]):
+            break
+        if rows[-2].clear and not -steep <= slope(*rows[-2:]) - head <= steep + 2 * reserve:
+            break
+        steady = steady + 1 if _steady(*rows[-3:]) and slope(*rows[-2:]) > head + 0.05 else 0
+        if steady >= depth:
+            break
+    return rows
+
+
+def _settled(*rows: Row) -> bool:
+    """Whether three rising rows lie on a power of β, or are all lost in their errors."""
+    return _steady(*rows) or not any(row.clear for row in rows)
+
+
+def _steady(a: Row, b: Row, c: Row) -> bool:
+    """Whether three rising rows lie on a power of β, as far as their errors tell."""
+    if not (a.clear and b.clear and c.clear):
+        return False
+    blur = sum(float(row.value.rad() / abs(row.value.mid())) for row in (a, b, c)) * 4 / LN2
+    return abs(slope(a, b) - slope(b, c)) < 0.02 + blur
+
+
+class _Look:
+    """Samples a source for the scout, a few octaves at a time."""
+
+    def __init__(self, source: Source, shift: Fraction, digits: int) -> None:
+        self.source, self.shift = source, shift
+        self.digits = min(digits, 12) if isinstance(source.origin, BallEvaluator) else digits
+        self.failure = failure_share(source.accuracy.confidence) / (4 * _REACH)
+
+    def rows(self, octaves: range) -> list[Row]:
+        nodes = [Node(3, 2, k, 1) for k in octaves]
+        sampled = sample(self.source, nodes, self.digits)
+        values = sampled.enclosures(self.failure * len(nodes))
+        reach = max(0, max(octaves) + math.ceil(log_size(self.shift) / LN2)) if self.shift else 0
+        with precision(_BITS + reach):
+            spread = arb(1, ball(sampled.jitter).expm1().upper())
+            betas = [beta * spread for beta in abscissas(nodes)]
+            return [Row(b, v * (ball(self.shift) * b).exp()) for b, v in zip(betas, values)]
+
+    def first_usable(self, start: int) -> int:
+        """The given octave, or a lower one if a function on floats overflows there."""
+        failure = None
+        for octave in range(start, start - 200, -20):
+            try:
+                self.rows(range(octave, octave + 1))
+                return octave
+            except InputError as error:
+                failure = failure or error
+                if not isinstance(error.__cause__, OverflowError):
+                    break
+        raise failure or AssertionError
+
+    def walk(self, start: int, direction: int, may_stop: Callable[[], bool]) -> Iterator[Row]:
+        """Rows in one direction. An error only ends the walk if enough has been seen by then."""
+        for first in range(start, start + direction * _REACH, direction * _BATCH):
+            octaves = range(first, first + direction * _BATCH, direction)
+            try:
+                found = self.rows(octaves)
+            except InputError:
+                found = []
+            yield from found
+            for octave in octaves[len(found) :]:
+                try:
+                    (row,) = self.rows(range(octave, octave + 1))
+                except InputError:
+                    if may_stop():
+                        return
+                    raise
+                yield row

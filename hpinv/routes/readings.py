@@ -1,0 +1,88 @@
+"""Which meaning of a column of float β is left, once the values have refuted the others."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from hpinv.balls.precision import isolated
+from hpinv.errors import ContradictionError, InputError, ProofError
+from hpinv.proofs.levels.consistency import check_convex, check_levels
+from hpinv.proofs.levels.findings import Weights
+from hpinv.reading.samples import Reading, Samples
+from hpinv.reading.stated import with_beta_stated
+from hpinv.routes.levels.supply import best_digits
+from hpinv.routes.levels.survey import survey, survey_work
+from hpinv.routes.levels.tables import table_of
+from hpinv.routes.terms import table_terms, terms_work
+from hpinv.sources.source import Source
+from hpinv.work import allowance
+
+#: Under noise, a true reading is refuted no more often than a number is ``NEVER`` deviations out.
+_FALSE_ALARM = Fraction(1, 10**32)
+
+
+@isolated
+def narrowed(source: Source, terms: int | None = None) -> Source:
+    """The source with β exact, if only one of its readings fits a positive measure, or a sum of ``terms``.
+
+    The caller's result must rest on that same hypothesis. Where several readings fit, or the test is past the
+    budget, the source stays as it is, with a jitter that covers them all.
+
+    Raises:
+        ContradictionError: No reading fits, and neither guessed errors nor contact terms can be to blame.
+    """
+    samples = source.origin
+    if not (isinstance(samples, Samples) and samples.readings and samples.jitter and len(samples) > 2):
+        return source
+    digits = best_digits(samples.enclosures())
+    rows = len(samples)
+    work = survey_work(digits, False, rows) if terms is None else terms_work(terms, digits, rows)
+    if work * len(samples.readings) > allowance():
+        return source
+    test = _check_positive if terms is None else lambda exact: table_terms(exact, terms)
+    refutations = [_refutation(samples, reading, test) for reading in samples.readings]
+    left = [reading for reading, refutation in zip(samples.readings, refutations) if refutation is None]
+    kind = "positive measure" if terms is None else f"sum of {terms} term(s)"
+    names = " or ".join(reading.name for reading in samples.readings)
+    if not left and samples.period is None and not samples.guess:
+        raise ContradictionError(
+            f"{refutations[0]}. That is so whether each β is {names}. If the values were computed at other "
+            "β, give those as fractions or decimals"
+        )
+    if len(left) != 1 or not _is_usable(samples, left[0]):
+        return source
+    exact = _under(samples, left[0])
+    exact = replace(exact, notes=(*exact.notes, f"β is read as {left[0].name}: no {kind} fits otherwise"))
+    return replace(source, origin=with_beta_stated(exact, f"each β is a float, meant as {names}"))
+
+
+def _under(samples: Samples, reading: Reading) -> Samples:
+    return replace(samples, beta=reading.beta, jitter=Fraction(0), readings=())
+
+
+def _is_usable(samples: Samples, reading: Reading) -> bool:
+    """Whether the reading is rising, and within the period, as the proofs expect of β."""
+    beta = reading.beta
+    return (
+        all(map(Fraction.__lt__, beta, beta[1:]))
+        and beta[0] >= 0
+        and beta[-1] <= (samples.period or beta[-1])
+    )
+
+
+def _refutation(samples: Samples, reading: Reading, test: Callable[[Samples], object]) -> str | None:
+    if not _is_usable(samples, reading):
+        return None
+    try:
+        test(replace(_under(samples, reading), confidence=1 - _FALSE_ALARM))
+    except ContradictionError as error:
+        return str(error)
+    except (ProofError, InputError):  # A search that fails refutes nothing.
+        pass
+    return None
+
+
+def _check_positive(samples: Samples) -> None:
+    table = table_of(samples)
+    check_convex(table)
+    check_levels(table, survey(table, Weights(), lambda _: False).findings)

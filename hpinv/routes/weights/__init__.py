@@ -1,0 +1,1 @@
+"""Routes for bounds on integrals of a positive measure."""

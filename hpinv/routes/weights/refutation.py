@@ -1,0 +1,73 @@
+"""A quick proof that no positive measure fits fixed samples. Finding none proves nothing."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from hpinv.balls.numbers import ball, log_size, widen
+from hpinv.balls.precision import bits_for, precision
+from hpinv.errors import ProofError
+from hpinv.proofs.properties import Envelope
+from hpinv.proofs.weights.bases import MOST_DIGITS
+from hpinv.proofs.weights.cells import cover_work
+from hpinv.proofs.weights.ends import decimal_at
+from hpinv.proofs.weights.interval import check_fits
+from hpinv.proofs.weights.probes import is_precise, probes_from
+from hpinv.proofs.weights.rows import Data, Misfit, data_from, moved, with_envelope
+from hpinv.reading.samples import DEFAULT_CONFIDENCE, Samples
+
+#: The units of work that a test may take. One that would take more is made on fewer digits.
+_MOST_WORK, _FEWER_DIGITS = 1.0, 8
+#: Without a gap, this share of the range of β serves only to bound the weight far below zero.
+_LAST_SHARE = Fraction(1, 8)
+
+
+def refutation(samples: Samples, gap: Fraction | None, near_zero: Envelope | None) -> str | None:
+    """The evidence that no positive measure fits, if there is some. With no gap, it may lie anywhere."""
+    samples = replace(samples, confidence=max(samples.confidence, DEFAULT_CONFIDENCE))
+    with precision(bits_for(MOST_DIGITS) + 64), suppress(ProofError):
+        try:
+            data = _anywhere(samples) if gap is None else data_from(samples, gap)
+            if data is not None:
+                _look(with_envelope(data, near_zero, data.rows[0].beta / 100) if near_zero else data)
+        except Misfit as misfit:
+            return misfit.evidence
+    return None
+
+
+def _look(data: Data) -> None:
+    probes = probes_from(data)
+    if cover_work(probes) > _MOST_WORK and is_precise(data):
+        rows = [moved(row, row.value.abs_upper() / 10**_FEWER_DIGITS) for row in data.rows]
+        probes = probes_from(replace(data, rows=rows))
+    if cover_work(probes) <= _MOST_WORK:
+        check_fits(probes)
+
+
+def _anywhere(samples: Samples) -> Data | None:
+    """Rows for the part of the measure above some -G, if there are enough.
+
+    For β < β' and E < -G ≤ 0, e^(-βE) ≤ e^(-G(β' - β)) e^(-β'E). So the rest of the measure adds at most
+    e^(-G(β' - β)) F(β') to the row at β, where β' is the last row's.
+    """
+    beta, places, values = samples.beta, samples.abscissas(), samples.enclosures()
+    count = sum(x <= beta[-1] - (beta[-1] - beta[0]) * _LAST_SHARE for x in beta)
+    if count < 3 or not places[count - 1] < places[-1]:
+        return None
+    most, near = values[-1].abs_upper(), values[count - 1]
+    folds = log_size(most) - log_size(near.rad().max(near.abs_upper() / 10**MOST_DIGITS))
+    fall = 3 + (min(folds, 100) if folds > 0 else 0)
+    depth = decimal_at(math.log(fall) - log_size(beta[-1] - beta[count - 1]))
+    leaks = [most * (ball(depth) * (place - places[-1])).exp() for place in places[:count]]
+    kept = rows_of(samples, 0, count)
+    return data_from(replace(kept, values=tuple(map(widen, kept.values, leaks))), -depth)
+
+
+def rows_of(samples: Samples, start: int, stop: int) -> Samples:
+    """The samples from one row up to another."""
+    columns = {name: getattr(samples, name) for name in ("beta", "values", "bounds", "sigmas", "rounding")}
+    cut = {name: column and column[start:stop] for name, column in columns.items()}
+    premises = tuple(replace(premise, errors=premise.errors[start:stop]) for premise in samples.premises)
+    readings = tuple(reading._replace(beta=reading.beta[start:stop]) for reading in samples.readings)
+    return replace(samples, **cut, premises=premises, readings=readings)

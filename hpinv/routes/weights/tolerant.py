@@ -1,0 +1,138 @@
+"""The check of fixed samples that every verb makes, and what to try when no positive measure fits them.
+
+Each remedy is a guess, and joins the samples' error model as one. Errors within which a measure only just
+fits leave next to none that do, and the bounds then close in on a wrong value. So guessed errors get room.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import TypeAlias, TypeVar
+
+from flint import arb
+
+from hpinv.balls.numbers import ball
+from hpinv.balls.printing import exact_text
+from hpinv.errors import ContradictionError
+from hpinv.proofs.mellin.checks import check_envelopes
+from hpinv.proofs.weights.rows import ADVICE, misfit
+from hpinv.reading.samples import Premise, Samples, rough_text
+from hpinv.reading.stated import resting_on
+from hpinv.routes.weights.refutation import refutation, rows_of
+from hpinv.sources.source import Source
+
+_R = TypeVar("_R")
+_Test: TypeAlias = Callable[[Samples], str | None]
+_LEAST_PADDING = 8
+#: Guessed errors have room if a measure fits within this share of them.
+_ROOMY = Fraction(2, 3)
+#: Otherwise the least of these multiples within which one fits is taken, times ``_ROOM``.
+_MULTIPLES, _ROOM = (1, 2, 4), 3
+_WIDEST = _MULTIPLES[-1] * _ROOM
+#: A misfit is blamed on so many rows at the start, or after a peak, if at least so many others fit.
+_EARLY_ROWS, _LEAST_LEFT = (0, 1, 2, 4, 8, 16), 16
+
+
+def checked(source: Source, positive: bool = False, gap: Fraction | None = None) -> Source:
+    """The source, with the remedies that its samples need. Raises if they refute its hypotheses.
+
+    Args:
+        source: Only fixed samples are checked.
+        positive: Whether the verb takes the measure to be positive, even if that is not stated.
+        gap: The energy below which the verb takes it to have no support, if no gap is stated.
+    """
+    samples, stated = source.origin, source.stated
+    if not isinstance(samples, Samples):
+        return source
+    check_envelopes(replace(_times(samples, _WIDEST), guess=None) if samples.guess else samples, stated)
+    if not (positive or stated.positive):
+        return source
+    mirror = Fraction(0) if samples.period else None  # A periodic kernel cannot tell E from -E.
+    gap = next((end for end in (stated.gap, gap, mirror) if end is not None), None)
+    test = partial(refutation, gap=gap, near_zero=stated.near_zero)
+    return replace(source, origin=_remedied(samples, gap, test, bool(stated.near_zero)))
+
+
+def fitting(source: Source, gap: Fraction, job: Callable[[Source], _R]) -> _R:
+    """The job's result on the ``checked`` source. A job may refute guessed errors that the check did not."""
+    passed = checked(replace(source, stated=replace(source.stated, gap=gap)), positive=True)
+    try:
+        return job(passed)
+    except ContradictionError as error:
+        if not (isinstance(passed.origin, Samples) and source.origin.guess):
+            raise
+        try:
+            job(replace(passed, origin=_times(passed.origin, _MULTIPLES[-1])))
+        except ContradictionError:
+            raise error from None
+        return job(replace(passed, origin=_widened(passed.origin, _MULTIPLES[-1])))
+
+
+def _remedied(given: Samples, gap: Fraction | None, test: _Test, enveloped: bool) -> Samples:
+    samples, roomy = given, _ROOMY if given.guess else 1
+    if (evidence := test(_times(samples, roomy))) is None:
+        return samples
+    evidence = test(samples) if given.guess else evidence
+    if evidence and (shorter := _unpadded(samples)):
+        samples = shorter
+        if test(_times(samples, roomy)) is None:
+            return samples
+        evidence = evidence if test(samples) else None
+    if evidence is None:
+        return _widened(samples, 1)
+    blame = _early_rows(samples, gap, test)
+    if given.guess and not blame:
+        for multiple in _MULTIPLES[1:]:
+            if test(_times(samples, multiple)) is None:
+                return _widened(samples, multiple)
+    doubt = f". Note that {given.guess}" if given.guess else ""
+    raise misfit(given.label, gap, enveloped, evidence, (blame or ADVICE) + doubt)
+
+
+def _early_rows(samples: Samples, gap: Fraction | None, test: _Test) -> str | None:
+    """What to do, if the values rise before they decay or only the first few do not fit. Neither is noise."""
+    values, count = samples.enclosures(), len(samples)
+    peak = max(range(count), key=lambda j: values[j].mid())
+    falls = samples.period is None and (gap is None or gap >= 0) and values[-1] < values[peak]
+    if not (falls and any(value < values[peak] for value in values[:peak])):
+        peak = 0
+    starts = [peak + k for k in _EARLY_ROWS if 8 * k <= count and 0 < peak + k <= count - _LEAST_LEFT]
+    rise = f"The values rise until beta = {rough_text(samples.beta[peak])}, where --from-peak would start"
+    if not starts or test(rows_of(samples, starts[-1], count)):
+        return rise if peak else None
+    start = next(j for j in starts if j == starts[-1] or not test(rows_of(samples, j, count)))
+    first = exact_text(samples.beta[start])
+    return (
+        f"{rise + '. ' if peak else ''}Without the first {start:,} row(s) the rest do fit: to leave them "
+        f"out, give beta_range (--beta-range {first}:)"
+    )
+
+
+def _unpadded(samples: Samples) -> Samples | None:
+    kept = next((j + 1 for j in reversed(range(len(samples))) if not samples.values[j].is_zero()), 0)
+    if kept < 2 or len(samples) - kept < _LEAST_PADDING:
+        return None
+    zeros = f"the last {len(samples) - kept:,} rows"
+    guess = (
+        f"no positive measure fits with {zeros}, which are all 0, so they are taken for padding; to say so, "
+        f"give beta_range (--beta-range :{exact_text(samples.beta[kept - 1])})"
+    )
+    premise = Premise("other", f"{zeros} are padding", guess=guess)
+    return resting_on(rows_of(samples, 0, kept), *samples.premises, premise)
+
+
+def _widened(samples: Samples, multiple: int) -> Samples:
+    factor = multiple * _ROOM
+    how = "no positive measure fits" if multiple > 1 else "a positive measure only just fits"
+    guess = f"{how} within the guessed errors, so {factor} times them is used"
+    premise = Premise("other", f"the errors are up to {factor} times as large as that", guess=guess)
+    return resting_on(_times(samples, factor), *samples.premises, premise)
+
+
+def _times(samples: Samples, factor: Fraction | int) -> Samples:
+    def scaled(errors: tuple[arb, ...] | None) -> tuple[arb, ...] | None:
+        return errors and tuple((error * scale).abs_upper() for error in errors)
+
+    scale = ball(Fraction(factor))
+    return replace(samples, bounds=scaled(samples.bounds), sigmas=scaled(samples.sigmas))

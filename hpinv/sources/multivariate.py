@@ -1,0 +1,158 @@
+"""A transform in N variables. Along a line parallel to an axis it is an ordinary source."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from flint import arb
+
+from hpinv.balls.nodes import Node
+from hpinv.balls.numbers import brief
+from hpinv.errors import InputError
+from hpinv.formulas import tree
+from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.from_sympy import from_sympy, is_sympy
+from hpinv.formulas.parse import free_names, parse
+from hpinv.formulas.tree import Expr
+from hpinv.sources.convert import source
+from hpinv.sources.evaluator import beta_text
+from hpinv.sources.formula import Formula, reading_notes
+from hpinv.sources.function import BallFunction, Numbers, RoundedFunction
+from hpinv.sources.sampling import sample
+from hpinv.sources.source import Source
+
+#: Each axis's β are powers of two times its own factor. So no two variables are ever equal, or in a simple
+#: ratio, where a transform such as (e^-x - e^-y)/(y - x) is 0/0.
+SKEWS = tuple(Fraction(prime, 32) for prime in (32, 37, 43, 47, 53, 59))
+
+
+class Field(ABC):
+    #: The transform along a ray. It holds the label, the accuracy and what the values rest on.
+    diagonal: Source
+    variables: tuple[str, ...]
+    expr: Expr | None = None
+    #: Whether it takes only doubles.
+    floats = False
+
+    @abstractmethod
+    def line(self, axis: int, point: Sequence[arb]) -> Source:
+        """F along one axis, with the other variables at those of an exact point."""
+
+    def rows(self, betas: Sequence[list[arb]], digits: int) -> Iterator[list[arb]]:
+        """F on the tensor grid of exact β, along the last axis at a time."""
+        nodes = [Node(int(m), 1, int(e), 1) for m, e in map(arb.man_exp, betas[-1])]
+        for others in product(*betas[:-1]):
+            try:
+                yield sample(self.line(len(others), [*others, arb(1)]), nodes, digits).values
+            except InputError as error:
+                place = "".join(f", {name} = {beta_text(beta)}" for name, beta in zip(self.variables, others))
+                raise type(error)(f"{error} (where {self.variables[-1]} = beta{place})") from error
+
+
+def field_of(
+    transform: Any, count: int, variables: Any, sample_digits: int | None, numbers: Numbers | None
+) -> Field:
+    """The field of a formula or a function in ``count`` variables."""
+    if isinstance(transform, str) or is_sympy(transform):
+        return FormulaField(transform, _names(transform, count, variables), sample_digits, numbers)
+    if not callable(transform):
+        raise InputError(
+            f"a transform in several variables is a formula or a function, not {brief(transform)}"
+        )
+    if variables is not None:
+        raise InputError("variables orders the variables of a formula, but this transform is a function")
+    return FunctionField(transform, count, sample_digits, numbers)
+
+
+def _names(formula: Any, count: int, variables: Any) -> tuple[str, ...]:
+    """The given names, or else those of the formula in natural order: b2 comes before b10."""
+    if variables is None:
+        found = free_names(formula) if isinstance(formula, str) else map(str, formula.free_symbols)
+        names = sorted(found, key=lambda name: re.sub("[0-9]+", lambda digits: digits[0].zfill(9), name))
+    elif isinstance(variables, str):
+        names = variables.replace(",", " ").split()
+    elif isinstance(variables, Sequence):
+        names = list(map(str, variables))
+    else:
+        raise InputError(f"variables must be a sequence of names, not {brief(variables)}")
+    if len(set(names)) != len(names) or len(names) != count:
+        raise InputError(
+            f"at has {count} axes, so the formula needs as many different variables, not {brief(names)}: "
+            "give one list of energies a variable, and name them in order as variables=[...]"
+        )
+    return tuple(names)
+
+
+class _FormulaLine(Formula):
+    """A formula whose ``fixed`` nodes, which lack the running variable, take their values at ``point``."""
+
+    def __init__(self, expr: Expr, label: str, fixed: list[Expr], point: Sequence[arb]) -> None:
+        self.expr, self.label, self._fixed = expr, label, fixed
+        self._point = {tree.variable(axis): [beta] for axis, beta in enumerate(point)}
+
+    def enclose(self, points: list[arb]) -> list[arb]:
+        given = {node: evaluate(node, [arb.nan()], self._point) * len(points) for node in self._fixed}
+        return evaluate(self.expr, points, given)
+
+
+def _without(node: Expr, variable: Expr) -> list[Expr]:
+    """The largest parts of a formula that lack a variable."""
+    if variable not in node.walk():
+        return [node]
+    return list(dict.fromkeys(part for arg in node.args for part in _without(arg, variable)))
+
+
+class FormulaField(Field):
+    expr: Expr
+
+    def __init__(
+        self, formula: Any, variables: tuple[str, ...], sample_digits: int | None, numbers: Numbers | None
+    ) -> None:
+        self.variables, self._label = variables, " ".join(str(formula).split())
+        self.expr = parse(formula, variables) if isinstance(formula, str) else from_sympy(formula, variables)
+        self._fixed = [_without(self.expr, tree.variable(axis)) for axis in range(len(variables))]
+        along = _FormulaLine(self.expr, self._label, [], [])
+        along.notes = tuple(reading_notes(formula, variables))
+        self.diagonal = source(along, sample_digits=sample_digits, numbers=numbers)
+
+    def line(self, axis: int, point: Sequence[arb]) -> Source:
+        return replace(self.diagonal, origin=_FormulaLine(self.expr, self._label, self._fixed[axis], point))
+
+
+class FunctionField(Field):
+    def __init__(
+        self, function: Callable[..., Any], count: int, sample_digits: int | None, numbers: Numbers | None
+    ) -> None:
+        self._function, self.variables = function, tuple(f"beta{n + 1}" for n in range(count))
+        along = self._named(lambda beta: function(*(beta * float(skew) for skew in SKEWS[:count])))
+        self.diagonal = source(along, sample_digits=sample_digits, numbers=numbers)
+        self.floats = isinstance(self.diagonal.origin, RoundedFunction) and self.diagonal.origin.floats
+
+    def _named(self, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        function.__name__ = getattr(self._function, "__name__", type(self._function).__name__)
+        return function
+
+    def line(self, axis: int, point: Sequence[arb]) -> Source:
+        origin = self.diagonal.origin
+        given = list(point) if isinstance(origin, BallFunction) else [self._number(beta) for beta in point]
+        before, after, function = given[:axis], given[axis + 1 :], self._function
+        along = self._named(lambda beta: function(*before, beta, *after))
+        if isinstance(origin, BallFunction):
+            return replace(self.diagonal, origin=BallFunction(along))
+        rounded = RoundedFunction(along, self.floats, not origin.guess, self.diagonal.accuracy.sample_digits)
+        return replace(self.diagonal, origin=rounded)
+
+    def _number(self, beta: arb) -> Any:
+        if self.floats:
+            if not 1e-300 < beta < 1e300:
+                raise InputError(
+                    f"{self.diagonal.label} is needed at {beta_text(beta)}, past the range of floats"
+                )
+            return float(beta)
+        import mpmath
+
+        return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(*map(int, beta.man_exp())))

@@ -1,1 +1,0 @@
-"""Formulas: parse them, evaluate them in balls, and prove their hypotheses."""

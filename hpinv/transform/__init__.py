@@ -1,1 +1,0 @@
-"""Hüpper and Pollak's method: plan, x-integral, cut-off, windows, y-integral, and their bounds."""

@@ -1,1 +1,0 @@
-"""F at complex β, from the g(y) that real samples give."""

@@ -1,1 +1,0 @@
-"""The original itself, for a transform that is analytic in a sector wider than a half-plane."""

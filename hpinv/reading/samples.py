@@ -11,6 +11,7 @@ import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
 from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, widen
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
+from hpinv.proofs.kernel import Kernel, kernel_for
 from hpinv.report.table import Table, as_html, as_text
 
 #: Three standard deviations, for one Gaussian number.
@@ -133,6 +134,11 @@ class Samples:
 
     def __len__(self) -> int:
         return len(self.beta)
+
+    @property
+    def kernel(self) -> Kernel:
+        """k in F(β) = ∫ k(β, E) dμ(E)."""
+        return kernel_for(self.period)
 
     def abscissas(self) -> list[arb]:
         """A ball for each true β, at the working precision."""

@@ -1,0 +1,88 @@
+"""The kernel k of the transform F(β) = ∫ k(β, E) dμ(E). Each kind of kernel is one class."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, TypeVar
+
+from flint import arb
+
+from hpinv.balls.numbers import ball
+from hpinv.balls.printing import exact_text
+
+_Beta = TypeVar("_Beta", Fraction, arb)
+
+
+class Kernel(ABC):
+    """k(β, E) = Σ_m signs[m] · exp(-exponents(β)[m] · E)."""
+
+    name: ClassVar[str]
+    signs: ClassVar[tuple[int, ...]]
+    #: Whether k(β, -E) is k(β, E) times a factor free of β, so that only E ≥ 0 has a meaning.
+    even: ClassVar[bool] = False
+
+    @abstractmethod
+    def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
+        """What multiplies -E in each exponential of k(β, E)."""
+
+    @property
+    def plain(self) -> bool:
+        """Whether k is e^(-βE), so that F is the Laplace transform of μ."""
+        return self == PLAIN
+
+    def admits(self, beta: Fraction) -> bool:
+        """Whether F has a meaning at this β."""
+        return min(self.exponents(beta)) >= 0
+
+    def fold(self, beta: Fraction) -> Fraction:
+        """The least β' with k(β', E) = k(β, E)."""
+        return beta
+
+    def while_falling(self, beta: Fraction) -> Fraction:
+        """The largest β' ≤ β such that k(·, E) falls on [0, β'] for each E ≥ 0."""
+        return beta
+
+
+@dataclass(frozen=True)
+class Plain(Kernel):
+    """k(β, E) = e^(-βE)."""
+
+    name = "plain"
+    signs = (1,)
+
+    def __str__(self) -> str:
+        return "e^(-βE)"
+
+    def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
+        return (beta,)
+
+
+@dataclass(frozen=True)
+class Periodic(Kernel):
+    """k(β, E) = e^(-βE) + e^(-(T-β)E) for 0 ≤ β ≤ T, where T is the period."""
+
+    period: Fraction
+
+    name = "periodic"
+    signs = (1, 1)
+    even = True
+
+    def __str__(self) -> str:
+        return f"e^(-βE) + e^(-(T-β)E) with T = {exact_text(self.period)}"
+
+    def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
+        return beta, (ball(self.period) if isinstance(beta, arb) else self.period) - beta
+
+    def fold(self, beta: Fraction) -> Fraction:
+        return min(beta, self.period - beta)
+
+    def while_falling(self, beta: Fraction) -> Fraction:
+        return min(beta, self.period / 2)
+
+
+PLAIN = Plain()
+
+
+def kernel_for(period: Fraction | None) -> Kernel:
+    """The kernel that the keyword ``period`` stands for."""
+    return PLAIN if period is None else Periodic(period)

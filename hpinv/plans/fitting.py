@@ -1,0 +1,76 @@
+"""Sums of exponentials fitted to values, in floats. The fits guide plans and plots, and prove nothing.
+
+A model takes an array of n parameters, one for each rate, and gives ln(exponential / error) with the shape
+(n, rows, points). A row's points are summed. The values are in units of their errors.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+Model = Callable[[Any], Any]
+
+_REFINEMENTS = 4
+_KEPT = 3
+
+
+def _columns(logs: Any) -> tuple[Any, Any]:
+    """A column for each rate, scaled to about 1, and the logarithms of the scales."""
+    import numpy as np
+
+    tops = logs.max(axis=(1, 2))
+    return np.exp(logs - tops[:, None, None]).sum(axis=2).T, tops
+
+
+def nonnegative_fit(model: Model, values: Any, grid: Any, step: float) -> tuple[Any, Any] | None:
+    """Parameters and ln(amplitude) of a positive sum: least squares on a grid, refined around its atoms."""
+    import numpy as np
+    from scipy.optimize import nnls
+
+    best, trial = None, grid
+    for _ in range(_REFINEMENTS):
+        columns, tops = _columns(model(trial))
+        try:
+            weights = nnls(columns, values, maxiter=30 * len(trial))[0]
+        except RuntimeError:
+            break
+        if not (used := weights > 0).any():
+            break
+        best = trial[used], np.log(weights[used]) - tops[used]
+        step /= 4
+        trial = np.unique(np.concatenate([grid, (best[0][:, None] + step * np.arange(-4, 5)).ravel()]))
+    return best
+
+
+def signed_fits(model: Model, values: Any, trials: Sequence[float], terms: int, even: bool) -> list[Any]:
+    """Rising parameters of a few sums of any signs, the best first. Terms are added one at a time.
+
+    Each new term starts from the best of the ``trials``. If ``even``, a parameter's sign does not matter.
+    """
+    import numpy as np
+    from scipy.optimize import least_squares
+
+    def residuals(x: Any) -> Any:
+        columns = _columns(model(x))[0]
+        return values - columns @ np.linalg.lstsq(columns, values, rcond=1e-14)[0]
+
+    def cost(x: Any) -> float:
+        return float((residuals(x) ** 2).sum())
+
+    kept = [np.zeros(0)]
+    for _ in range(terms):
+        starts = []
+        for x in kept:
+            options = [np.append(x, trial) for trial in trials]
+            costs = [math.inf, *map(cost, options), math.inf]
+            dips = [k for k in range(len(options)) if costs[k] >= costs[k + 1] <= costs[k + 2]]
+            starts += [options[k] for k in sorted(dips, key=lambda k: costs[k + 1])[:_KEPT]]
+        starts += [np.append(kept[0], x + 0.3) - 0.1 for x in kept[0]]
+        fits = (
+            least_squares(residuals, x, method="lm", xtol=1e-13, ftol=1e-10, max_nfev=60 * terms)
+            for x in starts
+        )
+        ranked = sorted((np.sort(abs(fit.x) if even else fit.x) for fit in fits), key=cost)
+        distinct = {tuple(x.round(2)): x for x in reversed(ranked)}
+        kept = sorted(distinct.values(), key=cost)[:_KEPT]
+    return kept

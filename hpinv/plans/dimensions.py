@@ -15,6 +15,7 @@ from hpinv.plans.mellin import cutoff
 from hpinv.plans.mellin import grids as plan
 from hpinv.plans.mellin.cutoff import LN10, Criterion, log_gamma
 from hpinv.plans.mellin.request import Request
+from hpinv.plans.search import first_true
 from hpinv.proofs.dimensions.axis import Axis
 from hpinv.proofs.dimensions.shapes import Envelope
 from hpinv.proofs.dimensions.statements import Statements
@@ -67,9 +68,7 @@ def with_cuts(requests: Sequence[Request], digits: int) -> list[Request]:
         return gain - digits * LN10 > _criterion(requests[0]).log_allowed(-digits * LN10, tenths / 10)
 
     free = any(request.y_max is None for request in requests)
-    shared = (
-        cutoff.rounded(max(5, plan.first_true(blown, 10 * digits // len(requests)) - 1) / 10) if free else 0
-    )
+    shared = cutoff.rounded(max(5, first_true(blown, 10 * digits // len(requests)) - 1) / 10) if free else 0
     cuts = [request.y_max or Fraction(shared) for request in requests]
     return [replace(r, y_max=y, window=_criterion(r).window_at(float(y))) for r, y in zip(requests, cuts)]
 

@@ -13,6 +13,7 @@ from hpinv.errors import InputError
 from hpinv.plans.mellin import grids as plan
 from hpinv.plans.mellin.cutoff import LN10, Criterion, log_gamma
 from hpinv.plans.mellin.request import Request
+from hpinv.plans.search import first_true
 from hpinv.proofs.hypotheses import Hypothesis
 from hpinv.proofs.mellin import checks
 from hpinv.proofs.mellin.decay import Decay
@@ -73,7 +74,7 @@ def _targets(
     flat = log_mass - digits * LN10
     if source.accuracy.noise is not None:
         flat = min(max(flat, plan.noise_floor(decay, alpha, shift, source.accuracy.noise)), log_mass - LN10)
-    y_top = plan.first_true(lambda y: y > 0 and log_size(decay.bound(alpha, arb(y))) <= flat, digits)
+    y_top = first_true(lambda y: y > 0 and log_size(decay.bound(alpha, arb(y))) <= flat, digits)
     # The narrowest ball sets the tapers, but the trivial bound wants a few digits of F(Re β) in any case.
     falling = max(flat, min(flat + least_angle * y_top, log_mass - 10 * LN10))
     return plan.Targets(flat, falling - log_gamma(alpha, 0) - 2, y_top)

@@ -1,16 +1,16 @@
 """Choosing the window and y_max from where the balls of M blow up. Floats only: nothing here proves."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import acb
 
 from hpinv.balls.numbers import short_decimal
+from hpinv.plans.search import LN10, log_sum
 from hpinv.proofs.mellin.windows import Window
 
-LN10 = math.log(10)
 SMALLEST_Y = 0.1
 #: The ringing of the lowest level stays below this share of the highest level that can be resolved.
 _RINGING = 0.01
@@ -20,13 +20,6 @@ _SMALLEST_B = 6
 def log_gamma(alpha: Fraction, y: float) -> float:
     """ln |Γ(α+iy)|."""
     return float(acb(float(alpha), y).lgamma().real)
-
-
-def log_sum(logs: Iterable[float]) -> float:
-    """ln Σ e^x."""
-    logs = list(logs)
-    top = max(logs)
-    return top + math.log(sum(math.exp(x - top) for x in logs)) if math.isfinite(top) else top
 
 
 def _log_amplification(alpha: Fraction, y_max: float) -> float:

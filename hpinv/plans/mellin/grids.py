@@ -10,7 +10,8 @@ from flint import arb
 from hpinv.balls.numbers import log_size, short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
-from hpinv.plans.mellin.cutoff import LN10, log_gamma
+from hpinv.plans.mellin.cutoff import log_gamma
+from hpinv.plans.search import FARTHEST, first_true
 from hpinv.proofs.mellin import errors as terms
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.envelopes import DivergenceError
@@ -19,7 +20,6 @@ from hpinv.proofs.mellin.trapezoid import taper_orders
 
 #: Each error that more samples can lower is planned at this share of the one that they cannot.
 _LOG_SHARE = math.log(0.03)
-_FARTHEST = 2**24
 
 
 def check_alpha(decay: Decay, alpha: Fraction | None) -> None:
@@ -49,19 +49,6 @@ def alpha_above(decay: Decay, room: Fraction) -> Fraction:
     wanted = decay.low + room
     choices = (Fraction(round(2 * wanted), 2), *(short_decimal(wanted, digits) for digits in range(2, 40)))
     return next((a for a in choices if abs(a - wanted) <= room / 4), wanted)
-
-
-def first_true(test: Callable[[int], bool], start: int) -> int:
-    """The least integer at which a test that turns true once does so, searched outward from ``start``."""
-    low, high, jump = start, start, 1
-    while test(low) and jump < _FARTHEST:
-        low, high, jump = low - jump, low, 2 * jump
-    while low == high or (jump < _FARTHEST and high > start and not test(high)):
-        low, high, jump = high, high + jump, 2 * jump
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if test(middle) else (middle, high)
-    return high
 
 
 @dataclass(frozen=True)
@@ -136,7 +123,7 @@ def choose_span(
         strength = arb(0)
         if side < 0 or (decay.high is not None and not noisy):
             strength = _taper_strength(decay, alpha, order, targets)
-        plain, tapered = end(arb(0)), end(strength) if strength > 0 else _FARTHEST
+        plain, tapered = end(arb(0)), end(strength) if strength > 0 else FARTHEST
         ends.append(side * min(plain, tapered) * LN2 / 4)
         strengths.append(strength if tapered < plain else arb(0))
     return ends[0], ends[1], Taper(*strengths)
@@ -157,7 +144,3 @@ def grid_between(left: float, right: float, per_octave: int, stride: int) -> Gri
     step = LN2 * stride / per_octave
     first = math.floor(left / step + 1e-9)
     return Grid(first, max(2, math.ceil(right / step - 1e-9) - first + 1), per_octave, stride)
-
-
-def digits_between(log_large: float, log_small: float) -> int:
-    return max(1, math.ceil((log_large - log_small) / LN10))

@@ -11,7 +11,7 @@ from flint import acb, acb_mat, arb
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total, widen
 from hpinv.balls.precision import LOW, precision
-from hpinv.plans.mellin import grids as plan
+from hpinv.plans.search import first_true
 from hpinv.progress import progress
 from hpinv.proofs.continuation import bounds
 from hpinv.proofs.mellin.trapezoid import Trapezoid
@@ -38,7 +38,7 @@ def cut(integral: Trapezoid) -> Fraction:
         y = arb(halves / 2)
         return halves > 0 and not errors.decay.bound(integral.alpha, y) > errors.at(y)
 
-    return Fraction(plan.first_true(sunk, 1), 2)
+    return Fraction(first_true(sunk, 1), 2)
 
 
 def sum_at(integral: Trapezoid, y_max: Fraction, betas: list[acb]) -> list[Summed]:

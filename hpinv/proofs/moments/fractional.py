@@ -15,7 +15,7 @@ from hpinv.balls.nodes import abscissas, logarithmic
 from hpinv.balls.numbers import ball, fraction, log_size, total, widen
 from hpinv.balls.precision import precision
 from hpinv.plans.mellin.cutoff import LN10
-from hpinv.plans.mellin.grids import first_true
+from hpinv.plans.search import first_true
 from hpinv.proofs.mellin.grid import LN2, adopt
 from hpinv.proofs.moments.growth import Growth
 from hpinv.routes.moments.supply import Supply

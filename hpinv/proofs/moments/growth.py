@@ -10,7 +10,7 @@ from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import LOW, precision
 from hpinv.formulas import tree
 from hpinv.formulas.tree import Expr
-from hpinv.plans.mellin.grids import first_true
+from hpinv.plans.search import first_true
 from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.formulas.discs import DiscEvaluator
 from hpinv.proofs.formulas.normal import normal_form

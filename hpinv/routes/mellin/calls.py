@@ -15,6 +15,7 @@ from hpinv.plans.mellin import grids as plan
 from hpinv.plans.mellin.cutoff import LN10, Criterion, log_gamma
 from hpinv.plans.mellin.request import DEFAULT_DIGITS, Request
 from hpinv.plans.mellin.trimming import best_cut, cuts
+from hpinv.plans.search import digits_between
 from hpinv.proofs.mellin import checks
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.grid import LN2, Grid, Ladder, Taper, draw
@@ -51,7 +52,7 @@ def from_calls(
             source, decay, request, Criterion(alpha, request.window, log_mass, request.log_tolerance), digits
         )
         grid, taper = choose_grid(decay, alpha, request, targets, noisy)
-        needed = min(digits, plan.digits_between(log_mass, targets.flat) + 3)
+        needed = min(digits, digits_between(log_mass, targets.flat) + 3)
         ladder = afford(source, grid, needed, request)
         checks.check_ladder(ladder, _testable(source))
         if request.span is None and (noisy or not source.exact) and request.shift > 0:

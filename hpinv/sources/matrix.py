@@ -1,30 +1,24 @@
 """A Hamiltonian matrix as a source: Z(β) = Tr exp(-βH)."""
 
-import math
 import os
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from flint import arb, ctx
 
-from hpinv import limits
 from hpinv.balls.nodes import Node, abscissas
-from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import bits_for, isolated, precision
-from hpinv.proofs.matrices import ladder
-from hpinv.proofs.matrices.blocks import Hermitian, hermitian
+from hpinv.plans import matrices as plans
+from hpinv.proofs.matrices.blocks import Hermitian
 from hpinv.proofs.matrices.extremes import Range, spectral_range
-from hpinv.proofs.properties import Envelope, Properties
+from hpinv.proofs.matrices.partition import PartitionSums, perturbed, properties
+from hpinv.proofs.properties import Properties
+from hpinv.reading.hermitian import hermitian
 from hpinv.reading.matrix_entries import read_entries
 from hpinv.sources.evaluator import BallEvaluator
 from hpinv.sources.source import Source
-
-#: What the products of a ladder and its series lose, in ordinary cases. Other cases raise the precision.
-_GUARD_BITS = 80
-#: Values reach to about this β times the width of the spectrum, for the estimate of work.
-_USUAL_REACH = 1e6
 
 
 @isolated
@@ -56,14 +50,13 @@ def partition_function(matrix: Any) -> Source:
 
 
 class PartitionFunction(BallEvaluator):
-    """Tr exp(-βH), from a ladder of matrix squarings."""
+    """Tr exp(-βH), from repeated squaring."""
 
     exact = True
 
     def __init__(self, matrix: Hermitian, label: str) -> None:
-        self.matrix, self.label = matrix, label
-        self.size = sum(block.size * block.weight for block in matrix.blocks)
-        self._ladders: dict[int, ladder.Ladder] = {}
+        self.matrix, self.size, self.label = matrix, matrix.size, label
+        self._sums: dict[int, PartitionSums] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The range rests on LAPACK's choice of basis, so it travels: every machine must use the same one.
@@ -71,60 +64,31 @@ class PartitionFunction(BallEvaluator):
 
     @cached_property
     def _range(self) -> Range:
-        return spectral_range(self.matrix.blocks)
+        return spectral_range(self.matrix.blocks, map(plans.basis, self.matrix.blocks))
 
     def facts(self) -> Properties:
-        """Z counts n eigenvalues, none below g, so Z ≤ n e^(-βg), which is below 3n for β|g| ≤ 1."""
-        gap = self._gap()
-        edge = Fraction(1, 10 ** math.ceil(log_size(gap) / math.log(10) + 1e-9)) if gap < -1 else Fraction(1)
-        near_zero = Envelope(Fraction(self.size if gap >= 0 else 3 * self.size), Fraction(0), edge)
-        ceiling = self._range.floor + self._range.width + self.matrix.radius
-        return Properties(positive=True, integer=True, gap=gap, ceiling=ceiling, near_zero=near_zero)
-
-    def _gap(self) -> Fraction:
-        """A short decimal that is at most the lowest eigenvalue."""
-        floor, above, _ = self._range
-        floor -= self.matrix.radius
-        if floor == above:
-            return floor
-        unit = Fraction(10) ** math.floor(log_size(above - floor) / math.log(10))
-        return math.floor(floor / unit) * unit
+        return properties(self.matrix, self._range, plans.short_gap(self.matrix, self._range))
 
     def work(self, count: int, digits: int) -> float:
-        bits = bits_for(digits) + 32
-        sizes = [block.size for block in self.matrix.blocks]
-        stages = 1 + ladder.stage_of(math.log(_USUAL_REACH), bits)
-        return limits.work(ladder.multiplications(sizes, stages, count, bits), bits + _GUARD_BITS)
+        return plans.work(self.matrix, count, bits_for(digits) + 32)
 
     def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
-        """By Weyl's inequality, a change of norm ρ in H changes Z by a factor within e^(±βρ)."""
-        values = super().values(nodes, digits)
-        if not self.matrix.radius:
+        """The entries' radii come last, as no precision would shrink them."""
+        values, radius = super().values(nodes, digits), self.matrix.radius
+        if not radius:
             return values
         with precision(bits_for(digits) + 32):
-            changes = [(beta * ball(self.matrix.radius)).exp() for beta in abscissas(nodes)]
-            return [(value / change).union(value * change) for value, change in zip(values, changes)]
+            return [perturbed(value, beta, radius) for value, beta in zip(values, abscissas(nodes))]
 
     def enclose(self, points: list[arb]) -> list[arb]:
-        bits, (floor, above, width) = ctx.prec, self._range
-        values = {}
-        with precision(bits + _GUARD_BITS):
-            for k in sorted(range(len(points)), key=lambda k: log_size(points[k])):
-                beta = points[k]
-                least = (-beta * ball(above - floor)).exp()
-                if least > arb((1, -bits)):
-                    shifted = self._ladder(bits).trace(beta.mid() * ball(width))
-                    # The shifted levels lie in [0, width], which bounds the effect of β's own radius.
-                    shifted *= arb(0, beta.rad() * ball(width)).exp()
-                else:  # So far out, the ladder would add nothing to what the range of the spectrum says.
-                    shifted = least.union(ball(self.size))
-                values[k] = shifted * (-beta * ball(floor)).exp()
+        """In rising order of β, so that each stage's matrices are made once."""
+        bits, ends = ctx.prec, self._range
+        order = sorted(range(len(points)), key=lambda k: log_size(points[k]))
+        with precision(bits + plans.GUARD_BITS):
+            if bits not in self._sums:
+                made = PartitionSums(self.matrix, ends, plans.stride(bits))
+                self._sums = dict([*self._sums.items(), (bits, made)][-3:])
+            values = {
+                k: self._sums[bits].at(points[k], plans.expansion(points[k], ends, bits)) for k in order
+            }
         return [values[k] for k in range(len(points))]
-
-    def _ladder(self, bits: int) -> ladder.Ladder:
-        if bits not in self._ladders:
-            floor, width, blocks = ball(self._range.floor), ball(self._range.width), self.matrix.blocks
-            scaled = [(block.balls() - floor * ladder.identity(block.size)) / width for block in blocks]
-            made = ladder.Ladder(scaled, [ball(block.weight) for block in blocks], bits - 16)
-            self._ladders = dict([*self._ladders.items(), (bits, made)][-3:])
-        return self._ladders[bits]

@@ -17,7 +17,8 @@ from hpinv.balls import nodes
 from hpinv.balls.numbers import ball, from_binary, total, widen
 from hpinv.balls.packing import pack
 from hpinv.balls.precision import bits_for, precision
-from hpinv.proofs.matrices import ladder
+from hpinv.plans.matrices import bessel_terms
+from hpinv.proofs.matrices import traces
 from hpinv.sources.sampling import sample
 
 GRID = nodes.logarithmic(-60, 95, 3)
@@ -171,8 +172,8 @@ def test_the_series_remainders_are_needed_and_suffice(s, bits):
     with precision(200):
         s = arb(s)
         for (series, rest), truth in (
-            (ladder.power_series(s, bits), lambda x: ((1 + x) / 2) ** s),
-            (ladder.exponential_series(s, bits), lambda x: (s * (x - 1)).exp()),
+            (traces.power_series(s, 4 * bits, bits), lambda x: ((1 + x) / 2) ** s),
+            (traces.exponential_series(s, bessel_terms(float(s.log()), bits)), lambda x: (s * (x - 1)).exp()),
         ):
             errors = [
                 abs(2 * total(c * x.chebyshev_t(j) for j, c in enumerate(series)) - series[0] - truth(x))

@@ -1,18 +1,22 @@
-"""Proved bounds on the ends of a symmetric matrix's spectrum."""
+"""The ends of a symmetric matrix's spectrum: blocks and approximate eigenvectors in, exact bounds out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb_mat, ctx
+from flint import arb_mat
 
-from hpinv.balls.numbers import ball, fraction, from_binary, log_size, total
+from hpinv.balls.numbers import ball, fraction, total
 from hpinv.balls.precision import precision
+from hpinv.errors import ProofError
 from hpinv.proofs.matrices.blocks import Block
 
-_BITS = 128
-#: mpmath diagonalises so many rows in a few seconds.
-_PRECISE_ROWS = 60
+
+class Basis(NamedTuple):
+    """The plan for a block: vectors, as columns, that nearly diagonalise it, and the bits to work with."""
+
+    vectors: arb_mat
+    bits: int
 
 
 class Range(NamedTuple):
@@ -23,29 +27,25 @@ class Range(NamedTuple):
     width: Fraction
 
 
-def spectral_range(blocks: Sequence[Block]) -> Range:
-    """The ends of the spectrum that some blocks have together."""
-    floors, aboves = zip(*map(_tight_lowest, blocks))
-    with precision(_BITS):
-        ceiling = -min(lowest(-block.balls())[0] for block in blocks)
-    floor = min(floors)
-    return Range(floor, min(aboves), ceiling - floor or Fraction(1))
+def spectral_range(blocks: Sequence[Block], bases: Iterable[Basis]) -> Range:
+    """The ends of the spectrum that some blocks have together. The top of H's is the bottom of -H's."""
+    floors, aboves, ceilings = [], [], []
+    for block, (vectors, bits) in zip(blocks, bases, strict=True):
+        with precision(bits):
+            matrix = block.balls()
+            energies, overlaps = projected(matrix, vectors)
+            floor, above = lowest(matrix, energies, overlaps)
+            ceilings.append(-lowest(-matrix, -energies, overlaps)[0])
+        floors.append(floor)
+        aboves.append(above)
+    return Range(min(floors), min(aboves), max(ceilings) - min(floors) or Fraction(1))
 
 
-def _tight_lowest(block: Block) -> tuple[Fraction, Fraction]:
-    """Doubles suffice, unless the diagonal spans so many decades that they hide the low levels.
-
-    A large block keeps the wider interval even then. That costs its values precision, not soundness.
-    """
-    with precision(_BITS):
-        matrix = block.balls()
-        floor, above = lowest(matrix)
-        diagonal = [log_size(matrix[i, i]) for i in range(block.size) if not matrix[i, i].contains(0)]
-    hidden = log_size(above - floor) - max(log_size(above), min(diagonal, default=float("inf")))
-    if not hidden > -14 or block.size > _PRECISE_ROWS:
-        return floor, above
-    with precision(2 * (_BITS + round(2 * max(hidden, 0)))):
-        return lowest(block.balls(), precise=True)
+def projected(matrix: arb_mat, vectors: arb_mat) -> tuple[arb_mat, arb_mat]:
+    """(QᵀHQ, QᵀQ). Q must be square, as fewer vectors can miss a level."""
+    if not vectors.nrows() == vectors.ncols() == matrix.nrows():
+        raise ProofError("a basis needs as many vectors as the matrix has rows")
+    return vectors.transpose() * matrix * vectors, vectors.transpose() * vectors
 
 
 def gershgorin_floor(matrix: arb_mat) -> Fraction:
@@ -56,35 +56,16 @@ def gershgorin_floor(matrix: arb_mat) -> Fraction:
     )
 
 
-def lowest(matrix: arb_mat, *, precise: bool = False) -> tuple[Fraction, Fraction]:
-    """An interval that holds the lowest eigenvalue of H.
+def lowest(matrix: arb_mat, energies: arb_mat, overlaps: arb_mat) -> tuple[Fraction, Fraction]:
+    """An interval that holds the lowest eigenvalue of H, given QᵀHQ and QᵀQ for a square Q.
 
-    For any square Q, if Qᵀ(H - g)Q is positive definite then so is H - g, and Gershgorin's theorem proves
-    the former when Q nearly diagonalises H. Any Rayleigh quotient is an upper bound. Q is found in
-    doubles, or if ``precise`` at half the working precision.
+    Any Rayleigh quotient a is an upper bound. If QᵀQ ≥ ω > 0 and Qᵀ(H - a)Q ≥ -m, with m ≥ 0, then Q is
+    invertible and Qᵀ(H - a + m/ω)Q ≥ 0, so H ≥ a - m/ω. Gershgorin's theorem gives ω and m.
     """
-    floor, basis = gershgorin_floor(matrix), _basis(matrix, precise)
-    energies, overlaps = basis.transpose() * matrix * basis, basis.transpose() * basis
+    independence = gershgorin_floor(overlaps)
+    if independence <= 0:
+        raise ProofError("the approximate eigenvectors of the matrix are too far from orthogonal")
     above = min(fraction((energies[i, i] / overlaps[i, i]).upper()) for i in range(matrix.nrows()))
-    slack = Fraction(0)
-    while above - slack > floor:
-        margin = gershgorin_floor(energies - ball(above - slack) * overlaps)
-        if margin > 0:
-            return above - slack, above
-        slack = 2 * (slack - margin) + (above - floor) / 2**ctx.prec
-    return floor, above
-
-
-def _basis(matrix: arb_mat, precise: bool) -> arb_mat:
-    """Approximate eigenvectors, as the columns of an exact matrix."""
-    scale = max(entry.abs_upper() for entry in matrix.entries())
-    rows = (matrix if scale.is_zero() else matrix / scale).mid().tolist()
-    if not precise:
-        import numpy
-
-        return arb_mat(numpy.linalg.eigh([[float(x) for x in row] for row in rows])[1].tolist())
-    import mpmath
-
-    with mpmath.workprec(ctx.prec // 2):
-        rows = [[mpmath.mpf(tuple(map(int, x.man_exp()))) for x in row] for row in rows]
-        return arb_mat([list(map(from_binary, row)) for row in mpmath.eigsy(mpmath.matrix(rows))[1].tolist()])
+    margin = min(gershgorin_floor(energies - ball(above) * overlaps), Fraction(0))
+    floor = fraction(ball(above + margin / independence).lower())
+    return max(floor, gershgorin_floor(matrix)), above

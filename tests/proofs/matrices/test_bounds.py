@@ -1,5 +1,6 @@
 """Each term and check in the proofs about a matrix, on cases that are built to need it."""
 
+import math
 from fractions import Fraction
 
 import pytest
@@ -9,7 +10,8 @@ import hpinv
 from hpinv.balls import nodes
 from hpinv.balls.numbers import ball, total
 from hpinv.balls.precision import precision
-from hpinv.proofs.matrices import extremes, ladder
+from hpinv.plans.matrices import series_for
+from hpinv.proofs.matrices import extremes, traces
 from hpinv.sources.sampling import sample
 
 TINY = 2**-20
@@ -55,19 +57,22 @@ def test_a_far_value_allows_for_every_place_of_the_lowest_level(levels, states):
         assert value.is_finite() and value.contains(states * ball(-1000 * Fraction(levels[0])).exp())
 
 
+def lowest(rows, basis):
+    return extremes.lowest(arb_mat(rows), *extremes.projected(arb_mat(rows), arb_mat(basis)))
+
+
 @pytest.mark.parametrize(
     "basis", [[[1, 0], [0, 1]], [[3, 2], [-2, 3]], [[0.25, 0.25], [-0.25, 0.25]]], ids=str
 )
-def test_the_lowest_level_is_enclosed_in_any_basis(basis, monkeypatch):
-    monkeypatch.setattr(extremes, "_basis", lambda *_: arb_mat(basis))
+def test_the_lowest_level_is_enclosed_in_any_basis(basis):
     with precision(100):
-        floor, above = extremes.lowest(arb_mat([[6, 4], [4, 12]]))
+        floor, above = lowest([[6, 4], [4, 12]], basis)
     assert floor <= 4 <= above <= 6
 
 
 def test_gershgorin_and_rayleigh_cover_the_entries_radii():
     with precision(100):
-        floor, above = extremes.lowest(arb_mat([[arb(1, 0.5)]]))
+        floor, above = lowest([[arb(1, 0.5)]], [[1]])
     assert floor <= 0.5 and 1.5 <= above < 1.6
 
 
@@ -75,5 +80,6 @@ def test_gershgorin_and_rayleigh_cover_the_entries_radii():
 @pytest.mark.parametrize("level", [0, 1])
 def test_a_short_series_of_traces_covers_its_remainder(u, level):
     with precision(200):
-        value = ladder.Ladder([level * ladder.identity(6)], [arb(2)], 8).trace(arb(u))
+        plan = series_for(math.log(u), 8)
+        value = traces.ExponentialTraces([level * traces.identity(6)], [arb(2)], 4).at(arb(u), plan)
         assert value.contains(12 * arb(-u * level).exp()) and value.rad() < 0.5

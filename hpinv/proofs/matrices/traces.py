@@ -1,21 +1,31 @@
-"""Tr exp(-uA), for a symmetric A with its spectrum in [0, 1], from one ladder of matrix squarings.
+"""Tr exp(-uA): a symmetric A with its spectrum in [0, 1] and a choice of series in, a ball out.
 
-The ladder's rungs are exp(-2^k A). Every fifth rung T serves the five octaves of u after it, because
-exp(-uA) is a real power of T, and such a power is a short Chebyshev series in T. So the traces of those
-polynomials, found once, give every u in the five octaves. Small u use a series in A itself.
+Squaring gives P_k = exp(-32^k A), the matrix of stage k. Then exp(-uA) is a real power of P_k, and such a
+power is a Chebyshev series in P_k. So the traces of those polynomials, found once, serve every u. Stage 0 is
+a series in A itself.
 """
 
-import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from hpinv.balls.numbers import log_size, total, widen
+from hpinv.balls.numbers import total, widen
+from hpinv.errors import ProofError
 
-_OCTAVES = 5
-_SPAN = 2**_OCTAVES
-#: A series has at most about this many terms for each bit.
-_TERMS_PER_BIT = 1.6
+#: The squarings from one stage to the next.
+SQUARINGS = 5
+SPAN = 2**SQUARINGS
+
+
+class Expansion(NamedTuple):
+    """The plan for one trace."""
+
+    stage: int
+    #: The most terms of the series.
+    length: int
+    #: A power's series ends sooner, at a coefficient below 2^-bits.
+    bits: int
 
 
 def identity(size: int) -> arb_mat:
@@ -55,7 +65,7 @@ class _ChebyshevTraces:
         self.traces += [2 * pair - self.traces[giant - j] for j, pair in zip(steps, pairs.entries())]
 
 
-def power_series(s: arb, bits: int) -> tuple[list[arb], arb]:
+def power_series(s: arb, length: int, bits: int) -> tuple[list[arb], arb]:
     """c_j and r such that |λ^s - c_0 - 2 Σ c_j T_j(2λ - 1)| ≤ r for 0 ≤ λ ≤ 1, given s > 0.
 
     c_j = 4^-s C(2s, s + j). With v_j = (s + j)|c_j|, v_j - v_(j+1) = 2 min(s, j)|c_j|, so the terms from
@@ -63,7 +73,7 @@ def power_series(s: arb, bits: int) -> tuple[list[arb], arb]:
     """
     series = [(s + 0.5).gamma() / (s + 1).gamma() / arb.pi().sqrt()]
     small = arb((1, -bits))
-    for j in range(4 * bits):
+    for j in range(length):
         series.append(series[j] * (s - j) / (s + (j + 1)))
         if abs(series[-1]) < small:
             break
@@ -71,15 +81,12 @@ def power_series(s: arb, bits: int) -> tuple[list[arb], arb]:
     return series[:count], abs(series[count]) * (s + count) / s.min(arb(count))
 
 
-def exponential_series(z: arb, bits: int) -> tuple[list[arb], arb]:
+def exponential_series(z: arb, count: int) -> tuple[list[arb], arb]:
     """c_j and r such that |e^(-z(1-x)) - c_0 - 2 Σ c_j T_j(x)| ≤ r for |x| ≤ 1, given z > 0.
 
     c_j = e^-z I_j(z) > 0, and 2j c_j = z (c_(j-1) - c_(j+1)), so the terms from J on add up to at most
     z (c_(J-1) + c_J) / J.
     """
-    count, rough = 2, math.exp(max(log_size(z), -700))
-    while count * math.asinh(count / rough) + rough - math.hypot(count, rough) < bits * math.log(2):
-        count += 1 + count // 32
     step, decay = 2 / z, (-z).exp()
     falling = [decay * _bessel_i(count, z), decay * _bessel_i(count - 1, z)]
     for j in range(count - 1, 0, -1):
@@ -92,58 +99,40 @@ def _bessel_i(order: int, z: arb) -> arb:
     return (z / 2) ** order * (z * z / 4).hypgeom_0f1(order + 1, regularized=True)
 
 
-def _least_power(bits: int) -> int:
-    """The least power of a rung whose series is short, in spite of the branch point at λ = 0."""
-    return math.ceil(bits / 10)
+class ExponentialTraces:
+    """Σ weight · Tr exp(-uA) over some blocks A. Use it at one working precision.
 
-
-def _stride(bits: int) -> int:
-    return math.ceil(math.sqrt(_TERMS_PER_BIT * bits))
-
-
-def stage_of(log_u: float, bits: int) -> int:
-    """Which rung serves u: exp(-32^stage A), or A itself at stage 0."""
-    return max(0, math.ceil((log_u - math.log(_least_power(bits))) / math.log(_SPAN)) - 1)
-
-
-def multiplications(sizes: Sequence[int], stages: int, count: int, bits: int) -> float:
-    """About how many ball multiplications so many values take, if they reach through so many stages."""
-    products, terms = 2 * _stride(bits) + _OCTAVES, _TERMS_PER_BIT * bits
-    stage = sum(products * (n**3 / 5 + 12 * n**2 + 100) + terms * (n**2 / 2 + 10) for n in sizes)
-    return stages * stage + 5 * terms * count
-
-
-class Ladder:
-    """Σ weight · Tr exp(-uA) over some blocks A, within about 2^-bits. Use it at one working precision.
-
-    What it keeps is only a cache: a value depends on u alone, not on the values asked for before it.
+    What it keeps is only a cache: a value depends on u and its plan alone, not on earlier values.
     """
 
-    def __init__(self, blocks: Sequence[arb_mat], weights: Sequence[arb], bits: int) -> None:
-        self.blocks, self.weights, self.bits = blocks, weights, bits
-        self.rungs: list[list[arb_mat]] = []
+    def __init__(self, blocks: Sequence[arb_mat], weights: Sequence[arb], stride: int) -> None:
+        self.blocks, self.weights, self.stride = blocks, weights, max(1, stride)
+        self.powers: list[list[arb_mat]] = []
         self.traces: dict[int, list[arb]] = {}
         self.open_stage = -1
         self.open_series: list[_ChebyshevTraces] = []
 
-    def trace(self, u: arb) -> arb:
-        stage = stage_of(log_size(u), self.bits)
+    def at(self, u: arb, plan: Expansion) -> arb:
+        """The series' remainder at each eigenvalue counts once for each state. It needs u > 0."""
+        stage, length, bits = plan
+        if stage < 0 or length < 1:
+            raise ProofError("the series for a trace needs a stage and at least one term")
         series, rest = (
-            power_series(u / _SPAN**stage, self.bits) if stage else exponential_series(u / 2, self.bits)
+            power_series(u / SPAN**stage, length, bits) if stage else exponential_series(u / 2, length)
         )
         traces = self._traces(stage, len(series))
         value = 2 * total(map(arb.__mul__, series, traces)) - series[0] * traces[0]
         return widen(value, rest * traces[0])
 
-    def _rung(self, stage: int) -> list[arb_mat]:
-        if not self.rungs:
-            self.rungs.append([(-_SPAN * block).exp() for block in self.blocks])
-        while len(self.rungs) < stage:
-            rung = self.rungs[-1]
-            for _ in range(_OCTAVES):
-                rung = [block * block for block in rung]
-            self.rungs.append(rung)
-        return self.rungs[stage - 1]
+    def _power(self, stage: int) -> list[arb_mat]:
+        if not self.powers:
+            self.powers.append([(-SPAN * block).exp() for block in self.blocks])
+        while len(self.powers) < stage:
+            power = self.powers[-1]
+            for _ in range(SQUARINGS):
+                power = [block * block for block in power]
+            self.powers.append(power)
+        return self.powers[stage - 1]
 
     def _traces(self, stage: int, count: int) -> list[arb]:
         """At least ``count`` traces of a stage. To save memory, only the last stage keeps its matrices."""
@@ -151,12 +140,12 @@ class Ladder:
             return self.traces[stage]
         if stage != self.open_stage:
             if stage:
-                arguments = [2 * block - identity(block.nrows()) for block in self._rung(stage)]
+                arguments = [2 * block - identity(block.nrows()) for block in self._power(stage)]
             else:
                 arguments = [identity(block.nrows()) - 2 * block for block in self.blocks]
             self.open_stage, self.open_series = (
                 stage,
-                [_ChebyshevTraces(x, _stride(self.bits)) for x in arguments],
+                [_ChebyshevTraces(x, self.stride) for x in arguments],
             )
         for series in self.open_series:
             while len(series.traces) < count:

@@ -129,3 +129,8 @@ def _float_below(end: arb) -> float:
     while math.isfinite(value) and not arb(value) <= end:
         value = math.nextafter(value, -math.inf)
     return value
+
+
+def beta_text(beta: arb) -> str:
+    """β as a message names it."""
+    return beta.mid().str(min(8, ctx.dps), radius=False)

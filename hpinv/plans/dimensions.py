@@ -13,15 +13,15 @@ from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError, ProofError
 from hpinv.plans.mellin import cutoff
 from hpinv.plans.mellin import grids as plan
-from hpinv.plans.mellin.cutoff import LN10, Criterion, log_gamma
-from hpinv.plans.mellin.request import Request
-from hpinv.plans.search import first_true
+from hpinv.plans.mellin.cutoff import Criterion, log_gamma
+from hpinv.plans.mellin.grids import choose_grid
+from hpinv.plans.mellin.parameters import Request
+from hpinv.plans.search import LN10, first_true
 from hpinv.proofs.dimensions.axis import Axis
 from hpinv.proofs.dimensions.shapes import Envelope
 from hpinv.proofs.dimensions.statements import Statements
 from hpinv.proofs.dimensions.tensors import outer
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.routes.mellin.calls import choose_grid
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.multivariate import SKEWS, Field
 from hpinv.work import foresee, spend

@@ -106,3 +106,17 @@ class Profile:
     def admits(self, a: Fraction) -> bool:
         """Whether the integral with exponent ``a`` is finite."""
         return a > self.head.power and (self.tail.rate > 0 or a < self.tail.power)
+
+
+@dataclass(frozen=True)
+class Sector:
+    """F is real on the positive axis and analytic for |arg β| ≤ angle, which is exact.
+
+    ``ray`` bounds |F| on the sector's edges, and ``axis`` on the positive axis. Throughout the sector,
+    |F| is O(|β|^-p) at zero, with p the larger of the heads' powers, and at infinity it decays at least
+    like the slower of the two tails, so a path of integration may be turned onto an edge.
+    """
+
+    angle: arb
+    axis: Profile
+    ray: Profile

@@ -11,18 +11,17 @@ from flint import arb
 from hpinv.balls.numbers import log_size
 from hpinv.errors import InputError
 from hpinv.plans.mellin import grids as plan
-from hpinv.plans.mellin.cutoff import LN10, Criterion, log_gamma
-from hpinv.plans.mellin.request import Request
-from hpinv.plans.search import first_true
+from hpinv.plans.mellin.cutoff import Criterion, log_gamma
+from hpinv.plans.mellin.parameters import Request
+from hpinv.plans.search import LN10, first_true
 from hpinv.proofs.hypotheses import Hypothesis
-from hpinv.proofs.mellin import checks
+from hpinv.proofs.mellin import contradictions
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.trapezoid import Trapezoid
 from hpinv.reading.samples import Samples
-from hpinv.routes.mellin.calls import from_calls
-from hpinv.routes.mellin.dominance import dominant
-from hpinv.routes.mellin.premises import Premises, candidates
-from hpinv.routes.mellin.prepare import prepare
+from hpinv.routes.mellin.decay_bounds import DecayBound, decay_bounds
+from hpinv.routes.mellin.majorants import dominant
+from hpinv.routes.mellin.x_integral import from_calls, x_integral
 from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.source import Source
 
@@ -38,31 +37,31 @@ class Integrated:
 def integrate(source: Source, request: Request, digits: int, angles: tuple[float, float]) -> Integrated:
     """g(y) from samples of so many digits, for points whose |arg β| lies between ``angles``."""
     if isinstance(source.origin, Samples):
-        prepared = prepare(source, replace(request, whole=True))
+        prepared = x_integral(source, replace(request, whole=True))
         return Integrated(prepared.integral, prepared.hypotheses, prepared.notes)
     request = replace(request, remedy="ask for fewer digits, or an alpha further inside its range")
     for premises in _candidates(source, request.shift, digits, angles[1]):
         plan.check_alpha(premises.decay, request.alpha)
         integral = from_calls(source, premises.decay, request, digits, partial(_targets, angles[0]))
-        if premises.irrefutable or (too_large := checks.excess(integral)) is None:
+        if premises.irrefutable or (too_large := contradictions.excess(integral)) is None:
             return Integrated(integral, premises.hypotheses(source), ())
         error = premises.refuted(source, too_large)
     raise error
 
 
-def _candidates(source: Source, shift: Fraction, digits: int, angle: float) -> Iterator[Premises]:
+def _candidates(source: Source, shift: Fraction, digits: int, angle: float) -> Iterator[DecayBound]:
     """A positive majorant comes first: unlike a sector, it reaches every angle below π/2."""
     above = dominant(source)
     converges = () if above is None else on_whole_axis(source)
     reach = 1.0 if above else 128 / max(math.pi / 2 - angle, 1e-3)  # The larger, the wider the sector.
-    for premises in candidates(above or source, shift, digits, reach, None):
+    for premises in decay_bounds(above or source, shift, digits, reach, None):
         if above is None:
             yield premises
         else:
             axis = Decay(premises.decay.axis)
             trusts = source.stated.positive or source.stated.majorant
             irrefutable = premises.irrefutable and source.exact and not trusts
-            yield Premises(axis, premises.ground, irrefutable, converges + premises.converges)
+            yield DecayBound(axis, premises.ground, irrefutable, converges + premises.converges)
 
 
 def _targets(

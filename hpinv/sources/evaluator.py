@@ -4,11 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import arb, ctx
+from flint import arb
 
 from hpinv import limits
 from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.precision import bits_for, precision
+from hpinv.balls.printing import beta_text
 from hpinv.errors import InputError
 from hpinv.proofs.properties import Properties
 
@@ -95,11 +96,6 @@ def _octaves(nodes: Sequence[Node], places: Sequence[int]) -> int:
         n.numerator.bit_length() - n.denominator.bit_length() + n.rung // n.per_octave for n in chosen
     )
     return min(max(0, -power), 2**14)
-
-
-def beta_text(beta: arb) -> str:
-    """β as a message names it."""
-    return beta.mid().str(min(8, ctx.dps), radius=False)
 
 
 def not_finite(label: str, beta: arb) -> InputError:

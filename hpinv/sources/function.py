@@ -14,8 +14,9 @@ from hpinv.balls.floats import DOUBLE, Format
 from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.numbers import ball, brief, exact, log_size, widen
 from hpinv.balls.precision import bits_for, precision
+from hpinv.balls.printing import beta_text
 from hpinv.errors import HpinvError, InputError
-from hpinv.sources.evaluator import BallEvaluator, Evaluator, beta_text, not_finite
+from hpinv.sources.evaluator import BallEvaluator, Evaluator, not_finite
 
 Numbers: TypeAlias = Literal["arb", "mpmath", "float"]
 

@@ -12,6 +12,7 @@ from flint import arb
 
 from hpinv.balls.nodes import Node
 from hpinv.balls.numbers import brief
+from hpinv.balls.printing import beta_text
 from hpinv.errors import InputError
 from hpinv.formulas import tree
 from hpinv.formulas.evaluate import evaluate
@@ -19,7 +20,6 @@ from hpinv.formulas.from_sympy import from_sympy, is_sympy
 from hpinv.formulas.parse import free_names, parse
 from hpinv.formulas.tree import Expr
 from hpinv.sources.convert import source
-from hpinv.sources.evaluator import beta_text
 from hpinv.sources.formula import Formula, reading_notes
 from hpinv.sources.function import BallFunction, Numbers, RoundedFunction
 from hpinv.sources.sampling import sample

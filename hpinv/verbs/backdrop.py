@@ -9,10 +9,10 @@ from typing import Any
 from hpinv.balls.numbers import fraction, short_decimal
 from hpinv.balls.points import spaced
 from hpinv.errors import HpinvError
-from hpinv.proofs.mellin.grid import is_logarithmic
 from hpinv.reading.samples import Samples
 from hpinv.results.levels import Level
 from hpinv.results.spectrum import Spectrum
+from hpinv.routes.mellin.log_samples import is_logarithmic
 from hpinv.sources.source import Execution, Source
 
 _MAX_WORK = 30.0

@@ -3,10 +3,13 @@
 import difflib
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar
 
+from flint import acb, arb
+
 from hpinv import limits
+from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import isolated
 from hpinv.errors import InputError
 from hpinv.sources.convert import SourceOptions
@@ -46,3 +49,10 @@ def _unknown(verb: str, keyword: str, known: set[str]) -> str:
     else:
         remedy = f"it takes {', '.join(sorted(known))}"
     return f"{verb}() got an unexpected keyword argument {keyword!r}: {remedy}"
+
+
+def log_shortfall(values: Iterable[arb | acb], digits: int) -> float:
+    """ln of the largest ratio of a part's radius to 10^-digits · max(1, |value|); 0 if the goal is met."""
+    unit = arb(10) ** -digits
+    ratios = [z.real.rad().max(z.imag.rad()) / (unit * z.abs_lower().max(arb(1))) for z in values]
+    return 0.0 if all(ratio <= 1 for ratio in ratios) else max(1e-3, *map(log_size, ratios))

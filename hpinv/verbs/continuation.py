@@ -11,24 +11,22 @@ from hpinv.balls.complex_points import ComplexPoints, complex_points
 from hpinv.balls.numbers import Number, short_decimal
 from hpinv.balls.precision import bits_for
 from hpinv.errors import GoalError, InputError, ProofError
-from hpinv.plans.mellin.cutoff import LN10
-from hpinv.plans.mellin.request import Request, sample_digits
+from hpinv.plans.mellin.parameters import Request, request_from
+from hpinv.plans.search import LN10
 from hpinv.proofs.continuation.enclosure import continue_to
 from hpinv.proofs.continuation.summation import POINT_COST
 from hpinv.proofs.hypotheses import verdict
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import is_logarithmic
 from hpinv.reading.samples import Samples
 from hpinv.results.continuation import Continuation, Point
 from hpinv.routes.continuation import integrate
-from hpinv.routes.mellin.dominance import dominant, known
+from hpinv.routes.mellin.log_samples import is_logarithmic, sample_digits
+from hpinv.routes.mellin.majorants import dominant, known
 from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.function import RoundedFunction
 from hpinv.sources.source import Source
-from hpinv.verbs.calling import verb
-from hpinv.verbs.goals import log_shortfall
-from hpinv.verbs.settings import request_from
+from hpinv.verbs.calling import log_shortfall, verb
 from hpinv.work import foresee, reserve_output
 
 _ATTEMPTS = 3

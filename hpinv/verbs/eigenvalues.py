@@ -15,13 +15,13 @@ from hpinv.plans.levels.goal import Goal, pursue
 from hpinv.proofs.hypotheses import Hypothesis, stated, verdict
 from hpinv.proofs.levels.findings import Findings, Weights
 from hpinv.proofs.levels.kernels import Rows
-from hpinv.proofs.mellin.grid import is_logarithmic
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
 from hpinv.results.levels import Levels
 from hpinv.routes.levels.logarithmic import Logarithmic
 from hpinv.routes.levels.supply import Calls, Table, best_digits
 from hpinv.routes.levels.survey import Survey, rows_needed, survey, survey_work, table_survey
+from hpinv.routes.mellin.log_samples import is_logarithmic
 from hpinv.routes.readings import narrowed
 from hpinv.routes.terms import called_terms, table_terms, terms_work
 from hpinv.routes.weights.tolerant import checked

@@ -12,15 +12,14 @@ from hpinv.balls.numbers import Number, ball, short_decimal
 from hpinv.balls.points import Points, points, spaced
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError, LimitError
-from hpinv.plans.mellin.request import DEFAULT_SAMPLE_DIGITS
-from hpinv.proofs.mellin.grid import is_logarithmic
+from hpinv.plans.mellin.parameters import DEFAULT_SAMPLE_DIGITS, request_from
 from hpinv.reading.samples import Samples
 from hpinv.results.mellin import Mellin
-from hpinv.routes.mellin.prepare import Prepared, prepare
+from hpinv.routes.mellin.log_samples import is_logarithmic
+from hpinv.routes.mellin.x_integral import CutIntegral, provenance, x_integral
 from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.verbs.calling import verb
-from hpinv.verbs.settings import provenance, request_from
 from hpinv.work import foresee, reserve_output, spend
 
 _DEFAULT_POINTS = 200
@@ -61,7 +60,7 @@ def mellin(
     digits = given.sample_digits or DEFAULT_SAMPLE_DIGITS
     reserve_output(4 * count, digits)
     foresee(_work(count, 20 * digits + 200 + 3 * float(highest), bits_for(digits)))
-    prepared = prepare(given, replace(request, whole=True, y_least=float(highest)))
+    prepared = x_integral(given, replace(request, whole=True, y_least=float(highest)))
     where, integral = where or _default_points(prepared), prepared.integral
     spend(_work(count, len(integral.terms), integral.bits), "ask for fewer points or digits")
     with precision(integral.bits):
@@ -85,6 +84,6 @@ def _work(count: int, samples: float, bits: int) -> float:
     return limits.work(count * (samples + 60 * samples**0.5 + 1000), bits)
 
 
-def _default_points(prepared: Prepared) -> Points:
+def _default_points(prepared: CutIntegral) -> Points:
     step = short_decimal((Fraction(6, 5) * prepared.y_max + 5) / _DEFAULT_POINTS, 2)
     return Points(spaced(Fraction(0), _DEFAULT_POINTS * step, _DEFAULT_POINTS + 1), {})

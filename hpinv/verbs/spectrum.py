@@ -12,22 +12,20 @@ from hpinv.balls.points import Points, points
 from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
 from hpinv.errors import GoalError, InputError
-from hpinv.plans.mellin.cutoff import LN10
-from hpinv.plans.mellin.request import DEFAULT_DIGITS, Request
-from hpinv.proofs.mellin.envelopes import DivergenceError
-from hpinv.proofs.mellin.grid import is_logarithmic
+from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, Request, request_from
+from hpinv.plans.mellin.trends import DivergenceError
+from hpinv.plans.search import LN10
 from hpinv.reading.samples import Samples
 from hpinv.results.spectrum import Spectrum
-from hpinv.routes.mellin import convergence
+from hpinv.routes.mellin import majorants
 from hpinv.routes.mellin.inversion import default_points, invert_at
-from hpinv.routes.mellin.prepare import Prepared, prepare
+from hpinv.routes.mellin.log_samples import is_logarithmic
+from hpinv.routes.mellin.x_integral import CutIntegral, provenance, x_integral
 from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
-from hpinv.verbs.calling import verb
-from hpinv.verbs.goals import log_shortfall
-from hpinv.verbs.settings import provenance, request_from
+from hpinv.verbs.calling import log_shortfall, verb
 from hpinv.work import foresee, reserve_output
 
 _ATTEMPTS = 4
@@ -114,7 +112,7 @@ def _energies(at: Number | Iterable[Number], goal: int | None, shift: Fraction) 
 def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
     may_fall_back = isinstance(given.origin, Samples) and not (given.stated.majorant or given.stated.sector)
     try:
-        prepared = prepare(given, request)
+        prepared = x_integral(given, request)
     except DivergenceError:
         if not may_fall_back:
             raise
@@ -126,7 +124,7 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
             f"the errors of {given.label} are too large for any y_max to meet the tolerance: give more "
             "digits, a wider span or a finer step, or set y_max to see the balls all the same"
         )
-    convergence.check_guess(given, prepared.integral.errors.decay, prepared.hypotheses)
+    majorants.check_guess(given, prepared.integral.errors.decay, prepared.hypotheses)
     where = where or default_points(prepared, request.shift)
     inverted = invert_at(prepared, where, request)
     warnings = _warnings(given, prepared, inverted.grows)
@@ -139,14 +137,14 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
     )
 
 
-def _warnings(given: Source, prepared: Prepared, grows: bool) -> list[str]:
+def _warnings(given: Source, prepared: CutIntegral, grows: bool) -> list[str]:
     if grows:
         return [
             "M(y) grows exponentially, so F has a singularity or grows in the right half-plane, and this "
             "curve says nothing about the original: try invert, or a lower shift"
         ]
-    if convergence.is_doubtful(given, decay := prepared.integral.errors.decay):
-        return [convergence.doubt(decay)]
+    if majorants.is_doubtful(given, decay := prepared.integral.errors.decay):
+        return [majorants.doubt(decay)]
     if prepared.log_floor > _USELESS_SHARE:
         return ["the errors are large even at y = 0: the budget shows which to lower"]
     if prepared.log_share < 0:

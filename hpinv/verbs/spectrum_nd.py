@@ -11,7 +11,7 @@ from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.from_sympy import is_sympy
-from hpinv.plans.mellin.request import DEFAULT_DIGITS
+from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, request_from
 from hpinv.proofs.dimensions.statements import Corner, Statements
 from hpinv.proofs.hypotheses import verdict
 from hpinv.proofs.properties import envelope
@@ -20,7 +20,6 @@ from hpinv.routes.dimensions.inverse import invert_on_grid
 from hpinv.sources.function import Numbers
 from hpinv.sources.multivariate import Field, FormulaField, field_of
 from hpinv.verbs.calling import verb
-from hpinv.verbs.settings import request_from
 from hpinv.work import reserve_output
 
 _MOST_AXES = 6

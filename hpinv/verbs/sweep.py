@@ -15,8 +15,9 @@ from hpinv.balls.numbers import Number, brief, exact, log_size, positive, short_
 from hpinv.balls.points import points
 from hpinv.errors import GoalError, HpinvError, InputError, LimitError
 from hpinv.plans.mellin import laws
+from hpinv.plans.mellin.parameters import parse_window
 from hpinv.proofs.hypotheses import guessed, verdict
-from hpinv.proofs.mellin.windows import Window, parse_window
+from hpinv.proofs.mellin.windows import Window
 from hpinv.report.plots import drawable
 from hpinv.results.spectrum import Spectrum
 from hpinv.results.sweep import SETTINGS, Run, Sweep

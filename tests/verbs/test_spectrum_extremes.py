@@ -11,7 +11,7 @@ from flint import acb, arb, ctx
 
 import hpinv
 from hpinv.proofs.properties import Properties, envelope
-from hpinv.routes.mellin import calls
+from hpinv.routes.mellin import log_samples
 from hpinv.sources.function import BallFunction
 from tests.references import OSCILLATOR, assert_holds, formula
 
@@ -125,8 +125,8 @@ def test_a_stated_tail_takes_over_from_noise():
 
 
 def test_noisy_values_do_not_choose_their_own_grid(monkeypatch):
-    grids, draw = set(), calls.draw
-    monkeypatch.setattr(calls, "draw", lambda *args: grids.add(args[1]) or draw(*args))
+    grids, draw = set(), log_samples.draw
+    monkeypatch.setattr(log_samples, "draw", lambda *args: grids.add(args[1]) or draw(*args))
     loose = {**STATED, "near_zero": ("1e20", 0)}
     result = hpinv.spectrum(two, [1, 900], noise="1e-20", seed=1, digits=6, **loose)
     assert len(grids) == 1

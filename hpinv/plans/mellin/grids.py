@@ -11,15 +11,18 @@ from hpinv.balls.numbers import log_size, short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 from hpinv.plans.mellin.cutoff import log_gamma
-from hpinv.plans.search import FARTHEST, first_true
-from hpinv.proofs.mellin import errors as terms
+from hpinv.plans.mellin.parameters import Request
+from hpinv.plans.mellin.trends import DivergenceError
+from hpinv.plans.search import FARTHEST, LN2, first_true
+from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.envelopes import DivergenceError
-from hpinv.proofs.mellin.grid import LN2, Grid, Taper
+from hpinv.proofs.mellin.log_grid import Grid, Taper
 from hpinv.proofs.mellin.trapezoid import taper_orders
 
 #: Each error that more samples can lower is planned at this share of the one that they cannot.
 _LOG_SHARE = math.log(0.03)
+#: With noise, a coarser grid could not end where the signal does.
+_NOISY_PER_OCTAVE = 8
 
 
 def check_alpha(decay: Decay, alpha: Fraction | None) -> None:
@@ -144,3 +147,19 @@ def grid_between(left: float, right: float, per_octave: int, stride: int) -> Gri
     step = LN2 * stride / per_octave
     first = math.floor(left / step + 1e-9)
     return Grid(first, max(2, math.ceil(right / step - 1e-9) - first + 1), per_octave, stride)
+
+
+def choose_grid(
+    decay: Decay, alpha: Fraction, request: Request, targets: Targets, noisy: bool
+) -> tuple[Grid, Taper]:
+    """The grid and the tapers, as far as the request leaves them open."""
+    if request.step is None:
+        per_octave, stride = max(choose_step(decay, alpha, targets), _NOISY_PER_OCTAVE * noisy), 1
+    else:
+        octaves = Fraction(request.step / Fraction(LN2) * Fraction(1_000_000_001, 10**9))
+        per_octave, stride = math.ceil(1 / octaves), max(1, math.floor(octaves))
+    if request.span is None:
+        left, right, taper = choose_span(decay, alpha, arb.const_log2() * stride / per_octave, targets, noisy)
+    else:
+        left, right, taper = log_size(request.span[0]), log_size(request.span[1]), Taper()
+    return grid_between(left, right, per_octave, stride), taper

@@ -7,8 +7,8 @@ from typing import Any
 from flint import arb
 
 from hpinv.balls.numbers import ball, log_size
-from hpinv.proofs.mellin.panels import Waves
 from hpinv.proofs.mellin.windows import Window
+from hpinv.proofs.mellin.y_integral import Waves
 from hpinv.results.spectrum import Peak
 
 _MOST_CELLS = 400_000

@@ -9,42 +9,44 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, log_size
 from hpinv.plans.mellin import grids as plan
-from hpinv.plans.mellin.cutoff import Criterion, log_sum
-from hpinv.plans.mellin.request import Request
-from hpinv.proofs.mellin import errors as terms
+from hpinv.plans.mellin.cutoff import Criterion
+from hpinv.plans.mellin.parameters import Request
+from hpinv.plans.search import log_sum
+from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import Ladder, Taper
+from hpinv.proofs.mellin.log_grid import GridSamples, Taper, thinned
 from hpinv.proofs.mellin.trapezoid import Trapezoid, trapezoid
-from hpinv.routes.mellin.scouting import thinned
 
 _MOST_CUTS = 1500
 
 
-def from_samples(ladder: Ladder, decay: Decay, request: Request) -> Trapezoid:
+def from_samples(samples: GridSamples, decay: Decay, request: Request) -> Trapezoid:
     choices = [request.alpha] if request.alpha else _alpha_choices(decay)
-    best, best_score = (choices[0], len(ladder.beta)), -1.0
+    best, best_score = (choices[0], len(samples.beta)), -1.0
     for alpha in choices:
-        count, log_error, log_mass = best_cut(ladder, decay, alpha, request.shift)
+        count, log_error, log_mass = best_cut(samples, decay, alpha, request.shift)
         criterion = Criterion(alpha, request.window, max(log_mass, log_error), request.log_tolerance)
-        score = _sharpness(criterion, decay, ladder.step, log_error) if len(choices) > 1 else 0
+        score = _sharpness(criterion, decay, samples.step, log_error) if len(choices) > 1 else 0
         if score > 1.2 * best_score:
             best, best_score = (alpha, count), score
-    kept = ladder.head(best[1], plans=len(choices) * len(cuts(len(ladder.beta))))
+    kept = samples.head(best[1], plans=len(choices) * len(cuts(len(samples.beta))))
     return trapezoid(kept, decay, best[0], request.shift, Taper())
 
 
-def best_cut(ladder: Ladder, decay: Decay, alpha: Fraction, shift: Fraction) -> tuple[int, float, float]:
+def best_cut(
+    samples: GridSamples, decay: Decay, alpha: Fraction, shift: Fraction
+) -> tuple[int, float, float]:
     """(how many samples to keep, ln of the error in g, ln ∫|G|): later ones add more than the tail.
 
     The last sample kept is one of ``cuts``.
     """
-    indices, step = cuts(len(ladder.beta)), ladder.step
-    left = log_size(terms.left_tail(decay.axis, alpha, step, ladder.beta[0] / step.exp()))
-    sums = list(_running_sums(ladder, indices, alpha, shift))
+    indices, step = cuts(len(samples.beta)), samples.step
+    left = log_size(terms.left_tail(decay.axis, alpha, step, samples.beta[0] / step.exp()))
+    sums = list(_running_sums(samples, indices, alpha, shift))
 
     @cache
     def error(rank: int) -> float:
-        right = terms.right_tail(decay.axis, alpha, step, ladder.beta[indices[rank]] * step.exp())
+        right = terms.right_tail(decay.axis, alpha, step, samples.beta[indices[rank]] * step.exp())
         return log_sum([left, log_size(right), sums[rank][0]])
 
     low, high = 1, len(indices) - 1
@@ -62,19 +64,19 @@ def cuts(count: int) -> list[int]:
 
 
 def _running_sums(
-    ladder: Ladder, indices: list[int], alpha: Fraction, shift: Fraction
+    samples: GridSamples, indices: list[int], alpha: Fraction, shift: Fraction
 ) -> Iterator[tuple[float, float]]:
     """About (ln of the samples' error in g, ln ∫|G|), up to each index."""
-    share = math.log(len(ladder.beta) / len(indices))
-    power, rate, log_step = float(alpha), ball(shift), log_size(ladder.step)
+    share = math.log(len(samples.beta) / len(indices))
+    power, rate, log_step = float(alpha), ball(shift), log_size(samples.step)
     bounded = variance = mass = -math.inf
     for j in indices:
-        beta, value = ladder.beta[j], ladder.values[j]
+        beta, value = samples.beta[j], samples.values[j]
         weight = log_step + power * log_size(beta) + max(-1e300, min(1e300, float(rate * beta)))
         bounded = _log_add(bounded, weight + share + log_size(value.rad()))
         mass = _log_add(mass, weight + share + log_size(value.mid()))
-        if ladder.noise is not None:
-            variance = _log_add(variance, 2 * (weight + log_size(ladder.noise.sigmas[j])) + share)
+        if samples.noise is not None:
+            variance = _log_add(variance, 2 * (weight + log_size(samples.noise.sigmas[j])) + share)
         yield _log_add(bounded, variance / 2 + 2), mass
 
 

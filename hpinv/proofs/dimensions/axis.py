@@ -14,12 +14,12 @@ from hpinv.balls.nodes import abscissas
 from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.points import Points
 from hpinv.balls.precision import LOW, precision
-from hpinv.plans.mellin.request import Request
+from hpinv.plans.mellin.parameters import Request
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import Grid, Ladder, Taper
-from hpinv.proofs.mellin.panels import gauss_rule, quadrature_bound, strip_height
+from hpinv.proofs.mellin.log_grid import Grid, GridSamples, Taper
 from hpinv.proofs.mellin.phases import turn, turns
 from hpinv.proofs.mellin.trapezoid import Errors, trapezoid, weights_of
+from hpinv.proofs.mellin.y_integral import gauss_rule, quadrature_bound, strip_height
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,10 @@ class Axis:
         """The envelope at each β, with the shift undone."""
         return [self.decay.axis.at(beta) * (-ball(self.shift) * beta).exp() for beta in self.betas()]
 
-    def _ladder(self) -> Ladder:
+    def _ladder(self) -> GridSamples:
         step, betas, jitter = self.grid.step(), self.betas(), arb((9, -2 - self.beta_bits))
         origin = step * self.grid.first + ball(self.skew).log()
-        return Ladder(origin, step, betas, [arb(0)] * len(betas), jitter, None, LOW)
+        return GridSamples(origin, step, betas, [arb(0)] * len(betas), jitter, None, LOW)
 
 
 @dataclass(frozen=True)

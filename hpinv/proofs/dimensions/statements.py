@@ -10,11 +10,10 @@ from typing import NamedTuple
 from flint import arb
 
 from hpinv.balls.numbers import ball
-from hpinv.balls.printing import exact_text
+from hpinv.balls.printing import beta_text, exact_text
 from hpinv.errors import ContradictionError
-from hpinv.proofs.mellin.checks import check_values
+from hpinv.proofs.mellin.contradictions import check_values
 from hpinv.proofs.properties import Properties
-from hpinv.sources.evaluator import beta_text
 from hpinv.sources.multivariate import FormulaField
 
 

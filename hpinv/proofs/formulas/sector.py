@@ -18,8 +18,7 @@ from hpinv.proofs.formulas.discs import DiscEvaluator
 from hpinv.proofs.formulas.ends import Asymptotics, End, prove_end
 from hpinv.proofs.formulas.monomials import Monomial, Region
 from hpinv.proofs.formulas.normal import normal_form
-from hpinv.proofs.profile import Head, Profile, Tail
-from hpinv.proofs.sector import Sector
+from hpinv.proofs.profile import Head, Profile, Sector, Tail
 
 #: The power that stands in for a decay which is faster than every power, but is not e^(-rate·r).
 _STEEP = 48

@@ -12,8 +12,7 @@ from functools import cached_property
 from flint import arb
 
 from hpinv.balls.numbers import ball
-from hpinv.proofs.profile import Profile
-from hpinv.proofs.sector import Sector
+from hpinv.proofs.profile import Profile, Sector
 
 #: 1/Γ has its maximum on the positive axis, which is below this, at a point below 3/2.
 _LARGEST_RGAMMA = 1.13

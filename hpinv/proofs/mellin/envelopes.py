@@ -2,27 +2,33 @@
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
-from hpinv.balls.printing import exact_text
-from hpinv.errors import InputError
-from hpinv.proofs.profile import Head, Profile, Tail
+from hpinv.balls.numbers import ball, log_size, widen
+from hpinv.balls.precision import precision
+from hpinv.proofs.mellin.log_grid import GridSamples, thinned
+from hpinv.proofs.profile import Head, Profile, Sector, Tail
 from hpinv.proofs.properties import Envelope, Properties
-from hpinv.proofs.sector import Sector
-from hpinv.routes.mellin.scouting import Row, slope
+from hpinv.reading.samples import gaussian_factor
 
 #: A tail's rate is lowered until rate·β is at most this where it starts, so that e^(rate·β) is a narrow ball.
 _LARGEST_EXPONENT = 2**40
 #: So many octaves of steps follow an exponential down.
 _RUNGS = 30
-#: A guessed power law is no steeper than this.
-_STEEPEST_POWER = 1000
 
 
-class DivergenceError(InputError):
-    """No exponent makes the x-integral converge, as far as can be seen."""
+class Row(NamedTuple):
+    """A ball for a β, and one for the shifted transform there."""
+
+    beta: arb
+    value: arb
+
+    @property
+    def clear(self) -> bool:
+        """Whether the value stands well out of its error."""
+        return bool(abs(self.value.mid()) > 3 * self.value.rad())
 
 
 def has_tail(known: Properties, shift: Fraction) -> bool:
@@ -130,56 +136,14 @@ def _joined(near: Envelope, far: Envelope, rate: arb) -> Profile:
     return Profile(head, (*edges, outer), tuple(height.upper() for height in (*heights, last)), tail)
 
 
-def guessed_profile(rows: list[Row], shift: Fraction, margin: int) -> Profile:
-    """A profile that continues the samples' own trends, ``margin`` times as high. It proves nothing."""
-    clear = _spread([row for row in rows if row.clear])
-    if len(clear) < 3:
-        raise DivergenceError("the transform is zero, or lost in its errors, at nearly every beta")
-    power = Fraction(max(0, round(20 * slope(clear[0], clear[1]))), 20)
-    if power > _STEEPEST_POWER:
-        raise DivergenceError(
-            "the x-integral diverges for every alpha: "
-            f"F grows faster than beta^-{_STEEPEST_POWER} towards beta = 0"
-        )
-    rows = [row for row in rows if not row.beta > clear[-1].beta]
-    edges = [row.beta.mid() for row in rows]
-    sizes = [margin * row.value.abs_upper() for row in rows]
-    for j in range(len(sizes) - 2, -1, -1):
-        sizes[j] = sizes[j].max(sizes[j + 1])
-    head = Head(2 * sizes[0] * edges[0] ** ball(power), power, edges[0])
-    far_power, rate = _guessed_fall(clear[-3:], shift)
-    size = 2 * sizes[-1] * edges[-1] ** ball(far_power) * (rate * edges[-1]).exp()
-    return Profile(head, tuple(edges), tuple(sizes[:-1]), Tail(size, far_power, rate, edges[-1]))
-
-
-def _spread(rows: list[Row]) -> list[Row]:
-    """Rows about half an octave apart or more, ending with the last."""
-    kept = rows[-1:]
-    for row in rows[-2::-1]:
-        if log_size(kept[-1].beta) - log_size(row.beta) > 0.3:
-            kept.append(row)
-    return kept[::-1]
-
-
-def _guessed_fall(last: list[Row], shift: Fraction) -> tuple[Fraction, arb]:
-    """(power, rate) at infinity. The slope of e^(-rate·β) grows in step with β, and a power's does not."""
-    before, after = slope(last[0], last[1]), slope(last[1], last[2])
-    if after < min(before - 0.1, -0.5):
-        lowest = shift + Fraction(after) / _middle(last[1], last[2])
-        raise past_lowest_level(shift, f", which seems to lie near {exact_text(short_decimal(lowest, 4))}")
-    if after > 1 and after > 1.15 * before + 0.1:
-        rate = Fraction(min(after - max(before, 0.0), 1e300)) / (_middle(*last[1:]) - _middle(*last[:2]))
-        return Fraction(0), ball(rate * Fraction(7, 10)).lower()
-    return Fraction(math.floor(20 * min(after, _STEEPEST_POWER) + 0.5), 20), arb(0)
-
-
-def _middle(left: Row, right: Row) -> Fraction:
-    """The β at which an exponential has the slope that it shows between two rows."""
-    return fraction((right.beta - left.beta) / (right.beta / left.beta).log())
-
-
-def past_lowest_level(shift: Fraction, where: str = "") -> InputError:
-    return InputError(
-        f"the shifted transform grows with beta: the shift, {exact_text(shift)}, passes the lowest "
-        f"level{where}; choose a shift (--shift) below that level"
-    )
+def rows_of(samples: GridSamples, shift: Fraction) -> list[Row]:
+    """Some of the samples of a fixed grid."""
+    indices = thinned(len(samples.beta))
+    with precision(samples.bits):
+        values = [samples.values[j] for j in indices]
+        if samples.noise is not None:
+            z = gaussian_factor(len(indices), samples.noise.failure)
+            values = [widen(value, z * samples.noise.sigmas[j]) for value, j in zip(values, indices)]
+        return [
+            Row(samples.beta[j], v * (ball(shift) * samples.beta[j]).exp()) for j, v in zip(indices, values)
+        ]

@@ -11,8 +11,8 @@ from hpinv.balls.numbers import log_size, widen
 from hpinv.balls.precision import precision
 from hpinv.progress import progress
 from hpinv.proofs.interpolation import lagrange_basis
-from hpinv.proofs.mellin.panels import Waves
 from hpinv.proofs.mellin.phases import turn, turns
+from hpinv.proofs.mellin.y_integral import Waves
 from hpinv.work import spend
 
 #: One polynomial serves so many cells of the grid on each side of its centre.

@@ -9,9 +9,9 @@ from flint import acb, arb
 
 from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.precision import LOW, precision
-from hpinv.proofs.mellin import errors as terms
+from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import Ladder, Taper
+from hpinv.proofs.mellin.log_grid import GridSamples, Taper
 from hpinv.proofs.mellin.phases import sums_at, turn
 
 
@@ -84,47 +84,51 @@ class Trapezoid:
             return [z * turn(y * self.origin) + acb(e, e) for z, y, e in zip(self.sums(ys), ys, errors)]
 
 
-def trapezoid(ladder: Ladder, decay: Decay, alpha: Fraction, shift: Fraction, taper: Taper) -> Trapezoid:
+def trapezoid(
+    samples: GridSamples, decay: Decay, alpha: Fraction, shift: Fraction, taper: Taper
+) -> Trapezoid:
     """Weigh the samples, and bound everything that does not depend on y."""
-    with precision(ladder.bits):
-        weights = weights_of(ladder, alpha, shift, taper)
-        products = list(map(mul, weights, ladder.values))
+    with precision(samples.bits):
+        weights = weights_of(samples, alpha, shift, taper)
+        products = list(map(mul, weights, samples.values))
     with precision(LOW):
-        step, count = ladder.step, len(products)
-        before, after = (ladder.origin - step).exp(), (ladder.origin + count * step).exp()
+        step, count = samples.step, len(products)
+        before, after = (samples.origin - step).exp(), (samples.origin + count * step).exp()
         flat = {"samples": total(map(arb.rad, products))}
-        if ladder.noise is not None:
-            deviations = list(map(mul, weights, ladder.noise.sigmas))
-            flat["noise"] = terms.noise(deviations, ladder.noise.failure, ladder.noise.plans)
-        if not ladder.jitter.is_zero():
-            flat["abscissas"] = terms.jitter(decay, alpha, step, ladder.jitter)
+        if samples.noise is not None:
+            deviations = list(map(mul, weights, samples.noise.sigmas))
+            flat["noise"] = terms.noise(deviations, samples.noise.failure, samples.noise.plans)
+        if not samples.jitter.is_zero():
+            flat["abscissas"] = terms.jitter(decay, alpha, step, samples.jitter)
         flat["left tail"] = terms.left_tail(decay.axis, alpha, step, before) * (-taper.left / before).exp()
         flat["right tail"] = terms.right_tail(decay.axis, alpha, step, after) * (-taper.right * after).exp()
         middles = list(map(arb.mid, products))
-        mass, centre = _mass_and_energy(middles, ladder, alpha, 0)
-        lowest = _mass_and_energy(middles, ladder, alpha, 3)[1] if decay.high is None else centre - 1
+        mass, centre = _mass_and_energy(middles, samples, alpha, 0)
+        lowest = _mass_and_energy(middles, samples, alpha, 3)[1] if decay.high is None else centre - 1
     errors = Errors(decay, alpha, step, taper, flat)
     return Trapezoid(
-        alpha, ladder.origin, step, middles, ladder.bits, errors, mass, centre, min(centre, lowest)
+        alpha, samples.origin, step, middles, samples.bits, errors, mass, centre, min(centre, lowest)
     )
 
 
-def weights_of(ladder: Ladder, alpha: Fraction, shift: Fraction, taper: Taper) -> list[arb]:
+def weights_of(samples: GridSamples, alpha: Fraction, shift: Fraction, taper: Taper) -> list[arb]:
     """h β^α e^(shift·β), times the tapers."""
-    exponent, rate, step = ball(alpha), ball(shift) - taper.right, ladder.step
-    weights = [step * beta**exponent for beta in ladder.beta]
+    exponent, rate, step = ball(alpha), ball(shift) - taper.right, samples.step
+    weights = [step * beta**exponent for beta in samples.beta]
     if not rate.is_zero():
-        weights = [w * (rate * beta).exp() for w, beta in zip(weights, ladder.beta)]
+        weights = [w * (rate * beta).exp() for w, beta in zip(weights, samples.beta)]
     if not taper.left.is_zero():
         strength = -taper.left
-        weights = [w * (strength / beta).exp() for w, beta in zip(weights, ladder.beta)]
+        weights = [w * (strength / beta).exp() for w, beta in zip(weights, samples.beta)]
     return weights
 
 
-def _mass_and_energy(middles: list[arb], ladder: Ladder, alpha: Fraction, tilt: int) -> tuple[arb, float]:
+def _mass_and_energy(
+    middles: list[arb], samples: GridSamples, alpha: Fraction, tilt: int
+) -> tuple[arb, float]:
     """About Σ|term|·β^tilt, and the ln E of the one level that would give the same mean of x."""
     stride = 1 + len(middles) // 400
-    sizes = [abs(term) * beta**tilt for term, beta in zip(middles[::stride], ladder.beta[::stride])]
+    sizes = [abs(term) * beta**tilt for term, beta in zip(middles[::stride], samples.beta[::stride])]
     mass = total(sizes)
     rung = stride * total(size * j for j, size in enumerate(sizes)) / mass if mass > 0 else len(middles) / 2
-    return (mass * stride).mid(), float(ball(alpha + tilt).digamma() - ladder.origin - rung * ladder.step)
+    return (mass * stride).mid(), float(ball(alpha + tilt).digamma() - samples.origin - rung * samples.step)

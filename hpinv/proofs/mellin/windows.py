@@ -7,11 +7,8 @@ from functools import lru_cache
 
 from flint import acb, arb, arb_poly, ctx
 
-from hpinv.balls.numbers import ball, brief, exact
-from hpinv.balls.printing import decimal_places, exact_text
-from hpinv.errors import InputError
-
-_LARGEST_B = 1000
+from hpinv.balls.numbers import ball
+from hpinv.balls.printing import exact_text
 
 
 @dataclass(frozen=True)
@@ -73,18 +70,3 @@ def _series(b: Fraction, bits: int) -> tuple[arb_poly, arb]:
 
 def _log_i0(x: float) -> float:
     return x - math.log1p(2 * math.pi * x * x / (x + 0.5)) / 2 if x > 1 else math.log1p(x * x / 4)
-
-
-def parse_window(text: str | None) -> Window | None:
-    """The window that "none" or "kaiser:B" names; None for "auto"."""
-    name, colon, parameter = text.strip().lower().partition(":") if isinstance(text, str) else ("", "", "")
-    if text is None or (name, colon) == ("none", ""):
-        return Window(Fraction(0))
-    if (name, colon) == ("auto", ""):
-        return None
-    if name != "kaiser" or not colon:
-        raise InputError(f'window must be "auto", "none" or "kaiser:B", not {brief(text)}')
-    b = exact(parameter, "the window's B")
-    if not 0 <= b <= _LARGEST_B or decimal_places(b) is None:
-        raise InputError(f"the window's B must be a decimal from 0 to {_LARGEST_B}, not {brief(parameter)}")
-    return Window(b)

@@ -14,10 +14,9 @@ from flint import arb
 from hpinv.balls.nodes import abscissas, logarithmic
 from hpinv.balls.numbers import ball, fraction, log_size, total, widen
 from hpinv.balls.precision import precision
-from hpinv.plans.mellin.cutoff import LN10
-from hpinv.plans.search import first_true
-from hpinv.proofs.mellin.grid import LN2, adopt
+from hpinv.plans.search import LN2, LN10, first_true
 from hpinv.proofs.moments.growth import Growth
+from hpinv.routes.mellin.log_samples import adopt
 from hpinv.routes.moments.supply import Supply
 
 _OCTAVES_AT_ONCE = 2

@@ -12,8 +12,8 @@ from hpinv.balls.points import Points
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import LimitError
 from hpinv.plans import dimensions as planning
-from hpinv.plans.mellin.cutoff import LN10
-from hpinv.plans.mellin.request import Request
+from hpinv.plans.mellin.parameters import Request
+from hpinv.plans.search import LN10
 from hpinv.progress import progress
 from hpinv.proofs import hypotheses as status
 from hpinv.proofs.dimensions.axis import Axis, Operator, Quadrature

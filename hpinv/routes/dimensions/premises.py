@@ -9,15 +9,16 @@ from hpinv.balls.numbers import ball, log_size
 from hpinv.errors import InputError
 from hpinv.formulas import tree
 from hpinv.formulas.tree import Expr
+from hpinv.plans.mellin.trends import guessed_profile, slope
 from hpinv.proofs.dimensions.forms import majorant_shape
 from hpinv.proofs.dimensions.shapes import Envelope, Shape, envelope_of, stated_shape
 from hpinv.proofs.dimensions.statements import Statements
 from hpinv.proofs.formulas.abscissa import abscissa, is_analytic_on_orthant
 from hpinv.proofs.hypotheses import Hypothesis
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.envelopes import guessed_profile
+from hpinv.proofs.mellin.envelopes import Row
 from hpinv.proofs.profile import Profile, Tail
-from hpinv.routes.mellin.scouting import Row, scout, slope
+from hpinv.routes.mellin.coarse_samples import coarse_rows
 from hpinv.sources.convergence import ASSUMED, place
 from hpinv.sources.multivariate import SKEWS, Field
 from hpinv.sources.sampling import sample
@@ -92,7 +93,7 @@ def _guessed(field: Field, shifts: list[Fraction], digits: int) -> Envelope:
     count, octave = len(shifts), _first_octave(field, digits)
     octaves, profiles = [octave] * count, {}
     for axis in (*range(count), *range(count - 1)):
-        rows = scout(field.line(axis, _point(octaves)), shifts[axis], digits, octaves[axis])
+        rows = coarse_rows(field.line(axis, _point(octaves)), shifts[axis], digits, octaves[axis])
         profiles[axis] = guessed_profile(rows, shifts[axis], 1)
         octaves[axis] = _knee(rows) - 6
     return Envelope(arb(1), tuple(Decay(_shared(profiles[axis], count)) for axis in range(count)))

@@ -9,7 +9,7 @@ from hpinv import limits
 from hpinv.balls.nodes import abscissas, logarithmic, rational
 from hpinv.balls.numbers import ball, fraction, log_size, total, widen
 from hpinv.balls.precision import bits_for, precision
-from hpinv.balls.printing import exact_text
+from hpinv.balls.printing import beta_text, exact_text
 from hpinv.errors import ContradictionError, InputError, ProofError
 from hpinv.plans.inverse.grids import ALPHA, Plan, Problem
 from hpinv.proofs.hypotheses import stated
@@ -17,7 +17,7 @@ from hpinv.proofs.inverse.solve import Solution, solve
 from hpinv.proofs.inverse.times import Group
 from hpinv.proofs.properties import Envelope, Properties
 from hpinv.routes.inverse.jobs import Goal, Job, plan_for
-from hpinv.sources.evaluator import Evaluator, beta_text
+from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 

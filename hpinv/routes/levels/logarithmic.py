@@ -23,7 +23,7 @@ from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
 from hpinv.routes.levels.supply import Calls, Table
 from hpinv.routes.levels.survey import Survey, survey
-from hpinv.routes.mellin.moments import exponent_range, real_moments
+from hpinv.routes.mellin.real_moments import exponent_range, real_moments
 from hpinv.sources.source import Source
 
 #: The step between exponents, for many levels and for the lowest few.

@@ -9,13 +9,14 @@ from flint import arb
 from hpinv.balls.numbers import ball, fraction, short_decimal, total, widen
 from hpinv.balls.points import Points, spaced
 from hpinv.balls.precision import LOW, precision
-from hpinv.plans.mellin.cutoff import LN10, log_gamma
+from hpinv.plans.mellin.cutoff import log_gamma
+from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, Request
 from hpinv.plans.mellin.peaks import find_peaks
-from hpinv.plans.mellin.request import DEFAULT_DIGITS, Request
-from hpinv.proofs.mellin.panels import waves
+from hpinv.plans.search import LN10
 from hpinv.proofs.mellin.synthesis import real_parts
+from hpinv.proofs.mellin.y_integral import waves
 from hpinv.results.spectrum import Peak
-from hpinv.routes.mellin.prepare import Prepared
+from hpinv.routes.mellin.x_integral import CutIntegral
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Inverted:
     grows: bool
 
 
-def default_points(prepared: Prepared, shift: Fraction) -> Points:
+def default_points(prepared: CutIntegral, shift: Fraction) -> Points:
     """From below the lowest level to where evenly spaced levels would merge, with several points a peak."""
     y_max, centre, lowest = float(prepared.y_max), prepared.integral.centre, prepared.integral.lowest
     lobe = min(1.5, math.hypot(math.pi, float(prepared.window.b)) / y_max)
@@ -40,7 +41,7 @@ def default_points(prepared: Prepared, shift: Fraction) -> Points:
     return Points(spaced(shift + low, shift + low + (count - 1) * step, count), {})
 
 
-def log_goal(prepared: Prepared, request: Request) -> float:
+def log_goal(prepared: CutIntegral, request: Request) -> float:
     """ln of the error to allow each later step: a small share of what the x-integral has cost."""
     integral = prepared.integral
     enough = -DEFAULT_DIGITS * LN10 if request.log_tolerance is None else request.log_tolerance
@@ -48,7 +49,7 @@ def log_goal(prepared: Prepared, request: Request) -> float:
     return share + integral.log_scale - log_gamma(integral.alpha, 0) + math.log(0.01 * float(prepared.y_max))
 
 
-def invert_at(prepared: Prepared, at: Points, request: Request) -> Inverted:
+def invert_at(prepared: CutIntegral, at: Points, request: Request) -> Inverted:
     """Balls that contain C_Y at each point, which must lie above the shift."""
     integral, goal = prepared.integral, log_goal(prepared, request)
     reach = ball(at.ends[0] - request.shift).log().lower(), ball(at.ends[1] - request.shift).log().upper()

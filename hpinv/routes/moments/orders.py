@@ -11,17 +11,17 @@ from flint import arb
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, ProofError
-from hpinv.plans.mellin.request import Request, sample_digits
+from hpinv.plans.mellin.parameters import Request
 from hpinv.proofs.hypotheses import Hypothesis, proved, stated
-from hpinv.proofs.mellin.grid import is_logarithmic
 from hpinv.proofs.moments import growth as growths
 from hpinv.proofs.moments.fractional import Walk
 from hpinv.proofs.moments.growth import Growth
 from hpinv.proofs.moments.whole import meet, whole_moments
 from hpinv.reading.samples import Samples
-from hpinv.routes.mellin import convergence
-from hpinv.routes.mellin.dominance import dominant, known
-from hpinv.routes.mellin.moments import exponent_range, real_moments
+from hpinv.routes.mellin import majorants
+from hpinv.routes.mellin.log_samples import is_logarithmic, sample_digits
+from hpinv.routes.mellin.majorants import dominant, known
+from hpinv.routes.mellin.real_moments import exponent_range, real_moments
 from hpinv.routes.moments.supply import Supply
 from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.formula import Formula
@@ -69,7 +69,7 @@ def find_moments(
         _check_strip(source, inside, shift)
         found = real_moments(source, [-k for k in inside], shift)
         values |= dict(zip(inside, found.values))
-        hypotheses += (*found.hypotheses, *convergence.for_moments(source, found.decay, found.hypotheses))
+        hypotheses += (*found.hypotheses, *majorants.for_moments(source, found.decay, found.hypotheses))
     if higher is not None:
         hypotheses += stated(_describe(higher, shift))
     return Found(values, tuple(hypotheses))

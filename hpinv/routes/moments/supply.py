@@ -11,7 +11,7 @@ from hpinv import limits
 from hpinv.balls.nodes import Node, abscissas, rational
 from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import bits_for, precision
-from hpinv.proofs.mellin.checks import check_values
+from hpinv.proofs.mellin.contradictions import check_values
 from hpinv.reading.samples import Samples
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.sampling import sample

@@ -9,7 +9,7 @@ import hpinv
 from hpinv.balls.numbers import total
 from hpinv.proofs.continuation import bounds, enclosure
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import Taper
+from hpinv.proofs.mellin.log_grid import Taper
 from hpinv.proofs.mellin.trapezoid import Errors
 from hpinv.proofs.profile import Head
 from tests.proofs.mellin.test_bounds import EDGE, EXPONENTIAL, IN_A_SECTOR, ONE

@@ -13,12 +13,12 @@ from hpinv.balls.points import points
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.parse import parse
 from hpinv.formulas.tree import variable
-from hpinv.plans.mellin.request import Request
+from hpinv.plans.mellin.parameters import Request
 from hpinv.proofs.dimensions.axis import Axis, Operator, Quadrature
 from hpinv.proofs.dimensions.forms import majorant_shape
 from hpinv.proofs.dimensions.shapes import envelope_of, stated_shape
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import Grid, Taper
+from hpinv.proofs.mellin.log_grid import Grid, Taper
 from hpinv.proofs.mellin.windows import Window
 from hpinv.routes.dimensions.inverse import product_errors
 from tests.proofs.mellin.test_bounds import EXPONENTIAL, ONE, ZERO

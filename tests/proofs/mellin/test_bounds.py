@@ -9,17 +9,17 @@ from flint import acb, arb, ctx
 
 import hpinv
 from hpinv.balls.numbers import ball, total
-from hpinv.proofs.mellin import errors as terms
+from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin import windows
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.envelopes import positive_profile, stated_sector
-from hpinv.proofs.mellin.grid import Grid, draw
-from hpinv.proofs.mellin.panels import quadrature_bound
+from hpinv.proofs.mellin.envelopes import Row, positive_profile, rows_of, stated_sector
+from hpinv.proofs.mellin.log_grid import Grid
 from hpinv.proofs.mellin.windows import Window
-from hpinv.proofs.profile import Head, Profile, Tail
-from hpinv.proofs.sector import Sector
-from hpinv.routes.mellin.moments import real_moments
-from hpinv.routes.mellin.scouting import Row, rows_of, scout
+from hpinv.proofs.mellin.y_integral import quadrature_bound
+from hpinv.proofs.profile import Head, Profile, Sector, Tail
+from hpinv.routes.mellin.coarse_samples import coarse_rows
+from hpinv.routes.mellin.log_samples import draw
+from hpinv.routes.mellin.real_moments import real_moments
 
 ZERO, ONE = Fraction(0), Fraction(1)
 #: e^-β is at most 1 up to 2^-10.
@@ -147,7 +147,7 @@ def test_a_negative_gap_raises_the_envelope_at_zero():
 
 def test_the_rows_hold_noisy_values():
     noisy = hpinv.source("exp(-s)", noise="1e-3", seed=0)
-    for rows in (scout(noisy, ZERO, 9), rows_of(draw(noisy, Grid(-9, 20, 2), 9, ZERO), ZERO)):
+    for rows in (coarse_rows(noisy, ZERO, 9), rows_of(draw(noisy, Grid(-9, 20, 2), 9, ZERO), ZERO)):
         assert all(value.contains((-beta).exp()) and value.rad() < 0.01 for beta, value in rows)
 
 

@@ -11,13 +11,13 @@ from flint import acb, arb, ctx
 import hpinv
 from hpinv.balls.numbers import total
 from hpinv.plans.mellin import grids as plan
-from hpinv.plans.mellin.request import Request
+from hpinv.plans.mellin.parameters import Request
 from hpinv.proofs.mellin import synthesis
-from hpinv.proofs.mellin.panels import waves
 from hpinv.proofs.mellin.phases import sums_at, sums_on_panels
 from hpinv.proofs.mellin.windows import Window
+from hpinv.proofs.mellin.y_integral import waves
 from hpinv.routes.mellin import inversion
-from hpinv.routes.mellin.prepare import prepare
+from hpinv.routes.mellin.x_integral import x_integral
 from tests.references import errors
 
 ONE = [(1, 1)]
@@ -85,7 +85,7 @@ def test_the_tapers(monkeypatch, alpha, side):
         return arb(2) ** -40 if (order < 0) == (side == "left") else arb(0)
 
     monkeypatch.setattr(plan, "_taper_strength", only)
-    integral = prepare(hpinv.source("1/(1+s)"), Request(alpha=alpha, y_max=Fraction(5))).integral
+    integral = x_integral(hpinv.source("1/(1+s)"), Request(alpha=alpha, y_max=Fraction(5))).integral
     with ctx.workprec(300):
         error = abs(integral.enclose([arb(0)])[0].mid() - arb.pi() * arb(2).sqrt())
     assert total(integral.errors.flat.values()) < error < integral.errors.at(arb(0)) < 1000 * error
@@ -103,7 +103,7 @@ def test_the_y_integral(monkeypatch, term, module, goal):
 
 
 def test_interpolated_and_direct_sums_agree():
-    prepared = prepare(hpinv.source("exp(-s)+exp(-3*s)", sample_digits=30), Request())
+    prepared = x_integral(hpinv.source("exp(-s)+exp(-3*s)", sample_digits=30), Request())
     found = waves(prepared.integral, prepared.y_max, Window(Fraction(5)), (arb(-9), arb(9)), -30.0)
     with ctx.workprec(found.bits):
         xis = [arb(j) / 37 for j in range(-330, 330)]

@@ -10,15 +10,18 @@ from flint import arb
 
 from hpinv.balls.numbers import log_size
 from hpinv.errors import ContradictionError, InputError, ProofError
+from hpinv.plans.mellin.trends import guessed_profile
+from hpinv.plans.search import LN2
 from hpinv.proofs import hypotheses as status
 from hpinv.proofs.formulas.sector import prove_sector
 from hpinv.proofs.hypotheses import Hypothesis
 from hpinv.proofs.mellin import envelopes
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import LN2, Ladder
+from hpinv.proofs.mellin.envelopes import Row, rows_of
+from hpinv.proofs.mellin.log_grid import GridSamples
+from hpinv.proofs.profile import Sector
 from hpinv.proofs.properties import Properties
-from hpinv.proofs.sector import Sector
-from hpinv.routes.mellin.scouting import Row, rows_of, scout
+from hpinv.routes.mellin.coarse_samples import coarse_rows
 from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
@@ -31,7 +34,7 @@ _MARGIN = 30
 
 
 @dataclass(frozen=True)
-class Premises:
+class DecayBound:
     """Bounds on the shifted transform, and how far they can be trusted."""
 
     decay: Decay
@@ -60,9 +63,9 @@ class Premises:
         )
 
 
-def candidates(
-    source: Source, shift: Fraction, digits: int, y_max: float, ladder: Ladder | None
-) -> Iterator[Premises]:
+def decay_bounds(
+    source: Source, shift: Fraction, digits: int, y_max: float, samples: GridSamples | None
+) -> Iterator[DecayBound]:
     """The best premises to be had; after a guess, ever warier ones, for when the samples refute it."""
     origin, stated, reason = source.origin, source.stated, ""
     facts = origin.facts() if isinstance(origin, Evaluator) else Properties()
@@ -70,7 +73,7 @@ def candidates(
 
     @cache
     def rows() -> list[Row]:
-        return rows_of(ladder, shift) if ladder else _scout(source, known, shift, digits)
+        return rows_of(samples, shift) if samples else _scout(source, known, shift, digits)
 
     try:
         proved = _proved(source, facts, shift, digits, y_max)
@@ -83,7 +86,7 @@ def candidates(
     decay = proved or _stated(known, stated, shift, digits, rows)
     if decay is not None:
         ground = Hypothesis("the bounds on F follow from its form, or from what is stated", "proved")
-        yield Premises(decay, ground, proved is not None and source.exact, converges=converges)
+        yield DecayBound(decay, ground, proved is not None and source.exact, converges=converges)
         return
     guess = Hypothesis(
         f"the bounds on F are guessed from its samples{reason}. That takes for granted that F has no pole or "
@@ -92,11 +95,11 @@ def candidates(
         "guessed",
     )
     looks_positive = known.positive or _positive_and_falling(rows())
-    guessed = partial(Premises, ground=guess, converges=converges)
-    yield guessed(Decay(envelopes.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)))
+    guessed = partial(DecayBound, ground=guess, converges=converges)
+    yield guessed(Decay(guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)))
     if not known.positive:
-        profile = envelopes.guessed_profile(rows(), shift, _MARGIN)
-        yield guessed(Decay(envelopes.guessed_profile(rows(), shift, _MARGIN**3)))
+        profile = guessed_profile(rows(), shift, _MARGIN)
+        yield guessed(Decay(guessed_profile(rows(), shift, _MARGIN**3)))
         for angle in _GUESSED_ANGLES:
             yield guessed(Decay.of(Sector(arb(angle), profile, profile)))
 
@@ -112,7 +115,7 @@ def _complete(known: Properties, shift: Fraction) -> bool:
 def _scout(source: Source, known: Properties, shift: Fraction, digits: int) -> list[Row]:
     """Rows that reach far enough for the tail that the hypotheses give, however weak that is."""
     far = envelopes.log_tail_start(known, shift) if _complete(known, shift) else -math.inf
-    return scout(source, shift, digits, _start(known, shift), far)
+    return coarse_rows(source, shift, digits, _start(known, shift), far)
 
 
 def _start(known: Properties, shift: Fraction) -> int:

@@ -1,45 +1,36 @@
 """Samples against hypotheses. Only a contradiction that balls prove is an error."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 from flint import arb
 
 from hpinv.balls.numbers import ball, widen
 from hpinv.balls.precision import precision
+from hpinv.balls.printing import beta_text
 from hpinv.errors import ContradictionError
-from hpinv.proofs.mellin.grid import Ladder
+from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.parse import parse
+from hpinv.proofs.mellin.log_grid import GridSamples
 from hpinv.proofs.mellin.trapezoid import Trapezoid
 from hpinv.proofs.properties import Properties
-from hpinv.reading.samples import Samples, gaussian_factor
-from hpinv.sources.evaluator import beta_text
-from hpinv.sources.formula import Formula
+from hpinv.reading.samples import gaussian_factor
 
 _PROBES = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 0.19, 1 / 4, 0.31, 0.38, 0.44, 0.49)
 #: Noise alone sets off an error less often than this.
-_FALSE_ALARM = Fraction(1, 10**6)
+FALSE_ALARM = Fraction(1, 10**6)
 
 
-def check_ladder(ladder: Ladder, stated: Properties) -> None:
+def check_samples(samples: GridSamples, stated: Properties) -> None:
     """Raise ContradictionError if the samples rule out what the user has stated."""
     if stated == Properties():
         return
-    with precision(ladder.bits):
-        values = ladder.values
-        if ladder.noise is not None:
-            z = gaussian_factor(len(values), _FALSE_ALARM)
-            values = [widen(value, z * sigma) for value, sigma in zip(values, ladder.noise.sigmas)]
-        check_values(ladder.beta, values, stated)
-
-
-def check_envelopes(samples: Samples, stated: Properties) -> None:
-    """The same for the envelopes alone, on any grid. A guessed error model refutes nothing."""
-    envelopes = Properties(near_zero=stated.near_zero, near_infinity=stated.near_infinity)
-    if envelopes != Properties() and not samples.guess:
-        check_values(
-            samples.abscissas(), replace(samples, confidence=1 - _FALSE_ALARM).enclosures(), envelopes
-        )
+    with precision(samples.bits):
+        values = samples.values
+        if samples.noise is not None:
+            z = gaussian_factor(len(values), FALSE_ALARM)
+            values = [widen(value, z * sigma) for value, sigma in zip(values, samples.noise.sigmas)]
+        check_values(samples.beta, values, stated)
 
 
 def check_values(betas: Sequence[arb], values: Sequence[arb], stated: Properties) -> None:
@@ -53,7 +44,7 @@ def check_values(betas: Sequence[arb], values: Sequence[arb], stated: Properties
                 if (beta <= edge if side == "<=" else beta >= edge) and abs(value) * beta**power > size:
                     raise _contradiction(envelope.describe("F", side), beta, "it is larger")
     if stated.majorant is not None:
-        for beta, value, bound in zip(betas, values, Formula(stated.majorant).enclose(list(betas))):
+        for beta, value, bound in zip(betas, values, evaluate(parse(stated.majorant), betas)):
             if abs(value) > bound:
                 raise _contradiction(f"the majorant {stated.majorant}", beta, "|F| is larger")
 

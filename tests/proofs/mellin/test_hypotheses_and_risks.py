@@ -13,20 +13,20 @@ import hpinv
 from hpinv.balls.numbers import total
 from hpinv.plans.mellin import grids as plan
 from hpinv.plans.mellin import trimming
-from hpinv.plans.mellin.request import Request
-from hpinv.proofs.mellin import checks, envelopes, synthesis
-from hpinv.proofs.mellin import errors as terms
+from hpinv.plans.mellin.parameters import Request
+from hpinv.proofs.mellin import contradictions, envelopes, synthesis
+from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import Grid, adopt, draw
-from hpinv.proofs.mellin.panels import Waves, gauss_rule, quadrature_bound
+from hpinv.proofs.mellin.envelopes import Row
+from hpinv.proofs.mellin.log_grid import Grid
 from hpinv.proofs.mellin.windows import Window
-from hpinv.proofs.profile import Head, Profile, Tail
-from hpinv.proofs.sector import Sector
-from hpinv.routes.mellin import scouting
-from hpinv.routes.mellin.moments import real_moments
-from hpinv.routes.mellin.premises import candidates
-from hpinv.routes.mellin.prepare import prepare
-from hpinv.routes.mellin.scouting import Row
+from hpinv.proofs.mellin.y_integral import Waves, gauss_rule, quadrature_bound
+from hpinv.proofs.profile import Head, Profile, Sector, Tail
+from hpinv.routes.mellin import coarse_samples
+from hpinv.routes.mellin.decay_bounds import decay_bounds
+from hpinv.routes.mellin.log_samples import adopt, draw
+from hpinv.routes.mellin.real_moments import real_moments
+from hpinv.routes.mellin.x_integral import x_integral
 from tests.proofs.mellin.test_bounds import EDGE, EXPONENTIAL, IN_A_SECTOR, ONE, ZERO
 from tests.references import errors
 
@@ -121,14 +121,14 @@ def risks(monkeypatch):
 def test_fixed_samples_share_the_risk_among_all_cuts_and_exponents(monkeypatch, risks):
     alphas, best_cut = set(), trimming.best_cut
     monkeypatch.setattr(trimming, "best_cut", lambda *args: alphas.add(args[2]) or best_cut(*args))
-    prepare(rows(noise="1e-6", confidence="0.9", **STATED), Request())
+    x_integral(rows(noise="1e-6", confidence="0.9", **STATED), Request())
     ((risk, plans),) = risks
     assert len(alphas) > 1 and plans >= len(alphas) * len(BETAS)
     assert risk <= Fraction(1, 20)  # The envelope takes the other half.
 
 
 def test_calls_under_a_shift_share_the_risk_among_all_cuts(risks):
-    integral = prepare(hpinv.source("exp(-s)", noise="1e-6", seed=0), Request(shift=ONE / 2)).integral
+    integral = x_integral(hpinv.source("exp(-s)", noise="1e-6", seed=0), Request(shift=ONE / 2)).integral
     assert risks[-1][1] >= len(integral.terms) > 20
 
 
@@ -140,8 +140,8 @@ def test_moments_share_the_risk_among_all_cuts_and_orders(risks):
 def test_the_rows_of_an_envelope_hold_together():
     """Each row fails with erfc(z/√2), and the scout may take 960 octaves each way."""
     noisy = hpinv.source("exp(-s)", noise=1, seed=0, confidence="0.9")
-    fixed = scouting.rows_of(draw(noisy, Grid(0, 300, 30), 9, ZERO), ZERO)
-    for found, count in ((fixed, 300), (scouting.scout(noisy, ZERO, 9), 2 * 960)):
+    fixed = envelopes.rows_of(draw(noisy, Grid(0, 300, 30), 9, ZERO), ZERO)
+    for found, count in ((fixed, 300), (coarse_samples.coarse_rows(noisy, ZERO, 9), 2 * 960)):
         assert count * math.erfc(float(found[0].value.rad()) / math.sqrt(2)) <= 0.05
 
 
@@ -152,13 +152,15 @@ def test_correlated_noise_is_not_averaged():
 
 
 def test_the_scout_holds_the_floats_that_were_passed(monkeypatch):
-    sample = scouting.sample
-    monkeypatch.setattr(scouting, "sample", lambda *args: moved(sample(*args)))
+    sample = coarse_samples.sample
+    monkeypatch.setattr(coarse_samples, "sample", lambda *args: moved(sample(*args)))
 
     def moved(sampled):
         return type(sampled)(sampled.values, sampled.sigmas, Fraction(1, 1000))
 
-    assert any(beta.contains(1.501) for beta, _ in scouting.scout(hpinv.source("exp(-s)"), ZERO, 3))
+    assert any(
+        beta.contains(1.501) for beta, _ in coarse_samples.coarse_rows(hpinv.source("exp(-s)"), ZERO, 3)
+    )
 
 
 @pytest.mark.parametrize("place", [-12, 12])
@@ -229,12 +231,12 @@ def test_a_stated_tail_starts_at_its_edge():
     ],
 )
 def test_statements_that_fall_short_leave_a_guess(stated, shift):
-    premises = next(candidates(hpinv.source(decay, **stated), Fraction(shift), 6, 1.0, None))
+    premises = next(decay_bounds(hpinv.source(decay, **stated), Fraction(shift), 6, 1.0, None))
     assert premises.ground.basis == "guessed"
 
 
 def test_a_majorants_sector_is_not_taken_for_that_of_the_transform():
-    premises = next(candidates(hpinv.source(decay, majorant="exp(-sqrt(s))"), ZERO, 6, 1.0, None))
+    premises = next(decay_bounds(hpinv.source(decay, majorant="exp(-sqrt(s))"), ZERO, 6, 1.0, None))
     assert premises.ground.basis == "proved" and premises.decay.sector is None
 
 
@@ -251,7 +253,7 @@ def test_a_majorants_sector_is_not_taken_for_that_of_the_transform():
 )
 def test_values_refute_a_statement(values, stated, cause):
     with pytest.raises(hpinv.ContradictionError, match=cause):
-        checks.check_values([arb(1), arb(2), arb(3)], list(map(arb, values)), hypotheses(**stated))
+        contradictions.check_values([arb(1), arb(2), arb(3)], list(map(arb, values)), hypotheses(**stated))
 
 
 @pytest.mark.parametrize("fixed", [False, True], ids=["calls", "fixed"])
@@ -260,7 +262,7 @@ def test_each_route_holds_its_samples_against_the_statements(route, fixed):
     false = STATED | {"near_zero": ("0.9", 0), "sample_digits": 8}
     given = rows(**false) if fixed else hpinv.source(decay, **false)
     with pytest.raises(hpinv.ContradictionError, match="it is larger"):
-        prepare(given, Request()) if route == "prepare" else real_moments(given, [ONE])
+        x_integral(given, Request()) if route == "prepare" else real_moments(given, [ONE])
 
 
 @pytest.mark.parametrize("verb", ["spectrum", "moments", "continuation"])

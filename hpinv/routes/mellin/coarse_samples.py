@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
 from flint import arb
 
 from hpinv.balls.nodes import Node, abscissas
-from hpinv.balls.numbers import ball, log_size, widen
+from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import precision
 from hpinv.errors import InputError
-from hpinv.proofs.mellin.grid import LN2, Ladder, failure_share
-from hpinv.reading.samples import gaussian_factor
+from hpinv.plans.mellin.trends import slope
+from hpinv.plans.search import LN2
+from hpinv.proofs.mellin.envelopes import Row
+from hpinv.proofs.mellin.log_grid import failure_share
 from hpinv.sources.evaluator import BallEvaluator
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
@@ -20,48 +21,14 @@ from hpinv.sources.source import Source
 _BATCH = 8
 #: The scout goes at most so many octaves each way.
 _REACH = 960
-_MOST_ROWS = 400
 _BITS = 128
 #: The quadrature's bound takes exponents up to about so much above the least.
 _ALPHA_ROOM = 3
 
 
-class Row(NamedTuple):
-    """A ball for a β, and one for the shifted transform there."""
-
-    beta: arb
-    value: arb
-
-    @property
-    def clear(self) -> bool:
-        """Whether the value stands well out of its error."""
-        return bool(abs(self.value.mid()) > 3 * self.value.rad())
-
-
-def slope(left: Row, right: Row) -> float:
-    """About -d ln|F| / d ln β."""
-    return (log_size(left.value) - log_size(right.value)) / float((right.beta / left.beta).log())
-
-
-def thinned(count: int, most: int = _MOST_ROWS) -> list[int]:
-    """The indices of a few hundred of so many samples, with the first and the last."""
-    return sorted({*range(0, count, 1 + count // most), count - 1})
-
-
-def rows_of(ladder: Ladder, shift: Fraction) -> list[Row]:
-    """Some of the samples of a fixed grid."""
-    indices = thinned(len(ladder.beta))
-    with precision(ladder.bits):
-        values = [ladder.values[j] for j in indices]
-        if ladder.noise is not None:
-            z = gaussian_factor(len(indices), ladder.noise.failure)
-            values = [widen(value, z * ladder.noise.sigmas[j]) for value, j in zip(values, indices)]
-        return [
-            Row(ladder.beta[j], v * (ball(shift) * ladder.beta[j]).exp()) for j, v in zip(indices, values)
-        ]
-
-
-def scout(source: Source, shift: Fraction, digits: int, start: int = 0, far: float = -math.inf) -> list[Row]:
+def coarse_rows(
+    source: Source, shift: Fraction, digits: int, start: int = 0, far: float = -math.inf
+) -> list[Row]:
     """Rows at β = 1.5 · 2^k, outward from k = start, until F is a steady power or has died away.
 
     No logarithmic grid holds these β, so their noise is independent of that in the sum. If the last row

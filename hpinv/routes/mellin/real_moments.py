@@ -9,17 +9,19 @@ from flint import arb
 from hpinv.balls.numbers import ball, log_size, total, widen
 from hpinv.balls.precision import precision
 from hpinv.plans.mellin import grids as plan
-from hpinv.plans.mellin.cutoff import LN10, log_gamma
-from hpinv.plans.mellin.request import Request, sample_digits
+from hpinv.plans.mellin.cutoff import log_gamma
+from hpinv.plans.mellin.grids import choose_grid
+from hpinv.plans.mellin.parameters import Request
 from hpinv.plans.mellin.trimming import best_cut, cuts
+from hpinv.plans.search import LN10
 from hpinv.proofs.hypotheses import Hypothesis
-from hpinv.proofs.mellin import checks
+from hpinv.proofs.mellin import contradictions
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.grid import Grid, Ladder, Taper, adopt
+from hpinv.proofs.mellin.log_grid import Grid, GridSamples, Taper
 from hpinv.proofs.mellin.trapezoid import trapezoid
 from hpinv.reading.samples import Samples
-from hpinv.routes.mellin.calls import afford, choose_grid
-from hpinv.routes.mellin.premises import Premises, candidates
+from hpinv.routes.mellin.decay_bounds import DecayBound, decay_bounds
+from hpinv.routes.mellin.log_samples import adopt, draw_within_budget, sample_digits
 from hpinv.sources.source import Source
 
 _REMEDY = "ask for fewer sample_digits, or for moments further from the order at which they diverge"
@@ -35,7 +37,7 @@ class RealMoments(NamedTuple):
 def exponent_range(source: Source, shift: Fraction = Fraction(0)) -> tuple[Fraction, Fraction | None]:
     """The open range of exponents that ``real_moments`` takes; None for no upper end."""
     fixed = adopt(source.origin, shift) if isinstance(source.origin, Samples) else None
-    decay = next(candidates(source, shift, sample_digits(source, Request()), 1.0, fixed)).decay
+    decay = next(decay_bounds(source, shift, sample_digits(source, Request()), 1.0, fixed)).decay
     return decay.low, decay.high
 
 
@@ -48,21 +50,23 @@ def real_moments(
     request = Request(shift=shift, remedy=_REMEDY)
     digits = sample_digits(source, request)
     fixed = adopt(source.origin, shift) if isinstance(source.origin, Samples) else None
-    for premises in candidates(source, shift, digits, 1.0, fixed):
+    for premises in decay_bounds(source, shift, digits, 1.0, fixed):
         decay = premises.decay
         for a in exponents:
             plan.check_alpha(decay, a)
-        ladder = fixed or afford(source, _grid(source, premises, exponents, request, digits), digits, request)
-        checks.check_ladder(ladder, source.stated)
-        whole = fixed is None and ladder.noise is None and (source.exact or shift <= 0)
+        samples = fixed or draw_within_budget(
+            source, _grid(source, premises, exponents, request, digits), digits, request
+        )
+        contradictions.check_samples(samples, source.stated)
+        whole = fixed is None and samples.noise is None and (source.exact or shift <= 0)
         integrals = [
             trapezoid(
-                ladder if whole else _cut(ladder, decay, a, shift, len(exponents)), decay, a, shift, Taper()
+                samples if whole else _cut(samples, decay, a, shift, len(exponents)), decay, a, shift, Taper()
             )
             for a in exponents
         ]
-        if premises.irrefutable or (too_large := checks.excess(integrals[0])) is None:
-            with precision(ladder.bits):
+        if premises.irrefutable or (too_large := contradictions.excess(integrals[0])) is None:
+            with precision(samples.bits):
                 values = [
                     widen(total(i.terms), i.errors.at(arb(0))) * ball(i.alpha).rgamma() for i in integrals
                 ]
@@ -72,7 +76,7 @@ def real_moments(
 
 
 def _grid(
-    source: Source, premises: Premises, exponents: Sequence[Fraction], request: Request, digits: int
+    source: Source, premises: DecayBound, exponents: Sequence[Fraction], request: Request, digits: int
 ) -> Grid:
     """One grid, with no taper, that serves the smallest and the largest exponent.
 
@@ -91,6 +95,6 @@ def _grid(
     return plan.grid_between(min(spans), max(spans), fineness * per_octave, 1)
 
 
-def _cut(ladder: Ladder, decay: Decay, a: Fraction, shift: Fraction, moments: int) -> Ladder:
-    count = best_cut(ladder, decay, a, shift)[0]
-    return ladder.head(count, plans=moments * len(cuts(len(ladder.beta))))
+def _cut(samples: GridSamples, decay: Decay, a: Fraction, shift: Fraction, moments: int) -> GridSamples:
+    count = best_cut(samples, decay, a, shift)[0]
+    return samples.head(count, plans=moments * len(cuts(len(samples.beta))))

@@ -1,80 +1,56 @@
 """Samples on a logarithmic grid: drawn from a source that can be called, or found among fixed samples."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.nodes import Node, abscissas
+from hpinv import limits
+from hpinv.balls.nodes import abscissas
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import LOW, bits_for, precision
+from hpinv.errors import LimitError
+from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, DEFAULT_SAMPLE_DIGITS, Request
+from hpinv.plans.search import LN2, LN10
+from hpinv.proofs.mellin.contradictions import FALSE_ALARM, check_values
+from hpinv.proofs.mellin.log_grid import Grid, GridSamples, Noise, failure_share
+from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
+from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
+from hpinv.work import spend
 
-LN2 = math.log(2)
 _FEWEST_SAMPLES = 8
 #: Fixed samples count as a logarithmic grid if each ln β is within this share of a step of its place.
 _MOST_JITTER = 0.01
+_MOST_SAMPLES = 5_000_000
+#: The multiplications that all later stages take for each sample, as measured at 1,000 digits.
+_WORK_A_SAMPLE = 260
 
 
-class Grid(NamedTuple):
-    """β = 2^(j · stride / per_octave), for ``count`` integers j from ``first`` on."""
-
-    first: int
-    count: int  # type: ignore[assignment]
-    per_octave: int
-    stride: int = 1
-
-    def nodes(self) -> list[Node]:
-        return [
-            Node(1, 1, j * self.stride, self.per_octave) for j in range(self.first, self.first + self.count)
-        ]
-
-    def step(self) -> arb:
-        return arb.const_log2() * self.stride / self.per_octave
-
-
-@dataclass(frozen=True)
-class Taper:
-    """The integrand is multiplied by exp(-left/β - right·β). Both numbers are exact, and may be zero."""
-
-    left: arb = field(default_factory=arb)
-    right: arb = field(default_factory=arb)
-
-
-class Noise(NamedTuple):
-    """Independent Gaussian noise, the probability that its bound may fail, and the plans it must cover."""
-
-    sigmas: list[arb]
-    failure: Fraction
-    plans: int
-
-
-@dataclass(frozen=True)
-class Ladder:
-    """F(β_j) lies in ``values[j]``, apart from noise. ln β_j is within ``jitter`` of origin + j·step."""
-
-    origin: arb
-    step: arb
-    #: Balls that hold the true β_j.
-    beta: list[arb]
-    values: list[arb]
-    jitter: arb
-    noise: Noise | None
-    bits: int
-
-    def head(self, count: int, plans: int) -> "Ladder":
-        """The first samples only: a choice that the data made among so many ``plans``."""
-        noise = self.noise and Noise(self.noise.sigmas[:count], self.noise.failure, plans)
-        return replace(self, beta=self.beta[:count], values=self.values[:count], noise=noise)
-
-
-def failure_share(confidence: Fraction) -> Fraction:
-    """Half of the permitted failures go to the envelope that samples give, and half to the sum."""
-    return (1 - confidence) / 2
+def sample_digits(source: Source, request: Request) -> int:
+    """The most digits to ask of a sample."""
+    if source.sample_digits is not None:
+        return source.sample_digits
+    noise = source.accuracy.noise
+    wanted = DEFAULT_DIGITS if request.log_tolerance is None else math.ceil(-request.log_tolerance / LN10)
+    if isinstance(source.origin, Samples):
+        digits = DEFAULT_SAMPLE_DIGITS  # Only a majorant is called.
+    elif noise is not None and (request.y_max is None or request.log_tolerance is not None):
+        digits = max(DEFAULT_SAMPLE_DIGITS, 20 + math.ceil(-log_size(noise) / LN10))
+    elif request.y_max is not None:
+        digits = math.ceil(min(float(request.y_max), 1e9) * math.pi / 2 / LN10) + max(wanted, 0) + 5
+    else:
+        digits = DEFAULT_SAMPLE_DIGITS + (0 if request.log_tolerance is None else max(wanted, 0))
+        digits = max(digits, math.ceil(request.y_least * math.pi / 2 / LN10) + 10)
+    if digits > limits.DIGITS + 100:
+        raise LimitError(
+            f"this needs samples of {digits:,} digits, past the limit of {limits.DIGITS:,}: ask for less "
+            "in y or in digits, or set sample_digits (--sample-digits)"
+        )
+    return digits
 
 
 def _bits(digits: float, widest: float, log_top: float, shift: Fraction) -> int:
@@ -86,7 +62,7 @@ def _bits(digits: float, widest: float, log_top: float, shift: Fraction) -> int:
     )
 
 
-def draw(source: Source, grid: Grid, digits: int, shift: Fraction) -> Ladder:
+def draw(source: Source, grid: Grid, digits: int, shift: Fraction) -> GridSamples:
     """Sample a source that can be called."""
     nodes = grid.nodes()
     sampled = sample(source, nodes, digits)
@@ -100,7 +76,20 @@ def draw(source: Source, grid: Grid, digits: int, shift: Fraction) -> Ladder:
         noise = (
             Noise(sampled.sigmas, failure_share(source.accuracy.confidence), 1) if sampled.sigmas else None
         )
-        return Ladder(step * grid.first, step, beta, sampled.values, jitter, noise, bits)
+        return GridSamples(step * grid.first, step, beta, sampled.values, jitter, noise, bits)
+
+
+def draw_within_budget(source: Source, grid: Grid, digits: int, request: Request) -> GridSamples:
+    """The samples on the grid, if the budget of work allows them."""
+    assert isinstance(source.origin, Evaluator)
+    remedy = request.remedy
+    estimate = source.origin.work(grid.count, digits) + limits.work(
+        _WORK_A_SAMPLE * grid.count, bits_for(digits)
+    )
+    spend(estimate, remedy, grid.count * (560 + 3 * digits))
+    if grid.count > _MOST_SAMPLES:
+        raise LimitError(f"this needs {grid.count:,} samples, past the limit of {_MOST_SAMPLES:,}: {remedy}")
+    return draw(source, grid, digits, request.shift)
 
 
 def is_logarithmic(samples: Samples) -> bool:
@@ -113,7 +102,7 @@ def is_logarithmic(samples: Samples) -> bool:
     return step > 1e-6 and all(abs(x - xs[0] - j * step) <= slack for j, x in enumerate(xs))
 
 
-def adopt(samples: Samples, shift: Fraction) -> Ladder:
+def adopt(samples: Samples, shift: Fraction) -> GridSamples:
     """The samples with β > 0, which ``is_logarithmic`` has accepted."""
     skip = 0 if samples.beta[0] else 1
     digits = _digits(samples)
@@ -130,7 +119,7 @@ def adopt(samples: Samples, shift: Fraction) -> Ladder:
     noise = None
     if gaussian and samples.sigmas is not None:
         noise = Noise(list(samples.sigmas[skip:]), failure_share(samples.confidence), 1)
-    return Ladder(origin, step, beta, values, jitter, noise, bits)
+    return GridSamples(origin, step, beta, values, jitter, noise, bits)
 
 
 def _digits(samples: Samples) -> float:
@@ -146,3 +135,12 @@ def _digits(samples: Samples) -> float:
                 best, (log_size(value) - error) / math.log(10) if error > -math.inf else value.bits() / 3
             )
     return min(best, 5000) + 5
+
+
+def check_envelopes(samples: Samples, stated: Properties) -> None:
+    """The same for the envelopes alone, on any grid. A guessed error model refutes nothing."""
+    envelopes = Properties(near_zero=stated.near_zero, near_infinity=stated.near_infinity)
+    if envelopes != Properties() and not samples.guess:
+        check_values(
+            samples.abscissas(), replace(samples, confidence=1 - FALSE_ALARM).enclosures(), envelopes
+        )

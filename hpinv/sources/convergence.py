@@ -7,7 +7,7 @@ from hpinv.balls.numbers import short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 from hpinv.proofs.formulas.abscissa import abscissa
-from hpinv.proofs.formulas.absolute import absolute
+from hpinv.proofs.formulas.positivity import absolute
 from hpinv.proofs.hypotheses import Hypothesis, proved, stated
 from hpinv.sources.formula import Formula
 from hpinv.sources.function import BallFunction, RoundedFunction

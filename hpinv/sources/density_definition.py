@@ -11,12 +11,12 @@ from flint import arb
 from hpinv.balls.numbers import Number, ball, brief, exact
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError, ProofError
+from hpinv.formulas.constants import Unproved
+from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.tree import Expr
 from hpinv.proofs.densities import ends
 from hpinv.proofs.densities.discs import FormulaDiscs, FunctionValues
-from hpinv.proofs.densities.forms import LocalForms
 from hpinv.proofs.densities.integrand import Integrand
-from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.profile import Head, Tail
 from hpinv.proofs.properties import Envelope
 

@@ -10,7 +10,7 @@ from hpinv.balls.numbers import Number, exact, log_size
 from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.errors import GoalError, InputError, ProofError
-from hpinv.proofs.formulas.constants import Unproved
+from hpinv.formulas.constants import Unproved
 from hpinv.proofs.hypotheses import Hypothesis, verdict
 from hpinv.proofs.properties import Properties
 from hpinv.results.curve import Curve

@@ -10,9 +10,9 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
 from hpinv.balls.precision import precision
+from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
 from hpinv.plans.inverse.grids import Problem
-from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.formulas.cover import Obstacle, point_text
 from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.inverse.times import Group

@@ -10,14 +10,14 @@ from hpinv.balls.numbers import ball, brief
 from hpinv.balls.precision import LOW, precision
 from hpinv.errors import HpinvError, InputError
 from hpinv.formulas import tree
+from hpinv.formulas.algebra import distinct_nodes, substitute
+from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.identities import IDENTITIES
+from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.tree import VAR, Expr
-from hpinv.proofs.densities.forms import LocalForms
-from hpinv.proofs.formulas.algebra import distinct_nodes, substitute
-from hpinv.proofs.formulas.constants import Unproved
+from hpinv.proofs.formulas.asymptotics import normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.proofs.formulas.identities import IDENTITIES
-from hpinv.proofs.formulas.normal import normal_form
 from hpinv.sources.function import mpmath_beyond_balls
 
 

@@ -9,13 +9,12 @@ from flint import arb
 from hpinv.balls.numbers import ball, fraction
 from hpinv.balls.precision import precision
 from hpinv.formulas import tree
+from hpinv.formulas.algebra import substitute
+from hpinv.formulas.constants import Unproved, sign
 from hpinv.formulas.evaluate import constant
+from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.tree import VAR, Expr
-from hpinv.proofs.densities.forms import LocalForms
-from hpinv.proofs.formulas.algebra import substitute
-from hpinv.proofs.formulas.constants import Unproved, sign
-from hpinv.proofs.formulas.ends import Asymptotics, prove_end
-from hpinv.proofs.formulas.normal import normal_form
+from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form, prove_end
 from hpinv.proofs.formulas.sector import envelope
 from hpinv.proofs.profile import Head, Tail
 

@@ -14,14 +14,13 @@ from flint import acb, arb
 from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import precision
 from hpinv.formulas import tree
+from hpinv.formulas.algebra import distinct_nodes
+from hpinv.formulas.constants import Unproved
+from hpinv.formulas.domains import Condition, conditions
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.algebra import distinct_nodes
-from hpinv.proofs.formulas.constants import Unproved
+from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form, prove_end
 from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.proofs.formulas.domains import Condition, conditions
-from hpinv.proofs.formulas.ends import Asymptotics, prove_end
-from hpinv.proofs.formulas.normal import normal_form
 from hpinv.proofs.formulas.ranges import Range, around, range_of
 
 _BITS = 128

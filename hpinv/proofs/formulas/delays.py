@@ -11,14 +11,21 @@ from typing import NamedTuple
 from flint import arb
 
 from hpinv.formulas import tree
+from hpinv.formulas.algebra import (
+    UNIT,
+    as_sum,
+    combination,
+    exponential,
+    formula,
+    from_sum,
+    scaled,
+    split_constant,
+)
+from hpinv.formulas.constants import Exact, Unproved, from_expr, raised, rough, sign, to_expr, value
+from hpinv.formulas.monomials import ONE, Monomial, rank
 from hpinv.formulas.tree import VAR, Expr
-from hpinv.proofs.formulas.algebra import UNIT, as_sum, combination, exponential, from_sum, split_constant
-from hpinv.proofs.formulas.constants import Exact, Unproved, from_expr, raised, rough, sign, to_expr, value
-from hpinv.proofs.formulas.ends import Asymptotics
+from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form
 from hpinv.proofs.formulas.germs import taylor
-from hpinv.proofs.formulas.monomials import ONE, Monomial, rank
-from hpinv.proofs.formulas.normal import normal_form
-from hpinv.proofs.formulas.polynomials import formula, scaled
 from hpinv.proofs.formulas.series import Series, SeriesArithmetic, ShortError
 
 _X = Monomial(1)

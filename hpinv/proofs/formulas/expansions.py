@@ -7,9 +7,7 @@ from fractions import Fraction
 from flint import acb, arb, fmpq
 
 from hpinv.balls.numbers import ball
-from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas import special
-from hpinv.proofs.formulas.constants import (
+from hpinv.formulas.constants import (
     PI,
     Exact,
     Unproved,
@@ -20,8 +18,10 @@ from hpinv.proofs.formulas.constants import (
     sign,
     value,
 )
-from hpinv.proofs.formulas.germs import Arithmetic, Germ, single, taylor
-from hpinv.proofs.formulas.monomials import ONE, Monomial, Region, monomial, rank
+from hpinv.formulas.monomials import ONE, Monomial, monomial, rank
+from hpinv.formulas.tree import Expr
+from hpinv.proofs.formulas import special
+from hpinv.proofs.formulas.germs import Arithmetic, Germ, Region, single, taylor
 
 _HALF = Fraction(1, 2)
 _LOG = Monomial(0, 1)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import log_size, total
-from hpinv.proofs.formulas.constants import Exact, Unproved, length, raised, value
-from hpinv.proofs.formulas.monomials import ONE, Monomial, Region, rank
+from hpinv.balls.numbers import ball, log_size, total
+from hpinv.formulas.constants import Exact, Unproved, length, raised, value
+from hpinv.formulas.monomials import ONE, Monomial, rank
 
 _MOST_REMAINDERS = 10
 #: A later term whose exact coefficient is longer than this joins the rest.
@@ -19,6 +20,61 @@ MOST_PRODUCTS = 60_000
 
 class CancellationError(Unproved):
     """A step failed that might succeed with more exact terms."""
+
+
+class Region:
+    """|X| ≥ radius and |arg X| ≤ angle. Both are exact."""
+
+    def __init__(self, radius: arb, angle: arb) -> None:
+        self.radius, self.angle, self.log_radius = radius, angle, radius.log()
+        self._known: dict[Monomial, tuple[arb, bool]] = {ONE: (arb(1), True)}
+
+    def sup(self, m: Monomial) -> arb:
+        """An upper bound on |m| in the region, or infinity."""
+        return self.bound(m)[0]
+
+    def bound(self, m: Monomial) -> tuple[arb, bool]:
+        """``sup``, and whether the bound is the one at the region's inner edge."""
+        if m not in self._known:
+            logarithm, at_edge = self._log_bound(m)
+            size = logarithm.upper().exp().upper() if logarithm.is_finite() else logarithm
+            self._known[m] = (size, at_edge) if size.is_finite() else (arb.pos_inf(), False)
+        return self._known[m]
+
+    def real_part(self, p: Fraction | int, c: Exact) -> arb:
+        """An exact k with Re(c X^p) ≤ k |X|^p throughout the region."""
+        turn = ball(p) * self.angle
+        least = turn.cos() if turn < 3 else arb(-1)
+        return value(c).max(value(c) * least).upper()
+
+    def _log_bound(self, m: Monomial) -> tuple[arb, bool]:
+        """With u = ln(|X|/radius), ln|m| ≤ start + slope·u + logs·ln|log X| - fall·(e^(pu) - 1)."""
+        slope = ball(m.power) + sum(value(c) for p, c in m.rates if not p)
+        start, fall = slope * self.log_radius, arb(0)
+        rates = [(p, self.real_part(p, c) * (ball(p) * self.log_radius).exp()) for p, c in m.rates if p]
+        if rates:
+            # A slower rate that is positive is charged to the fastest; one that is negative only helps.
+            fall = -rates[0][1] - sum(k.max(arb(0)) for _, k in rates[1:])
+            if not fall > 0:
+                return arb.pos_inf(), False
+            start += sum(k.min(arb(0)) for _, k in rates[1:]) - fall
+        at_edge = True
+        if m.logs < 0:
+            start += m.logs * self.log_radius.log()
+        elif m.logs > 0:
+            # |log X| ≤ w + u ≤ w e^(u/w), for every w ≥ |ln radius| + angle.
+            w = (abs(self.log_radius) + self.angle).max(arb(1)).upper()
+            if not rates and slope < 0 and not m.logs / w < -slope:
+                w, at_edge = w.max(1.001 * m.logs / -slope).upper(), False
+            start, slope = start + m.logs * w.log(), slope + m.logs / w
+        if slope <= 0:
+            return start, at_edge
+        if not rates:
+            return arb.pos_inf(), False
+        turn = slope.upper() / ball(rates[0][0])
+        if turn <= fall:
+            return start, at_edge
+        return start + turn * ((turn / fall).log() - 1) + fall, False
 
 
 class Germ(NamedTuple):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
+from hpinv.formulas.algebra import distinct_nodes
+from hpinv.formulas.constants import Symbolic, from_expr, value
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import VAR, Expr
-from hpinv.proofs.formulas.algebra import distinct_nodes
-from hpinv.proofs.formulas.constants import Symbolic, from_expr, value
 
 _INF = float("inf")
 

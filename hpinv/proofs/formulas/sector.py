@@ -10,14 +10,14 @@ from hpinv.balls.precision import LOW, precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, ProofError
 from hpinv.formulas import tree
+from hpinv.formulas.constants import Exact, Unproved, rough, sign, value
 from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.monomials import Monomial
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.constants import Exact, Unproved, rough, sign, value
+from hpinv.proofs.formulas.asymptotics import Asymptotics, End, normal_form, prove_end
 from hpinv.proofs.formulas.cover import Cell, Cover, Obstacle, point_text
 from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.proofs.formulas.ends import Asymptotics, End, prove_end
-from hpinv.proofs.formulas.monomials import Monomial, Region
-from hpinv.proofs.formulas.normal import normal_form
+from hpinv.proofs.formulas.germs import Region
 from hpinv.proofs.profile import Head, Profile, Sector, Tail
 
 #: The power that stands in for a decay which is faster than every power, but is not e^(-rate·r).

@@ -10,15 +10,9 @@ from flint import arb
 
 from hpinv.balls.numbers import fraction, integer
 from hpinv.formulas import tree
-from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.algebra import UNIT
-from hpinv.proofs.formulas.constants import Exact, Unproved, rough, sign, to_expr, value
-from hpinv.proofs.formulas.ends import Asymptotics
-from hpinv.proofs.formulas.germs import taylor
-from hpinv.proofs.formulas.monomials import ONE, Monomial, rank
-from hpinv.proofs.formulas.normal import normal_form
-from hpinv.proofs.formulas.polynomials import (
+from hpinv.formulas.algebra import (
     CONSTANT,
+    UNIT,
     Polynomial,
     accumulate,
     formula,
@@ -26,6 +20,11 @@ from hpinv.proofs.formulas.polynomials import (
     scaled,
     unknown,
 )
+from hpinv.formulas.constants import Exact, Unproved, rough, sign, to_expr, value
+from hpinv.formulas.monomials import ONE, Monomial, rank
+from hpinv.formulas.tree import Expr
+from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form
+from hpinv.proofs.formulas.germs import taylor
 
 #: A little more than the right half-plane.
 _HALF_PLANE = math.pi / 2 + 2**-10

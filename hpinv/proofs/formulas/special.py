@@ -9,8 +9,8 @@ from flint import acb, arb, ctx
 from hpinv.balls.numbers import integer
 from hpinv.balls.precision import precision
 from hpinv.formulas import scaled
+from hpinv.formulas.constants import Unproved
 from hpinv.formulas.functions import OPERATIONS
-from hpinv.proofs.formulas.constants import Unproved
 
 #: (value, slope, rest): |f(centre + δ) - value - slope·δ| ≤ rest on a disc, where f is analytic.
 Local = tuple[acb, acb, arb]

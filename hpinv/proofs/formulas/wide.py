@@ -7,12 +7,13 @@ from flint import acb, arb
 
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import LOW, precision
+from hpinv.formulas.constants import Exact, Unproved
+from hpinv.formulas.monomials import ONE, Monomial, rank
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.constants import Exact, Unproved
+from hpinv.proofs.formulas.asymptotics import Asymptotics, End, prove_end
 from hpinv.proofs.formulas.cover import Cell, Cover, Obstacle
 from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.proofs.formulas.ends import Asymptotics, End, prove_end
-from hpinv.proofs.formulas.monomials import ONE, Monomial, Region, rank
+from hpinv.proofs.formulas.germs import Region
 
 #: Angles past π/2 at which to try the germ at infinity.
 _OPENINGS = (1.4, 1.2, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02)

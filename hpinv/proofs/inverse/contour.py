@@ -18,7 +18,7 @@ from hpinv.balls.precision import precision
 from hpinv.formulas.tree import Expr
 from hpinv.plans.inverse.grids import Problem
 from hpinv.progress import progress
-from hpinv.proofs.formulas.plane import principal_values
+from hpinv.proofs.formulas.discs import principal_values
 from hpinv.proofs.inverse.bounds import geometric
 from hpinv.proofs.inverse.solve import Solution
 from hpinv.proofs.inverse.times import Time, balls

@@ -12,8 +12,8 @@ from flint import acb, acb_poly, acb_series, arb, arb_mat, ctx, fmpq_poly
 from hpinv import limits
 from hpinv.balls.numbers import log_size, total
 from hpinv.balls.precision import bits_for, precision
+from hpinv.formulas.rational import NotRationalError, as_ball_ratio, as_ratio, complex_roots
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.rational import NotRationalError, as_ball_ratio, as_ratio, complex_roots
 from hpinv.proofs.inverse.solve import Solution
 from hpinv.proofs.inverse.times import Group, balls
 from hpinv.routes.inverse.jobs import Goal, Job

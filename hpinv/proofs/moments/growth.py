@@ -9,11 +9,11 @@ from flint import acb, arb
 from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import LOW, precision
 from hpinv.formulas import tree
+from hpinv.formulas.constants import Unproved
 from hpinv.formulas.tree import Expr
 from hpinv.plans.search import first_true
-from hpinv.proofs.formulas.constants import Unproved
+from hpinv.proofs.formulas.asymptotics import normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.proofs.formulas.normal import normal_form
 from hpinv.routes.moments.supply import Supply
 
 #: Discs are tried with radii from 2^-_OCTAVES to 2^_OCTAVES.

@@ -5,10 +5,10 @@ from fractions import Fraction
 from hpinv import limits
 from hpinv.balls.printing import exact_text
 from hpinv.errors import LimitError, ProofError
+from hpinv.formulas.constants import Exact, Unproved, sign, to_expr, value
+from hpinv.formulas.monomials import ONE
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.constants import Exact, Unproved, sign, to_expr, value
 from hpinv.proofs.formulas.delays import split_delays
-from hpinv.proofs.formulas.monomials import ONE
 from hpinv.proofs.formulas.wide import GrowthError
 from hpinv.proofs.hypotheses import proved
 from hpinv.routes.inverse.original import Part

@@ -13,8 +13,8 @@ from hpinv.balls.points import Points
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import ProofError
+from hpinv.formulas.constants import Exact, Symbolic, value
 from hpinv.progress import progress
-from hpinv.proofs.formulas.constants import Exact, Symbolic, value
 from hpinv.proofs.hypotheses import Hypothesis
 from hpinv.proofs.inverse.solve import Solution
 from hpinv.proofs.inverse.times import Group, Time, groups

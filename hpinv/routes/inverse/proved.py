@@ -11,12 +11,12 @@ from hpinv.balls.nodes import logarithmic
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import precision
 from hpinv.formulas import tree
+from hpinv.formulas.algebra import substitute
+from hpinv.formulas.constants import Exact, Unproved
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import Expr
 from hpinv.plans.inverse.grids import Problem, relative_cost
 from hpinv.plans.inverse.sectors import Cost, Sectors
-from hpinv.proofs.formulas.algebra import substitute
-from hpinv.proofs.formulas.constants import Exact, Unproved
 from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.hypotheses import proved
 from hpinv.proofs.inverse import contour, residues

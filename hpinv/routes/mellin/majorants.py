@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hpinv.errors import LimitError, ProofError
-from hpinv.proofs.formulas.absolute import absolute
+from hpinv.proofs.formulas.positivity import absolute
 from hpinv.proofs.hypotheses import Hypothesis, is_rigorous, stated
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.properties import Properties

@@ -9,6 +9,7 @@ from flint import arb
 import hpinv
 from hpinv.balls.numbers import ball
 from hpinv.balls.precision import precision
+from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.parse import parse
 from hpinv.proofs.densities import ends, octaves, panels
@@ -16,7 +17,6 @@ from hpinv.proofs.densities.discs import FormulaDiscs, FunctionValues
 from hpinv.proofs.densities.integrand import Integrand
 from hpinv.proofs.densities.octaves import Octaves
 from hpinv.proofs.densities.panels import Allowance, Panel, crude_rule, first_panels, octave_rule
-from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.profile import Head, Tail
 from hpinv.sources import density
 

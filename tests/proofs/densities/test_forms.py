@@ -8,9 +8,9 @@ import hpinv
 from hpinv.balls import nodes
 from hpinv.balls.precision import precision
 from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.parse import parse
 from hpinv.proofs.densities import panels
-from hpinv.proofs.densities.forms import LocalForms
 from hpinv.sources.sampling import sample
 
 LEFT = (-1.9, -1.1)

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 from hpinv.balls.precision import precision
 from hpinv.errors import HpinvError
+from hpinv.formulas.domains import conditions
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.functions import FUNCTIONS
 from hpinv.formulas.parse import parse
 from hpinv.formulas.tree import VAR, Expr, num
 from hpinv.proofs.formulas.abscissa import abscissa, is_analytic_on_orthant
-from hpinv.proofs.formulas.domains import conditions
 from hpinv.proofs.formulas.ranges import _MONOTONE, Range, range_of
 
 LN2 = math.log(2)

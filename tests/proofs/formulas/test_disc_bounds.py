@@ -8,13 +8,12 @@ from flint import acb, arb
 
 from hpinv.balls.precision import precision
 from hpinv.formulas import scaled
+from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate, integer_power
 from hpinv.formulas.parse import parse
 from hpinv.proofs.formulas import discs, special
-from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.formulas.cover import Cell, Cover, Obstacle
-from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.proofs.formulas.plane import principal_values
+from hpinv.proofs.formulas.discs import DiscEvaluator, principal_values
 from tests.proofs.formulas.test_enclosures import SPECIAL, at, number
 
 CIRCLE = [mpmath.expjpi(k / 4) for k in range(8)]

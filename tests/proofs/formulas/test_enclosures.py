@@ -8,15 +8,14 @@ import pytest
 from flint import acb, arb
 
 from hpinv.balls.precision import precision
+from hpinv.formulas import constants
+from hpinv.formulas.constants import Unproved, from_expr, to_expr
 from hpinv.formulas.evaluate import constant, evaluate
+from hpinv.formulas.monomials import Monomial
 from hpinv.formulas.parse import parse
-from hpinv.proofs.formulas import constants
-from hpinv.proofs.formulas.constants import Unproved, from_expr, to_expr
-from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.proofs.formulas.ends import Asymptotics, prove_end
-from hpinv.proofs.formulas.monomials import Monomial, Region
-from hpinv.proofs.formulas.normal import normal_form
-from hpinv.proofs.formulas.plane import principal_values
+from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form, prove_end
+from hpinv.proofs.formulas.discs import DiscEvaluator, principal_values
+from hpinv.proofs.formulas.germs import Region
 
 LEAVES = (
     "s",

@@ -7,15 +7,15 @@ import pytest
 from flint import arb
 
 from hpinv.balls.precision import precision
+from hpinv.formulas.constants import Unproved
+from hpinv.formulas.monomials import ONE, Monomial
 from hpinv.formulas.parse import parse
 from hpinv.formulas.scaled import SCALED
 from hpinv.formulas.tree import Expr
 from hpinv.proofs.formulas import expansions, special
-from hpinv.proofs.formulas.constants import Unproved
-from hpinv.proofs.formulas.ends import Asymptotics, End
+from hpinv.proofs.formulas.asymptotics import Asymptotics, End
 from hpinv.proofs.formulas.expansions import Expansion
-from hpinv.proofs.formulas.germs import Arithmetic, Germ
-from hpinv.proofs.formulas.monomials import ONE, Monomial, Region
+from hpinv.proofs.formulas.germs import Arithmetic, Germ, Region
 from hpinv.proofs.formulas.sector import envelope
 from tests.proofs.formulas.test_enclosures import germ_holds, number
 

@@ -10,18 +10,16 @@ from flint import acb, arb
 from hpinv.balls.numbers import ball
 from hpinv.balls.precision import precision
 from hpinv.errors import HpinvError
+from hpinv.formulas import constants
+from hpinv.formulas.constants import Unproved, from_expr
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.parse import parse
-from hpinv.proofs.formulas import constants
-from hpinv.proofs.formulas.absolute import absolute
-from hpinv.proofs.formulas.constants import Unproved, from_expr
+from hpinv.formulas.rational import NotRationalError, as_ball_ratio
+from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form
 from hpinv.proofs.formulas.cover import Obstacle
 from hpinv.proofs.formulas.delays import split_delays
 from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.proofs.formulas.ends import Asymptotics
-from hpinv.proofs.formulas.normal import normal_form
-from hpinv.proofs.formulas.positivity import positive_facts
-from hpinv.proofs.formulas.rational import NotRationalError, as_ball_ratio
+from hpinv.proofs.formulas.positivity import absolute, positive_facts
 from hpinv.proofs.formulas.sector import prove_sector
 from hpinv.proofs.formulas.series import SeriesArithmetic
 from hpinv.proofs.formulas.wide import WideProof

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from flint import arb
 
+from hpinv.formulas.constants import Exact, Unproved, value
+from hpinv.formulas.monomials import Monomial
+from hpinv.formulas.normal_form import NormalForm
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.constants import Exact, Unproved, value
+from hpinv.proofs.formulas import special
 from hpinv.proofs.formulas.expansions import Expansion
-from hpinv.proofs.formulas.germs import MOST_PRODUCTS, CancellationError, Germ
-from hpinv.proofs.formulas.monomials import Monomial, Region
+from hpinv.proofs.formulas.germs import MOST_PRODUCTS, CancellationError, Germ, Region
 
 #: Numbers of exact terms to keep, tried in turn until the cancellation is survived.
 _ORDERS = (2, 4, 8, 14)
@@ -44,6 +46,12 @@ class Asymptotics:
     def germ(self, expr: Expr, least: int = 0) -> Germ:
         return self.expansion(expr, least).of(expr)
 
+    def coefficient(self, expr: Expr, m: Monomial) -> Exact:
+        return self.germ(expr).terms.get(m, 0)
+
+    def knows(self, name: str) -> bool:
+        return special.is_known(name)
+
     def lead(self, expr: Expr) -> tuple[Monomial, Exact] | None:
         """The leading term, if it is proved to outweigh all the rest together, and so gives the sign."""
         try:
@@ -54,6 +62,14 @@ class Asymptotics:
         return (
             lead if lead and germ.without(lead[0]).sup(self.region, lead[0]) < abs(value(lead[1])) else None
         )
+
+
+def normal_form(expr: Expr, far: Asymptotics | None = None) -> Expr:
+    """A formula that equals ``expr`` at each s > 0 where it is proved analytic.
+
+    Given ``far``, it need only equal ``expr`` for all large s, and its cuts are kept bounded or on the left.
+    """
+    return NormalForm(far or Asymptotics(), large_only=far is not None).of(expr)
 
 
 class End(NamedTuple):

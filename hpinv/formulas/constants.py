@@ -221,3 +221,10 @@ def rough(x: Exact) -> Fraction | int:
 
 
 PI = _atom(Expr("pi"))
+
+
+def whole(x: Exact | Expr) -> int | None:
+    """The number or the formula as an integer, if it plainly is one."""
+    if isinstance(x, Expr):
+        return None if x.varies else whole(from_expr(x))
+    return None if isinstance(x, Symbolic) or x.denominator != 1 else int(x)

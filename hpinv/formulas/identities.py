@@ -7,8 +7,9 @@ from fractions import Fraction
 from flint import fmpq_poly
 
 from hpinv.balls.numbers import exact
+from hpinv.formulas.algebra import CONSTANT, Polynomial, accumulate, expanded, formula
+from hpinv.formulas.constants import Symbolic, from_expr, rough
 from hpinv.formulas.tree import Expr, add, div, mul, neg, num, power
-from hpinv.proofs.formulas.constants import Symbolic, from_expr, rough
 
 _ONE, _TWO, _HALF, _PI = num(1), num(2), num(Fraction(1, 2)), Expr("pi")
 
@@ -164,3 +165,40 @@ REFLECTIONS: dict[str, Callable[[Expr], Expr]] = {
     "Ei": lambda w: neg(_f("expint", _ONE, w)),
     "abs": lambda w: _f("abs", w),
 }
+
+
+def without_waves(expr: Expr, is_large: Callable[[Expr], bool]) -> Expr:
+    """The formula with Si and Ci of large, positive arguments written in their auxiliary functions.
+
+    That cancels the oscillation in Ci(s) sin s + (π/2 - Si(s)) cos s.
+    """
+
+    def replaced(node: Expr) -> Expr:
+        if node.op in ("add", "mul"):
+            return (add if node.op == "add" else mul)(*map(replaced, node.args))
+        if node.op not in ("Si", "Ci") or not node.varies or not is_large(z := node.args[0]):
+            return node
+        f, g = (Expr("auxiliary", (num(k), z)) for k in (0, 1))
+        sine, cosine = Expr("sin", (z,)), Expr("cos", (z,))
+        if node.op == "Ci":
+            return add(mul(f, sine), neg(mul(g, cosine)))
+        return add(mul(_HALF, _PI), neg(mul(f, cosine)), neg(mul(g, sine)))
+
+    if not any(node.op in ("Si", "Ci") for node in expr.walk()):
+        return expr
+    return formula(_reduced(expanded(replaced(expr), lambda node: node.op in ("sin", "cos") and node.varies)))
+
+
+def _reduced(polynomial: Polynomial) -> Polynomial:
+    """Write each cos² as 1 - sin²."""
+    result: Polynomial = {}
+    for product, c in polynomial.items():
+        term: Polynomial = {frozenset(): c}
+        for x, k in product:
+            squares = k // 2 if x.op == "cos" else 0
+            for _ in range(squares):
+                term = accumulate({}, term, CONSTANT | {frozenset([(Expr("sin", x.args), 2)]): -1})
+            if k > 2 * squares:
+                term = accumulate({}, term, {frozenset([(x, k - 2 * squares)]): 1})
+        accumulate(result, term)
+    return result

@@ -10,23 +10,21 @@ from fractions import Fraction
 
 from flint import arb, fmpz_poly
 
-from hpinv.formulas.evaluate import evaluate
-from hpinv.formulas.tree import VAR, Expr, add, div, mul, neg, num, power
-from hpinv.proofs.formulas.algebra import (
+from hpinv.formulas.algebra import (
     UNIT,
     Sum,
     as_sum,
     combination,
     distinct_nodes,
-    exponential,
     from_sum,
 )
-from hpinv.proofs.formulas.constants import from_expr
-from hpinv.proofs.formulas.identities import IDENTITIES, REFLECTIONS
+from hpinv.formulas.constants import from_expr
+from hpinv.formulas.evaluate import evaluate
+from hpinv.formulas.exponentials import Rewriter, Scaled
+from hpinv.formulas.identities import IDENTITIES, REFLECTIONS
+from hpinv.formulas.tree import Expr, add, div, mul, neg, num, power
 
 _PI = Expr("pi")
-#: (exponent, factor) stands for exp(exponent) · factor.
-_Scaled = tuple[Sum, Expr]
 
 
 def _polygamma(order: Expr, z: Expr) -> Expr | None:
@@ -72,7 +70,7 @@ class LocalForms:
     def __init__(self, expr: Expr) -> None:
         self.expr = expr
         self._fixed = not any(n.op in ("exp", *_ON_THE_LEFT, *_FAR_OUT) for n in distinct_nodes(expr))
-        self._known: list[_Rewriter] = []
+        self._known: list[_FormAtPoint] = []
 
     def at(self, point: arb) -> Expr:
         if self._fixed:
@@ -81,7 +79,7 @@ class LocalForms:
         for known in self._known:
             if all(_is_positive(test, point) == found for test, found in known.choices.items()):
                 return known.form
-        self._known = [_Rewriter(self.expr, point), *self._known[:15]]
+        self._known = [_FormAtPoint(self.expr, point), *self._known[:15]]
         return self._known[0].form
 
     def evaluate(self, points: Sequence[arb]) -> list[arb]:
@@ -93,48 +91,30 @@ def _is_positive(expr: Expr, point: arb) -> bool:
     return bool(evaluate(expr, [point])[0] > 0)
 
 
-class _Rewriter:
+class _FormAtPoint(Rewriter):
     """The form at one point, and the signs by which it was chosen."""
 
     def __init__(self, expr: Expr, point: arb) -> None:
+        super().__init__()
         self.point = point
         self.choices: dict[Expr, bool] = {}
-        self._known: dict[Expr, _Scaled] = {}
-        self.form = self._plain(expr)
+        self.form = self.plain(expr)
 
     def _positive(self, expr: Expr) -> bool:
         if expr not in self.choices:
             self.choices[expr] = _is_positive(expr, self.point)
         return self.choices[expr]
 
-    def _plain(self, node: Expr) -> Expr:
-        exponent, factor = self._scaled(node)
-        return mul(exponential(exponent), factor)
-
-    def _scaled(self, node: Expr) -> _Scaled:
-        if not node.varies or node == VAR:
-            return {}, node
-        if node not in self._known:
-            self._known[node] = self._rewrite(node)
-        return self._known[node]
-
-    def _rewrite(self, node: Expr) -> _Scaled:
-        if node.op == "add":
-            return self._sum(list(map(self._scaled, node.args)))
-        if node.op == "mul":
-            parts = list(map(self._scaled, node.args))
-            return combination((1, exponent) for exponent, _ in parts), mul(*(factor for _, factor in parts))
-        if node.op == "exp":
-            return as_sum(self._plain(node.args[0])), UNIT
+    def _rewrite(self, node: Expr) -> Scaled:
         if node.op == "log":
-            exponent, factor = self._scaled(node.args[0])
-            return {}, add(from_sum(exponent), Expr("log", (factor,)))
+            exponent, factor = self.scaled(node.args[0])
+            return Scaled({}, add(from_sum(exponent), Expr("log", (factor,))))
         if node.op == "pow" and node.args[1].op == "num":
-            (exponent, factor), a = self._scaled(node.args[0]), node.args[1].value
-            return combination([(a, exponent)]), _power(factor, a)
+            (exponent, factor), a = self.scaled(node.args[0]), node.args[1].value
+            return Scaled(combination([(a, exponent)]), _power(factor, a))
         if (other := self._other_form(node)) is not None:
-            return self._scaled(other)
-        return {}, Expr(node.op, tuple(map(self._plain, node.args)))
+            return self.scaled(other)
+        return Scaled({}, Expr(node.op, tuple(map(self.plain, node.args))))
 
     def _other_form(self, node: Expr) -> Expr | None:
         *parameters, z = node.args
@@ -146,13 +126,11 @@ class _Rewriter:
             return _FAR_OUT[node.op](z)
         return None
 
-    def _sum(self, parts: list[_Scaled]) -> _Scaled:
-        largest = parts[0][0]
-        for exponent, _ in parts[1:]:
-            if (excess := combination([(1, exponent), (-1, largest)])) and self._positive(from_sum(excess)):
-                largest = exponent
-        terms = (mul(exponential(combination([(1, e), (-1, largest)])), factor) for e, factor in parts)
-        return largest, from_sum(as_sum(add(*terms)))
+    def _exceeds(self, excess: Sum) -> bool:
+        return bool(excess) and self._positive(from_sum(excess))
+
+    def _sum(self, parts: list[Scaled], largest: Sum) -> Scaled:
+        return Scaled(largest, from_sum(as_sum(add(*(part.expr(largest) for part in parts)))))
 
 
 def _power(base: Expr, a: Fraction) -> Expr:

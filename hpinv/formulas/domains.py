@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from hpinv.formulas.constants import whole
 from hpinv.formulas.tree import Expr, add, neg, num
-from hpinv.proofs.formulas.constants import Symbolic, from_expr
 
 
 class Condition(NamedTuple):
@@ -47,15 +47,10 @@ def conditions(node: Expr) -> list[Condition] | None:
         return []
     if node.op == "pow":
         base, exponent = node.args
-        whole = _whole(exponent)
-        return [] if whole is not None and whole >= 0 else [Condition(base, positive=whole is None)]
+        n = whole(exponent)
+        return [] if n is not None and n >= 0 else [Condition(base, positive=n is None)]
     on_parameters, on_argument = _on_parameters(node), _on_argument(node)
     return None if on_parameters is None or on_argument is None else on_parameters + on_argument
-
-
-def _whole(expr: Expr) -> int | None:
-    number = None if expr.varies else from_expr(expr)
-    return None if number is None or isinstance(number, Symbolic) or number.denominator != 1 else int(number)
 
 
 def _on_parameters(node: Expr) -> list[Condition] | None:
@@ -71,7 +66,7 @@ def _on_parameters(node: Expr) -> list[Condition] | None:
 
 def _on_argument(node: Expr) -> list[Condition] | None:
     name, z = node.op, node.args[-1]
-    if name in _EVERYWHERE or (name in _EVERYWHERE_AT_WHOLE_ORDERS and _whole(node.args[0]) is not None):
+    if name in _EVERYWHERE or (name in _EVERYWHERE_AT_WHOLE_ORDERS and whole(node.args[0]) is not None):
         return []
     low, high = _INTERVALS.get(name, (None, None))
     found = [] if low is None else [Condition(add(z, neg(low)))]

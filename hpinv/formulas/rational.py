@@ -4,8 +4,8 @@ from typing import cast
 
 from flint import acb, arb_poly, fmpq, fmpq_poly
 
+from hpinv.formulas.constants import from_expr, value
 from hpinv.formulas.tree import VAR, Expr
-from hpinv.proofs.formulas.constants import from_expr, value
 
 _MOST_DEGREE = 200
 

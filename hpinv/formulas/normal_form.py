@@ -6,46 +6,33 @@ sector. A rewriting that needs a sign for large s takes it from a leading term t
 """
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Protocol
 
 from hpinv.formulas import tree
-from hpinv.formulas.tree import VAR, Expr
-from hpinv.proofs.formulas import special
-from hpinv.proofs.formulas.algebra import (
+from hpinv.formulas.algebra import (
     UNIT,
     Sum,
-    as_sum,
     combination,
-    exponential,
     from_sum,
     split_constant,
 )
-from hpinv.proofs.formulas.constants import Exact, Symbolic, Unproved, from_expr, raised, sign, to_expr
-from hpinv.proofs.formulas.ends import Asymptotics
-from hpinv.proofs.formulas.identities import AT_INFINITY, IDENTITIES, REFLECTIONS
-from hpinv.proofs.formulas.monomials import ONE, Monomial, rank
-from hpinv.proofs.formulas.waves import without_waves
+from hpinv.formulas.constants import Exact, Symbolic, Unproved, from_expr, raised, sign, to_expr
+from hpinv.formulas.exponentials import Rewriter, Scaled
+from hpinv.formulas.identities import AT_INFINITY, IDENTITIES, REFLECTIONS, without_waves
+from hpinv.formulas.monomials import ONE, Monomial, rank
+from hpinv.formulas.tree import VAR, Expr
 
 _HALF = Fraction(1, 2)
 
 
-class _Scaled(NamedTuple):
-    """exp(exponent) · factor."""
+class LeadingTerms(Protocol):
+    """What is proved about formulas in normal form for large s."""
 
-    exponent: Sum
-    factor: Expr
+    def lead(self, expr: Expr) -> tuple[Monomial, Exact] | None: ...
 
-    def expr(self) -> Expr:
-        return tree.mul(exponential(self.exponent), self.factor)
+    def coefficient(self, expr: Expr, m: Monomial) -> Exact: ...
 
-
-def normal_form(expr: Expr, far: Asymptotics | None = None) -> Expr:
-    """A formula that equals ``expr`` at each s > 0 where it is proved analytic.
-
-    Given ``far``, it need only equal ``expr`` for all large s, and its cuts are kept bounded or on the left.
-    """
-    rewriter = _Rewriter(far)
-    return rewriter.plain(without_waves(expr, rewriter.is_large))
+    def knows(self, name: str) -> bool: ...
 
 
 def _whole(x: Exact) -> bool:
@@ -64,20 +51,15 @@ def _power(base: Expr, a: Exact) -> Expr:
     return tree.power(base, to_expr(a))
 
 
-class _Rewriter:
-    def __init__(self, far: Asymptotics | None) -> None:
-        self.large_only, self.far = far is not None, far or Asymptotics()
-        self._known: dict[Expr, _Scaled] = {}
+class NormalForm(Rewriter):
+    """With ``large_only``, the result need only equal the formula for all large s."""
 
-    def plain(self, node: Expr) -> Expr:
-        return self.scaled(node).expr()
+    def __init__(self, far: LeadingTerms, large_only: bool) -> None:
+        super().__init__()
+        self.far, self.large_only = far, large_only
 
-    def scaled(self, node: Expr) -> _Scaled:
-        if not node.varies or node == VAR:
-            return _Scaled({}, node)
-        if node not in self._known:
-            self._known[node] = self._rewrite(node)
-        return self._known[node]
+    def of(self, expr: Expr) -> Expr:
+        return self.plain(without_waves(expr, self.is_large))
 
     def _sign(self, expr: Expr) -> int:
         """The sign for large s, or 0 if that is not found."""
@@ -90,16 +72,9 @@ class _Rewriter:
         lead = self.far.lead(self.plain(node))
         return lead is not None and rank(lead[0]) > rank(ONE) and sign(lead[1]) > 0
 
-    def _rewrite(self, node: Expr) -> _Scaled:
-        if node.op == "add":
-            return self._sum([self.scaled(arg) for arg in node.args])
-        if node.op == "mul":
-            parts = [self.scaled(arg) for arg in node.args]
-            return _Scaled(combination((1, p.exponent) for p in parts), tree.mul(*(p.factor for p in parts)))
-        if node.op == "exp":
-            return _Scaled(as_sum(self.plain(node.args[0])), UNIT)
+    def _rewrite(self, node: Expr) -> Scaled:
         if node.op == "log":
-            return _Scaled({}, self._log(self.scaled(node.args[0])))
+            return Scaled({}, self._log(self.scaled(node.args[0])))
         if node.op != "pow":
             return self._function(node)
         base, exponent = node.args
@@ -109,24 +84,21 @@ class _Rewriter:
             return self.scaled(Expr("exp", (tree.mul(exponent, Expr("log", (base,))),)))
         inner, a = self.scaled(base), from_expr(exponent)
         if _whole(a):
-            return _Scaled(combination([(a, inner.exponent)]), _power(inner.factor, a))
+            return Scaled(combination([(a, inner.exponent)]), _power(inner.factor, a))
         factors = self._positive_factors(inner.factor)
         if not self.large_only and any(f.varies and f != VAR and _whole(k * a) for f, k in factors):
             factors = [(inner.factor, 1)]  # Nothing would be left to check that factor's sign.
-        return _Scaled(combination([(a, inner.exponent)]), tree.mul(*(_power(f, k * a) for f, k in factors)))
+        return Scaled(combination([(a, inner.exponent)]), tree.mul(*(_power(f, k * a) for f, k in factors)))
 
-    def _sum(self, parts: list[_Scaled]) -> _Scaled:
-        largest = parts[0].exponent
-        for part in parts[1:]:
-            excess = combination([(1, part.exponent), (-1, largest)])
-            excess.pop(UNIT, None)
-            if excess and self._sign(from_sum(excess)) > 0:
-                largest = part.exponent
+    def _exceeds(self, excess: Sum) -> bool:
+        excess.pop(UNIT, None)
+        return bool(excess) and self._sign(from_sum(excess)) > 0
+
+    def _sum(self, parts: list[Scaled], largest: Sum) -> Scaled:
         largest = {key: c for key, c in largest.items() if key != UNIT}
-        terms = (_Scaled(combination([(1, p.exponent), (-1, largest)]), p.factor).expr() for p in parts)
-        return _Scaled(largest, tree.add(*terms))
+        return Scaled(largest, tree.add(*(part.expr(largest) for part in parts)))
 
-    def _log(self, inner: _Scaled) -> Expr:
+    def _log(self, inner: Scaled) -> Expr:
         logs = (
             tree.mul(to_expr(k), Expr("log", (f,))) for f, k in self._positive_factors(inner.factor, True)
         )
@@ -155,23 +127,23 @@ class _Rewriter:
         if not self.large_only or lead is None or lead[0].rates or -1 <= lead[0].power <= 1:
             return [(expr, 1)]
         # expr ≈ c (s - m)^p would wind across the cut, so divide that power out. For √(s² + 1), m = 0.
-        p, second = lead[0].power, self.far.germ(expr).terms.get(lead[0].times(Monomial(-1)), 0)
+        p, second = lead[0].power, self.far.coefficient(expr, lead[0].times(Monomial(-1)))
         centred = tree.add(VAR, to_expr(second * raised(lead[1] * p, -1)))
         return [(centred, p), (tree.mul(expr, _power(centred, -p)), 1)]
 
-    def _function(self, node: Expr) -> _Scaled:
+    def _function(self, node: Expr) -> Scaled:
         name, (*parameters, z) = node.op, node.args
         if any(parameter.varies for parameter in parameters):
             raise Unproved(f"hpinv has no proofs for {name} with the variable in a parameter")
         if name in REFLECTIONS and self._sign(self.plain(z)) < 0:
             return self.scaled(REFLECTIONS[name](tree.neg(z)))
         if name == "abs" and self._sign(self.plain(z)) > 0:
-            return self.scaled(z) if self.large_only else _Scaled({}, _power(_power(self.plain(z), _HALF), 2))
+            return self.scaled(z) if self.large_only else Scaled({}, _power(_power(self.plain(z), _HALF), 2))
         large = self.large_only and name in AT_INFINITY and self.is_large(z)
         if large and (rewritten := AT_INFINITY[name](*node.args)) is not None:
             return self.scaled(rewritten)
         if name in IDENTITIES and (rewritten := IDENTITIES[name](*node.args)) is not None:
             return self.scaled(rewritten)
-        if not special.is_known(name):
+        if not self.far.knows(name):
             raise Unproved(f"hpinv has no proofs for {name}")
-        return _Scaled({}, Expr(name, (*parameters, self.plain(z))))
+        return Scaled({}, Expr(name, (*parameters, self.plain(z))))

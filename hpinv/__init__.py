@@ -6,7 +6,7 @@ The names in ``__all__`` are the public interface. Each loads its part of the pa
 import importlib as _importlib
 import typing as _typing
 
-from hpinv import compatibility as _compatibility  # noqa: F401  (released pickles open once it is imported)
+from hpinv import compatibility as _compatibility
 
 __version__ = "1.0.0"
 
@@ -67,6 +67,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> _typing.Any:
+    if name.startswith(_compatibility.PREFIX):
+        return _compatibility.find(name.removeprefix(_compatibility.PREFIX))
     if name not in __all__:
         raise AttributeError(f"module 'hpinv' has no attribute {name!r}")
     home = _HOMES.get(name, "errors" if name.endswith("Error") else f"verbs.{name}")

@@ -1,31 +1,163 @@
-"""Opens the pickles of release 1.0, which name modules that have moved."""
+"""The names under which objects are stored, in pickles and in the fingerprints of checkpoints.
 
+A stored name never changes. The tables here say what each stands for today, so a class may move and a field
+may be renamed, and every file still opens. A new pickle names the module ``hpinv`` alone. Those of release
+1.0 name its modules, for which this one stands in where they are gone.
+"""
+
+import copyreg
 import importlib
 import sys
+from functools import cached_property
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
-#: Where the contents of each released module are.
-_MOVED = {
-    "bounds.hypotheses": "proofs.properties",
-    "positive.duality.cumulative": "routes.weights.cumulative",
-    "positive.duality.probes": "proofs.weights.probes",
-    "positive.duality.rows": "proofs.weights.rows",
-    "sources.densities.definition": "sources.density_definition",
-    "sources.matrices.blocks": "proofs.matrices.blocks",
-    "sources.matrices.extremes": "proofs.matrices.extremes",
-    "sources.samples": "reading.samples",
-    "symbolic.tree": "formulas.tree",
+_T = TypeVar("_T")
+
+#: Where the class or function of each stored name is today. It carries the decorator ``stored``.
+_HOMES = {
+    "new": "hpinv.compatibility:_new",
+    "call": "hpinv.compatibility:_call",
+    "unpack": "hpinv.balls.packing:unpack",
+    "FrozenMap": "hpinv.results.base:FrozenMap",
+    # Sources
+    "Source": "hpinv.sources.source:Source",
+    "Accuracy": "hpinv.sources.source:Accuracy",
+    "Execution": "hpinv.sources.source:Execution",
+    "Samples": "hpinv.reading.samples:Samples",
+    "Premise": "hpinv.reading.samples:Premise",
+    "Reading": "hpinv.reading.samples:Reading",
+    "BallFunction": "hpinv.sources.function:BallFunction",
+    "RoundedFunction": "hpinv.sources.function:RoundedFunction",
+    # Hypotheses
+    "Hypothesis": "hpinv.proofs.hypotheses:Hypothesis",
+    "Hypotheses": "hpinv.proofs.properties:Properties",
+    "Envelope": "hpinv.proofs.properties:Envelope",
+    # Formulas and densities
+    "Expr": "hpinv.formulas.tree:Expr",
+    "_from_rows": "hpinv.formulas.tree:_from_rows",
+    "Formula": "hpinv.sources.formula:Formula",
+    "Density": "hpinv.sources.density:Density",
+    "Definition": "hpinv.sources.density_definition:Definition",
+    # Matrices, moments and several variables
+    "PartitionFunction": "hpinv.sources.matrix:PartitionFunction",
+    "Hermitian": "hpinv.proofs.matrices.blocks:Hermitian",
+    "Block": "hpinv.proofs.matrices.blocks:Block",
+    "Range": "hpinv.proofs.matrices.extremes:Range",
+    "Moments": "hpinv.results.moments:Moments",
+    "SpectrumND": "hpinv.results.spectrum_nd:SpectrumND",
+    # Spectra
+    "Spectrum": "hpinv.results.spectrum:Spectrum",
+    "Peak": "hpinv.results.spectrum:Peak",
+    "Mellin": "hpinv.results.mellin:Mellin",
+    "Sweep": "hpinv.results.sweep:Sweep",
+    "Run": "hpinv.results.sweep:Run",
+    # Inverses and continuations
+    "Curve": "hpinv.results.curve:Curve",
+    "Continuation": "hpinv.results.continuation:Continuation",
+    "Point": "hpinv.results.continuation:Point",
+    # Levels
+    "Levels": "hpinv.results.levels:Levels",
+    "Level": "hpinv.results.levels:Level",
+    "Backdrop": "hpinv.verbs.backdrop:Backdrop",
+    # Weights
+    "Weight": "hpinv.results.weight:Weight",
+    "MeasuredSpectrum": "hpinv.results.measured:MeasuredSpectrum",
+    "FitView": "hpinv.results.measured:FitView",
+    "cumulative_band": "hpinv.routes.weights.cumulative:cumulative_band",
+    "Probes": "hpinv.proofs.weights.probes:Probes",
+    "Data": "hpinv.proofs.weights.rows:Data",
+    "Row": "hpinv.proofs.weights.rows:Row",
 }
-_RENAMED = {"Hypotheses": "Properties"}
+#: For a stored name, today's name of each stored field that has been renamed. Named tuples go by position.
+_FIELDS: dict[str, dict[str, str]] = {}
+#: The modules that the pickles of release 1.0 name. One that still exists must still offer its names.
+_RELEASED = """
+    balls.packing bounds.hypotheses positive.duality.cumulative positive.duality.probes positive.duality.rows
+    results.base results.continuation results.curve results.levels results.measured results.mellin
+    results.moments results.spectrum results.spectrum_nd results.sweep results.weight
+    sources.densities.definition sources.density sources.formula sources.function sources.matrices.blocks
+    sources.matrices.extremes sources.matrix sources.samples sources.source symbolic.tree verbs.backdrop
+"""
+#: A pickle finds the function of a stored name as the attribute of ``hpinv`` with this prefix.
+PREFIX = "_stored_"
+
+_NAMES = {home: name for name, home in _HOMES.items()}
+
+
+def find(name: str) -> Any:
+    """Today's class or function of a stored name."""
+    if name not in _HOMES:
+        raise AttributeError(f"this hpinv stores nothing as {name!r}; a later release may have written it")
+    module, _, attribute = _HOMES[name].partition(":")
+    return getattr(importlib.import_module(module), attribute)
+
+
+def stored_name(kind: type) -> str:
+    """The name under which a class is stored. For a class that is not hpinv's, that is its own."""
+    return _NAMES.get(f"{kind.__module__}:{kind.__qualname__}", kind.__name__)
+
+
+def stored_fields(kind: type, state: Any) -> Any:
+    """An object's state under the stored names of its fields."""
+    if not isinstance(state, dict) or f"{kind.__module__}:{kind.__qualname__}" not in _NAMES:
+        return state
+    names = {today: name for name, today in _FIELDS.get(stored_name(kind), {}).items()}
+    return {names.get(key, key): value for key, value in state.items()}
+
+
+def stored(definition: _T) -> _T:
+    """Makes a class's objects, or a function, pickle under the name that ``_HOMES`` gives it."""
+    target: Any = definition
+    name = _NAMES[f"{target.__module__}:{target.__qualname__}"]
+    if not isinstance(target, type):
+        target.__module__, target.__qualname__ = "hpinv", PREFIX + name
+        return definition
+    copyreg.pickle(target, _reduce)
+    if renamed := _FIELDS.get(name):
+        fill = getattr(target, "__setstate__", lambda self, state: vars(self).update(state))
+
+        def set_state(self: Any, state: dict[str, Any]) -> None:
+            fill(self, {renamed.get(key, key): value for key, value in state.items()})
+
+        target.__setstate__ = set_state  # type: ignore[attr-defined]
+    return definition
+
+
+def _reduce(value: Any) -> tuple[Any, ...]:
+    """The object's own recipe for pickling, in stored names, and without its private caches."""
+    kind = type(value)
+    make, arguments, state = (*value.__reduce_ex__(2), None)[:3]
+    if make is kind:
+        make, arguments = _call, (stored_name(kind), *arguments)
+    elif make.__name__ == "__newobj__":
+        make, arguments = _new, (stored_name(kind), *arguments[1:])
+        if isinstance(state, dict):
+            state = {key: x for key, x in state.items() if not _is_private_cache(kind, key)}
+    return make, arguments, stored_fields(kind, state)
+
+
+def _is_private_cache(kind: type, attribute: str) -> bool:
+    return attribute.startswith("_") and isinstance(getattr(kind, attribute, None), cached_property)
+
+
+@stored
+def _new(name: str, *arguments: Any) -> Any:
+    kind = find(name)
+    return kind.__new__(kind, *arguments)
+
+
+@stored
+def _call(name: str, *arguments: Any) -> Any:
+    return find(name)(*arguments)
 
 
 class _ReleasedModules:
-    """An import hook of last resort, which stands in for those modules and their packages."""
+    """An import hook of last resort, which stands in for the released modules and their packages."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        if any(f"hpinv.{old}.".startswith(f"{name}.") for old in _MOVED):
+        if any(f"hpinv.{old}.".startswith(f"{name}.") for old in _RELEASED.split()):
             return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
         return None
 
@@ -33,9 +165,7 @@ class _ReleasedModules:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        if home := _MOVED.get(module.__name__.removeprefix("hpinv.")):
-            found = importlib.import_module(f"hpinv.{home}")
-            vars(module)["__getattr__"] = lambda name: getattr(found, _RENAMED.get(name) or name)
+        vars(module)["__getattr__"] = find
 
 
 sys.meta_path.append(_ReleasedModules())

@@ -5,6 +5,8 @@ from typing import TypeAlias
 
 from flint import acb, arb
 
+from hpinv.compatibility import stored
+
 #: (m, e, r, f) for m·2^e ± r·2^f, or one of "nan", "inf", "-inf" and "any".
 Packed: TypeAlias = tuple[int, int, int, int] | str
 
@@ -19,6 +21,7 @@ def pack(x: arb) -> Packed:
     return "inf" if x > 0 else "-inf" if x < 0 else "any"
 
 
+@stored
 def unpack(packed: Packed) -> arb:
     """The ball that was packed, bit for bit."""
     if isinstance(packed, str):

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, TypeAlias, TypedDict
 
+from hpinv.compatibility import stored
+
 Status: TypeAlias = Literal["certified", "estimated"]
 
 
+@stored
 class Hypothesis(NamedTuple):
     """A statement that an enclosure rests on. The text of a guess also says what to state instead."""
 

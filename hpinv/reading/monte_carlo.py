@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from flint import arb
 
@@ -12,6 +12,7 @@ from hpinv.balls.numbers import brief, total
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
+from hpinv.proofs.noise import mean_and_error, rounding_of_mean
 from hpinv.reading import digits
 from hpinv.reading.grid import arrange
 from hpinv.reading.numbers import Numbers, numbers
@@ -57,7 +58,7 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
         groups = _folded(len(columns), grid.period and grid.period / unit)
         means, errors = zip(*(_mean([columns[k] for k in group]) for group in groups.values()))
     arranged = arrange(list(groups), {}, [means], grid, lambda _: table.label)
-    roundings = [_rounding([columns[k] for k in group]) for group in groups.values()]
+    of_mean, of_error = zip(*(_rounding([columns[k] for k in group]) for group in groups.values()))
     used = f"{len(table):,} Monte Carlo samples, {table.place_name}s {table.places[0]} to {table.places[-1]}"
     folding = ", folded about half the period" if len(groups) < len(columns) else ""
     beta = arranged.beta
@@ -69,11 +70,11 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
         label=table.label,
         beta=tuple(beta),
         values=tuple(means[row] for row in arranged.rows),
-        rounding=tuple(roundings[row].of_mean for row in arranged.rows),
+        rounding=tuple(of_mean[row] for row in arranged.rows),
         period=grid.period,
         notes=(summary, *table.notes, *arranged.notes),
     )
-    sigmas = [(errors[row] + roundings[row].of_error).abs_upper() for row in arranged.rows]
+    sigmas = [(errors[row] + of_error[row]).abs_upper() for row in arranged.rows]
     samples = with_rounding(resting_on(samples, *premises))
     return with_noise(samples, sigmas, _noise(sigmas, columns), independent=False)
 
@@ -137,37 +138,20 @@ def _folded(count: int, period: Fraction | None) -> dict[Fraction, list[int]]:
 
 def _mean(columns: Sequence[Numbers]) -> tuple[arb, arb]:
     """(mean, standard error) of the samples, each averaged over these columns first."""
-    return _statistics([total(cells) / len(cells) for cells in zip(*(column.balls for column in columns))])
+    return mean_and_error([total(cells) / len(cells) for cells in zip(*(column.balls for column in columns))])
 
 
-def _statistics(draws: Sequence[arb]) -> tuple[arb, arb]:
-    mean = total(draws) / len(draws)
-    squares = total((x - mean) * (x - mean) for x in draws)
-    return mean, (squares.abs_upper() / (len(draws) * (len(draws) - 1))).sqrt().abs_upper()
-
-
-class _Rounding(NamedTuple):
+def _rounding(columns: Sequence[Numbers]) -> tuple[arb, arb]:
     """The most that rounding the samples has changed their mean, and its standard error."""
-
-    of_mean: arb
-    of_error: arb
-
-
-def _rounding(columns: Sequence[Numbers]) -> _Rounding:
-    """A mean is off by at most the mean of its terms' rounding errors r.
-
-    A standard error is a seminorm of the n samples, so it is off by at most √(mean r² / (n - 1)).
-    """
     if all(number.last >= 0 for column in columns for number in column.printed or ()):
-        return _Rounding(arb(0), arb(0))
+        return arb(0), arb(0)
     units = [
         unit
         for column in columns
         if column.printed
         for unit in digits.half_units(digits.last_places(column.printed, False))
     ]
-    square = total(unit * unit for unit in units) / (len(units) * (len(columns[0].balls) - 1))
-    return _Rounding((total(units) / len(units)).abs_upper(), square.sqrt().abs_upper())
+    return rounding_of_mean(units, len(columns[0].balls))
 
 
 def _is_mirrored(columns: Sequence[Numbers]) -> bool:
@@ -175,7 +159,7 @@ def _is_mirrored(columns: Sequence[Numbers]) -> bool:
     count = len(columns)
     if count < _LEAST_TIMES:
         return False
-    found = [_statistics(column.balls) for column in columns]
+    found = [mean_and_error(column.balls) for column in columns]
 
     def differ(j: int, k: int) -> bool:
         return bool(abs(found[j][0] - found[k][0]) > 5 * (found[j][1] + found[k][1]))

@@ -8,16 +8,17 @@ from typing import Literal, NamedTuple
 from flint import arb
 
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
-from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, widen
+from hpinv.balls.numbers import fraction, log_size, short_decimal
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 from hpinv.proofs.kernel import Kernel, kernel_for
+from hpinv.proofs.noise import gaussian_factor as gaussian_factor
+from hpinv.proofs.noise import with_gaussian_noise, with_hard_bounds, with_jitter
 from hpinv.report.table import Table, as_html, as_text
 
 #: Three standard deviations, for one Gaussian number.
 DEFAULT_CONFIDENCE = Fraction(9973, 10000)
-#: A Gaussian number is past so many standard deviations with a probability below 1e-32.
-NEVER = 12
 _ROWS_IN_REPR = 10
 
 
@@ -30,18 +31,7 @@ def rough_text(value: Fraction | arb, digits: int = 15) -> str:
     return rough_text(fraction(value), digits)
 
 
-def gaussian_factor(events: int, failure: Fraction) -> arb:
-    """An exact z such that ``events`` standard normal numbers all lie in ±z, but for probability ``failure``.
-
-    By the union bound it suffices that events · erfc(z/√2) ≤ failure, however they are correlated.
-    """
-    share = ball(failure / events)
-    z = arb(math.floor(64 * float(share.erfcinv() * arb(2).sqrt())) / 64)
-    while not (z / arb(2).sqrt()).erfc() <= share:
-        z += 1 / 64
-    return z
-
-
+@stored
 @dataclass(frozen=True)
 class Premise:
     """One statement of an error model."""
@@ -63,6 +53,7 @@ class Premise:
     draws: int = 0
 
 
+@stored
 class Reading(NamedTuple):
     """One thing that a column of floats may mean."""
 
@@ -71,6 +62,7 @@ class Reading(NamedTuple):
     beta: tuple[Fraction, ...]
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Samples:
     """F at fixed points. F(β_j) is ``values[j]``, within ``bounds[j]``, plus Gaussian noise ``sigmas[j]``."""
@@ -142,20 +134,11 @@ class Samples:
 
     def abscissas(self) -> list[arb]:
         """A ball for each true β, at the working precision."""
-        return [widen(x, x * ball(self.jitter)) if self.jitter else x for x in map(ball, self.beta)]
+        return with_jitter(self.beta, self.jitter)
 
     def bounded(self) -> list[arb]:
-        """The values with their hard bounds, but without the noise.
-
-        A relative bound is a share of F, which may exceed the value by its noise.
-        """
-        values = list(map(widen, self.values, self.bounds) if self.bounds else self.values)
-        if self.slack:
-            values = [widen(value, ball(self.slack) * value.rad()) for value in values]
-        if self.sigmas is None or not (self.ratio or self.slack):
-            return values
-        factor = ball(NEVER * self.ratio + self.slack)
-        return [widen(value, factor * sigma) for value, sigma in zip(values, self.sigmas)]
+        """The values with their hard bounds, but without the noise."""
+        return with_hard_bounds(self.values, self.bounds, self.sigmas, self.ratio, self.slack)
 
     @property
     def ratio(self) -> Fraction:
@@ -164,7 +147,4 @@ class Samples:
 
     def enclosures(self) -> list[arb]:
         """Balls that all hold their F(β_j) together, at the stated confidence if there is noise."""
-        if self.sigmas is None:
-            return self.bounded()
-        z = gaussian_factor(len(self), 1 - self.confidence)
-        return [widen(value, z * sigma) for value, sigma in zip(self.bounded(), self.sigmas)]
+        return with_gaussian_noise(self.bounded(), self.sigmas, 1 - self.confidence)

@@ -10,6 +10,7 @@ from hpinv.balls.numbers import ball
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
+from hpinv.proofs.noise import relative_bounds
 from hpinv.reading.ambiguity import covered
 from hpinv.reading.options import flag
 from hpinv.reading.samples import Premise, Samples
@@ -56,21 +57,14 @@ def no_finer_than_rounding(samples: Samples, bounds: list[arb], text: str) -> tu
     return raised, f"{text}, or within the rounding of its digits where that is more"
 
 
-def relative_bounds(values: Sequence[arb], ratio: Fraction) -> list[arb]:
-    """|v - F| ≤ r |F| with r < 1 gives |F| ≤ |v| / (1 - r), and so |v - F| ≤ |v| r / (1 - r)."""
-    factor = ball(ratio / (1 - ratio))
-    return [(value.abs_upper() * factor).abs_upper() for value in values]
-
-
 def with_stated_bounds(samples: Samples, absolute: Fraction | None, relative: Fraction | None) -> Samples:
-    """The samples under |v - F| ≤ a + r |F|, which gives |v - F| ≤ (a + r |v|) / (1 - r)."""
+    """The samples under |v - F| ≤ a + r |F|."""
     if absolute is None and relative is None:
         return samples
     if relative is not None and relative >= 1:
         raise InputError(f"{flag('rel_error')} must be below 1: write 1% as 0.01")
     samples = _without_defaults(samples, keep_digits=True)
-    floor = ball((absolute or Fraction(0)) / (1 - (relative or 0)))
-    bounds = [(floor + part).abs_upper() for part in relative_bounds(samples.values, relative or Fraction(0))]
+    bounds = relative_bounds(samples.values, relative or Fraction(0), absolute or Fraction(0))
     parts = [f"{kind}{exact_text(x)}" for kind, x in (("", absolute), ("a relative ", relative)) if x]
     text, ratio = f"each value is within {' plus '.join(parts)} of F", relative or Fraction(0)
     return with_bounds(samples, bounds, Premise("bounds", text, ratio=ratio / (1 - ratio)))

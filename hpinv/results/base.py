@@ -11,6 +11,7 @@ from flint import acb, arb
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
 from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import exact_text, upper_text
+from hpinv.compatibility import stored
 from hpinv.proofs.hypotheses import Hypothesis, Status
 from hpinv.report import plots
 from hpinv.report.files import PathLike, write_atomically
@@ -24,6 +25,7 @@ JSON_FORMAT = 1
 _ROWS_IN_REPR = 40
 
 
+@stored
 class FrozenMap(Mapping[str, Any]):
     """A read-only mapping that pickles."""
 

@@ -13,6 +13,7 @@ from typing import Any
 from flint import acb, arb
 
 from hpinv.balls.packing import pack
+from hpinv.compatibility import stored_fields, stored_name
 from hpinv.formulas.tree import Expr
 from hpinv.running.tasks import shared_objects
 from hpinv.sources.evaluator import Evaluator
@@ -45,7 +46,9 @@ def _definition(evaluator: Evaluator) -> _Parts:
         kind = "float" if evaluator.floats else "mpmath"
         yield from {"function": evaluator.function, "numbers": kind, "accuracy": not evaluator.guess}.items()
     else:  # Private attributes are caches.
-        public = ((name, x) for name, x in vars(evaluator).items() if name[0] != "_")
+        public = (
+            (name, x) for name, x in stored_fields(type(evaluator), vars(evaluator)).items() if name[0] != "_"
+        )
         yield from ((name, x) for name, x in public if name not in ("label", "notes"))
 
 
@@ -74,7 +77,7 @@ class _Walk:
             yield path, _digest(repr(sorted(each) if isinstance(value, set | frozenset) else each))
             return
         parts = dict(_parts(value))
-        yield path, _digest(repr((type(value).__name__, sorted(parts))))
+        yield path, _digest(repr((stored_name(type(value)), sorted(parts))))
         for name in sorted(parts):
             yield from self.digests(f"{path}/{name}", parts[name], depth + 1)
 
@@ -91,8 +94,10 @@ def _content(value: Any) -> Any:
         return repr(value)
     if isinstance(value, arb):
         return " ".join(f"{part:x}" if isinstance(part, int) else part for part in pack(value))
-    if isinstance(value, ModuleType) or (isinstance(value, type) and _is_installed(value.__module__)):
+    if isinstance(value, ModuleType):
         return value.__name__
+    if isinstance(value, type) and _is_installed(value.__module__):
+        return stored_name(value)
     if kind == "ndarray" and not value.dtype.hasobject:
         return f"{value.dtype} {value.shape}".encode() + value.tobytes()
     return None
@@ -154,7 +159,8 @@ def _object_parts(value: Any) -> _Parts:
     if isinstance(recipe, str):
         yield "name", recipe
         return
-    yield from zip(("arguments", "state"), recipe[1:3])
+    yield "arguments", recipe[1]
+    yield from (("state", stored_fields(type(value), state)) for state in recipe[2:3])
     yield "items", [list(items) for items in recipe[3:5] if items is not None]
 
 

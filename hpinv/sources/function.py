@@ -15,6 +15,7 @@ from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.numbers import ball, brief, exact, log_size, widen
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import beta_text
+from hpinv.compatibility import stored
 from hpinv.errors import HpinvError, InputError
 from hpinv.sources.evaluator import BallEvaluator, Evaluator, not_finite
 
@@ -86,6 +87,7 @@ def as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
     )
 
 
+@stored
 class BallFunction(BallEvaluator):
     """A function from ``arb`` to ``arb`` that works at ``ctx.prec``."""
 
@@ -108,6 +110,7 @@ class BallFunction(BallEvaluator):
         return result
 
 
+@stored
 class RoundedFunction(Evaluator):
     """A function on floats or mpmath numbers, whose error the user states or hpinv guesses.
 

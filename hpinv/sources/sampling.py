@@ -8,9 +8,9 @@ from fractions import Fraction
 from flint import arb
 
 from hpinv.balls.nodes import Node
-from hpinv.balls.numbers import ball, widen
+from hpinv.balls.numbers import ball
 from hpinv.balls.precision import bits_for, precision
-from hpinv.reading.samples import NEVER, gaussian_factor
+from hpinv.proofs.noise import with_gaussian_noise, with_hard_bounds, with_relative_error
 from hpinv.running.execution import evaluate_all
 from hpinv.sources.evaluator import BallEvaluator, Evaluator
 from hpinv.sources.source import Source
@@ -30,10 +30,7 @@ class Sampled:
 
     def enclosures(self, failure: Fraction) -> list[arb]:
         """Balls that all hold their F(β_j'), except with probability ``failure`` if there is noise."""
-        if self.sigmas is None:
-            return self.values
-        z = gaussian_factor(len(self.values), failure)
-        return [widen(value, z * sigma) for value, sigma in zip(self.values, self.sigmas)]
+        return with_gaussian_noise(self.values, self.sigmas, failure)
 
 
 def sample(source: Source, nodes: Sequence[Node], digits: int) -> Sampled:
@@ -51,10 +48,7 @@ def sample(source: Source, nodes: Sequence[Node], digits: int) -> Sampled:
         if accuracy.noise is not None:
             sigmas = [ball(accuracy.noise)] * len(values)
             if accuracy.seed is None and accuracy.sample_digits is not None:
-                # The relative error is one of F, which may exceed the value by its noise.
-                values = [
-                    widen(v, sigmas[0] * NEVER / (arb(10) ** accuracy.sample_digits - 1)) for v in values
-                ]
+                values = with_hard_bounds(values, None, sigmas, Fraction(1, 10**accuracy.sample_digits - 1))
             if accuracy.seed is not None:
                 values = [v + sigmas[0] * _draw(accuracy.seed, node) for v, node in zip(values, nodes)]
     return Sampled(values, sigmas, evaluator.jitter(digits))
@@ -69,12 +63,10 @@ def check_one_sample(source: Source) -> None:
 
 
 def _limited(values: list[arb], digits: int) -> list[arb]:
-    """Forget the digits past the stated ones. If |v - F| ≤ ε|F|, then |v - F| ≤ |v| ε/(1 - ε)."""
+    """Forget the digits past the stated ones."""
     with precision(bits_for(digits) + 5):
         values = [+value for value in values]
-    with precision(64):
-        error = arb(1, 1 / (arb(10) ** digits - 1))
-    return [value * error for value in values]
+    return with_relative_error(values, digits)
 
 
 def _draw(seed: int, node: Node) -> float:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 from hpinv.proofs.hypotheses import Hypothesis, guessed, proved, stated
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import DEFAULT_CONFIDENCE, Samples
@@ -13,6 +14,7 @@ from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import reading_notes
 
 
+@stored
 @dataclass(frozen=True)
 class Accuracy:
     """How far the values of a source that can be called are trusted. Samples carry their own model."""
@@ -26,6 +28,7 @@ class Accuracy:
     seed: int | None = None
 
 
+@stored
 @dataclass(frozen=True)
 class Execution:
     """Where samples are computed, and where they are kept."""
@@ -34,6 +37,7 @@ class Execution:
     checkpoint: Path | None = None
 
 
+@stored
 @dataclass(frozen=True, repr=False)
 class Source:
     """A transform with its accuracy and the hypotheses stated about it. Make one with ``hpinv.source``."""

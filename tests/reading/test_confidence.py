@@ -10,8 +10,7 @@ from flint import arb
 from scipy import stats
 
 import hpinv
-from hpinv.reading.samples import gaussian_factor
-from hpinv.reading.tails import poisson_sigma, student_factor
+from hpinv.proofs.noise import gaussian_factor, poisson_sigma, student_factor
 from tests.reading.decay import holds
 
 

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hpinv
-from hpinv.reading.samples import gaussian_factor
+from hpinv.proofs.noise import gaussian_factor
 from tests.reading.decay import ROWS, about, holds, holds_truth, numbers_in, read, text, truth
 
 

@@ -7,6 +7,7 @@ import pytest
 from flint import arb, ctx
 
 import hpinv
+from hpinv.plans import moments as plans
 from hpinv.proofs.moments import fractional, whole
 from hpinv.proofs.moments.growth import Growth
 from tests.references import OSCILLATOR, as_ball, real
@@ -142,8 +143,8 @@ def test_the_remainder_is_needed(monkeypatch):
     def exact(beta):
         return (-beta).exp() + (-3 * beta).exp()
 
-    plan = whole._plan
-    monkeypatch.setattr(whole, "_plan", lambda *args: (plan(*args)[0], -8.0))
+    plan = plans._balanced
+    monkeypatch.setattr(plans, "_balanced", lambda *args: (plan(*args)[0], -8.0))
     assert_holds(hpinv.moments(exact, 1, **options), two, 2)
     monkeypatch.setattr(whole, "remainder", lambda *_: arb(0))
     assert not any(holds(hpinv.moments(exact, 1, **options), two))
@@ -153,7 +154,7 @@ def test_the_remainder_is_needed(monkeypatch):
     ("term", "starve"), [("aliasing", ("_per_octave", lambda *_: 1)), ("tail", ("_MOST_STRETCHES", 3))]
 )
 def test_each_bound_of_the_sum_is_needed(monkeypatch, term, starve):
-    monkeypatch.setattr(fractional, *starve)
+    monkeypatch.setattr(plans, *starve)
     assert all(holds(hpinv.moments(TWO, "1/2", sample_digits=20), two))
     monkeypatch.setattr(fractional, term, lambda *_: arb(0))
     assert not any(holds(hpinv.moments(TWO, "1/2", sample_digits=20), two))

@@ -1,28 +1,60 @@
-"""Moments of any order k but 0, 1, 2, …: the x-integral at the exponent a = -k, continued past β = 0.
+"""Samples on a logarithmic grid in; moments of any order k but 0, 1, 2, … out.
 
 Γ(a) ∫E^k dμ is the Mellin transform of F less its Taylor terms of degree below k. On the grid
 β_j = β₀ e^(jh), the samples give the trapezoid sum for j ≥ 0, and the Taylor terms give geometric series.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import islice, tee
 from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.nodes import abscissas, logarithmic
-from hpinv.balls.numbers import ball, fraction, log_size, total, widen
-from hpinv.balls.precision import precision
-from hpinv.plans.search import LN2, LN10, first_true
-from hpinv.proofs.moments.growth import Growth
-from hpinv.routes.mellin.log_samples import adopt
-from hpinv.routes.moments.supply import Supply
+from hpinv.balls.nodes import Node, abscissas, logarithmic
+from hpinv.balls.numbers import ball, fraction, total, widen
+from hpinv.errors import ProofError
+from hpinv.proofs.geometric import geometric_after
+from hpinv.proofs.moments.growth import Growth, Sample
+from hpinv.proofs.moments.whole import meet
 
-_OCTAVES_AT_ONCE = 2
-_MOST_STRETCHES = 300
-_FIXED_STRETCHES = 60
-_USUAL_OCTAVES = 60
+#: Consecutive points β of a grid, balls for the shifted F at some β' near each, and a bound on |ln(β'/β)|.
+Stretch = tuple[list[arb], list[arb], arb]
+
+
+class Octaves(NamedTuple):
+    """The plan of a grid β = 2^(j/per_octave), from j = ``first`` on, in stretches of ``size`` points."""
+
+    first: int
+    per_octave: int
+    size: int
+    most_stretches: int
+
+
+class Series(NamedTuple):
+    """Stretches that follow each other on one grid, whose step in ln β is ``step``."""
+
+    step: arb
+    stretches: Iterator[Stretch]
+    #: The sum is tried from each of so many first stretches on.
+    starts: int = 1
+
+
+def sampled_series(at: Callable[[list[Node]], tuple[list[arb], arb]], plan: Octaves) -> Series:
+    """The planned grid, which is sampled only as far up as it is needed."""
+    first, per_octave, size, most = plan
+    if per_octave < 1 or size < 1:
+        raise ProofError("a logarithmic grid needs at least one point an octave and a stretch")
+    batches = (logarithmic(first + k * size, size, per_octave) for k in range(most))
+    return Series(arb.const_log2() / per_octave, ((abscissas(nodes), *at(nodes)) for nodes in batches))
+
+
+def fixed_series(origin: arb, step: arb, values: list[arb], jitter: arb, size: int) -> Series:
+    """Values at ln β within ``jitter`` of origin + j·step, in stretches of ``size`` points."""
+    betas = [(origin + j * step).exp() for j in range(len(values))]
+    stretches = [(betas[j : j + size], values[j : j + size], jitter) for j in range(0, len(values), size)]
+    return Series(step, iter(stretches), len(stretches))
 
 
 def aliasing(growth: Growth, order: Fraction, step: arb) -> arb:
@@ -31,8 +63,9 @@ def aliasing(growth: Growth, order: Fraction, step: arb) -> arb:
     For b = p - k > 0 with p whole, |Γ(-k + iy)| ≤ |Γ(b + iy)|/|y|^p ≤ Γ(b) e^(-θ|y|) / (|y|^p cos^b θ).
     """
     lifts, period = max(0, math.ceil(order)), 2 * arb.pi() / step
-    b, angle = ball(lifts - order), arb(min(math.atan2(float(period), lifts - order), 1.5707))
-    return 2 * growth.moment(order) * b.gamma() / angle.cos() ** b / period**lifts / (angle * period).expm1()
+    b, angle = ball(lifts - order), arb.atan2(period, ball(lifts - order)).min(arb(1.5707)).mid()
+    size = 2 * growth.moment(order) * b.gamma() / angle.cos() ** b / period**lifts
+    return geometric_after(size, angle * period)
 
 
 def head(growth: Growth, moments: list[arb], order: Fraction, step: arb, first: arb) -> arb:
@@ -57,85 +90,61 @@ def tail(growth: Growth, order: Fraction, step: arb, last: arb, height: arb) -> 
     P(β) e^(floor·β) does not rise, so each term's bound is at most a fixed share of the one before.
     """
     rate = ball(order) * step + ball(growth.floor) * last * step.expm1()
-    return step * last ** -ball(order) * height / rate.expm1() if rate > 0 else arb.pos_inf()
+    return geometric_after(step * last ** -ball(order) * height, rate)
 
 
-def _per_octave(growth: Growth, order: Fraction, digits: int) -> int:
-    """The fewest samples an octave at which aliasing is below the digits, for weight at the mean energy."""
-    log_weight = log_size(growth.weight)
-    goal = log_weight + float(order) * (log_size(growth.moment(1)) - log_weight) - digits * LN10 - 5
-    goal += log_size(ball(-order).gamma())
-    if not math.isfinite(goal):
-        return 1
-    return first_true(
-        lambda n: n > 0 and log_size(aliasing(growth, order, arb(LN2 / n))) <= goal, 1 + digits // 6
-    )
+def _on_grid(
+    stretch: Stretch, growth: Growth, majorant: Callable[[Fraction], Sample] | None
+) -> tuple[list[arb], list[arb], arb]:
+    """(the β, F at exactly those, a bound on the majorant at the last). A majorant falls as β rises."""
+    betas, values, jitter = stretch
+    values = [widen(value, growth.drift(beta, jitter)) for beta, value in zip(betas, values, strict=True)]
+    if majorant is None:
+        return betas, values, values[-1].abs_upper()
+    below = majorant(fraction(betas[-1]) * Fraction(9999, 10000))
+    return betas, values, below.value.abs_upper() if below.top <= betas[-1] else arb.pos_inf()
 
 
-class _Stretch(NamedTuple):
-    """Consecutive points of the grid, F at them, and a bound on the majorant at the last."""
+def _endless_sum(
+    stretches: Iterator[tuple[list[arb], list[arb], arb]],
+    growth: Growth,
+    whole: list[arb],
+    order: Fraction,
+    step: arb,
+) -> arb:
+    """The trapezoid sum over all j. It stops at a stretch after which the ball could hardly narrow."""
+    exponent, partial, best = -ball(order), None, arb(0, arb.pos_inf())
+    for betas, values, height in stretches:
+        if partial is None:
+            partial = head(growth, whole, order, step, betas[0])
+        partial += step * total(value * beta**exponent for beta, value in zip(betas, values))
+        rest = tail(growth, order, step, betas[-1], height)
+        best = widen(partial, rest) if partial.rad() + rest < best.rad() else best
+        if 10 * rest < partial.rad() or partial.rad() > best.rad():
+            break
+    return best
 
-    betas: list[arb]
-    values: list[arb]
-    height: arb
 
+def fractional_moments(
+    series: Series,
+    majorant: Callable[[Fraction], Sample] | None,
+    growth: Growth,
+    whole: list[arb],
+    orders: Sequence[Fraction],
+    label: str,
+) -> dict[Fraction, arb]:
+    """A ball for ∫E^k dμ at each order, given balls for the first whole orders.
 
-class Walk:
-    """The samples on a logarithmic grid, drawn as far up as they are needed."""
-
-    def __init__(
-        self, supply: Supply, majorant: Supply, growth: Growth, log_start: float, orders: list[Fraction]
-    ) -> None:
-        self.supply, self.majorant, self.growth = supply, majorant, growth
-        self._stretches: list[_Stretch] = []
-        if supply.fixed is None:
-            self._per_octave = max(_per_octave(growth, k, supply.digits) for k in (min(orders), max(orders)))
-            supply.afford(_USUAL_OCTAVES * self._per_octave, len(orders))
-            self._first = round(log_start / LN2 * self._per_octave)
-            with precision(supply.bits):
-                self.step = arb.const_log2() / self._per_octave
-            return
-        supply.afford(len(supply.table), len(orders) * _FIXED_STRETCHES // 2)
-        ladder = adopt(supply.fixed, Fraction(0))
-        self.step, table = ladder.step, supply.table[-len(ladder.beta) :]
-        with precision(supply.bits):
-            betas = [(ladder.origin + j * ladder.step).exp() for j in range(len(table))]
-            size = 1 + len(table) // _FIXED_STRETCHES
-            for j in range(0, len(table), size):
-                self._add(betas[j : j + size], table[j : j + size], ladder.jitter)
-
-    def _add(self, betas: list[arb], values: list[arb], jitter: arb) -> None:
-        values = [widen(value, self.growth.drift(beta, jitter)) for beta, value in zip(betas, values)]
-        top = values[-1]
-        if self.majorant is not self.supply:  # It falls, so its value at a slightly lower β will do.
-            top = self.majorant.near([fraction(betas[-1]) * Fraction(9999, 10000)])[0].value
-        self._stretches.append(_Stretch(betas, values, top.abs_upper()))
-
-    def _from(self, index: int) -> Iterator[_Stretch]:
-        while index < (_MOST_STRETCHES if self.supply.fixed is None else len(self._stretches)):
-            if index == len(self._stretches):
-                size = _OCTAVES_AT_ONCE * self._per_octave
-                nodes = logarithmic(self._first + index * size, size, self._per_octave)
-                self._add(abscissas(nodes), *self.supply.at(nodes))
-            yield self._stretches[index]
-            index += 1
-
-    def moment(self, order: Fraction, whole: list[arb]) -> arb:
-        """A ball for ∫E^order dμ, given balls for the first whole orders. No E may be negative."""
-        with precision(self.supply.bits):
-            starts = range(1 if self.supply.fixed is None else len(self._stretches))
-            sums = [self._sum(order, whole, start) for start in starts]
-            best = min(sums, key=lambda x: log_size(x.rad()))
-            return widen(best, aliasing(self.growth, order, self.step)) * ball(-order).rgamma()
-
-    def _sum(self, order: Fraction, whole: list[arb], start: int) -> arb:
-        exponent, partial, best = -ball(order), None, arb(0, arb.pos_inf())
-        for betas, values, height in self._from(start):
-            if partial is None:
-                partial = head(self.growth, whole, order, self.step, betas[0])
-            partial += self.step * total(value * beta**exponent for beta, value in zip(betas, values))
-            rest = tail(self.growth, order, self.step, betas[-1], height)
-            best = widen(partial, rest) if partial.rad() + rest < best.rad() else best
-            if 10 * rest < partial.rad() or partial.rad() > best.rad():
-                break
-        return best
+    ``majorant`` samples the majorant near a β, and is None for a positive measure.
+    """
+    if growth.floor < 0:
+        raise ProofError("a fractional moment needs a measure without negative energies")
+    stretches: Iterator[tuple[list[arb], list[arb], arb]]
+    stretches, found = (_on_grid(stretch, growth, majorant) for stretch in series.stretches), {}
+    for order in orders:
+        stretches, *copies = tee(stretches, 1 + series.starts)
+        later = (islice(copy, start, None) for start, copy in enumerate(copies))
+        best = min((_endless_sum(each, growth, whole, order, series.step) for each in later), key=arb.rad)
+        moment = widen(best, aliasing(growth, order, series.step)) * ball(-order).rgamma()
+        found[order] = meet(arb(0, growth.moment(order)), moment, label)
+    return found

@@ -1,24 +1,33 @@
-"""Bounds on the absolute moments ∫ |E|^k d|μ|: what real samples cannot give, and positive orders need."""
+"""A sample or a formula of a majorant P in; bounds on the absolute moments ∫ |E|^k d|μ| out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import acb, arb
 
-from hpinv.balls.numbers import ball, fraction, log_size
+from hpinv.balls.numbers import ball
 from hpinv.balls.precision import LOW, precision
 from hpinv.formulas import tree
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.tree import Expr
-from hpinv.plans.search import first_true
 from hpinv.proofs.formulas.asymptotics import normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.routes.moments.supply import Supply
+from hpinv.proofs.hypotheses import proved
 
-#: Discs are tried with radii from 2^-_OCTAVES to 2^_OCTAVES.
-_OCTAVES = 4000
-_PROBES = 60
+
+class Sample(NamedTuple):
+    """The shifted F lies in ``value`` at some β' with |ln(β'/β)| ≤ ``jitter``."""
+
+    beta: Fraction
+    value: arb
+    jitter: arb
+
+    @property
+    def top(self) -> arb:
+        """A bound on β'."""
+        return ball(self.beta) * self.jitter.exp()
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,8 @@ class Growth:
     #: A bound on the absolute moment of a positive order, up to ``highest`` if that is set.
     bound: Callable[[Fraction], arb]
     highest: int | None = None
+
+    hypotheses = proved("the growth of the moments follows from the form of F, or from what is stated")
 
     def moment(self, order: Fraction | int) -> arb:
         """A bound on ∫ |E|^order d|μ|. A negative order needs a positive floor."""
@@ -69,53 +80,52 @@ class Growth:
         return jitter * slope
 
 
-def bounded_support(majorant: Supply, floor: Fraction, ceiling: Fraction) -> Growth:
+def bounded_support(row: Sample, floor: Fraction, ceiling: Fraction) -> Growth:
     """With support in [floor, ceiling], the weight is at most P(β) e^(β·ceiling) for any β."""
     reach = max(abs(floor), abs(ceiling))
-    (row,) = majorant.near([Fraction(1, 1000) / (reach or 1)])
-    top = ball(row.beta) * row.jitter.exp()
-    weight = (row.value.abs_upper() * (top * ball(max(ceiling, Fraction(0)))).exp()).upper()
+    weight = (row.value.abs_upper() * (row.top * ball(max(ceiling, Fraction(0)))).exp()).upper()
     return Growth(floor, weight, lambda k: weight * ball(reach) ** ball(k) if reach else arb(0))
 
 
-def stated_moment(majorant: Supply, floor: Fraction, order: int, size: Fraction) -> Growth:
-    """From ∫ |E|^n d|μ| ≤ B, by Hölder's inequality. Split at E = 1/β, the weight is ≤ eP(β) + Bβⁿ."""
-    limit, weight, guess = ball(size), arb.pos_inf(), arb(1)
-    for _ in range(_PROBES):
-        (row,) = majorant.near([fraction((guess / limit / 1000).root(order))])
-        top = ball(row.beta) * row.jitter.exp()
-        found = (arb.const_e() * row.value.abs_upper() + limit * top**order).upper()
-        if not 2 * found < weight:
-            break
-        weight = guess = found
+def total_weight(row: Sample, order: int, size: Fraction) -> arb:
+    """Let ∫ |E|^n d|μ| ≤ B. Split at E = 1/β, the weight is at most eP(β) + Bβⁿ."""
+    return (arb.const_e() * row.value.abs_upper() + ball(size) * row.top**order).upper()
+
+
+def stated_moment(row: Sample, floor: Fraction, order: int, size: Fraction) -> Growth:
+    """The moments below one that is bounded, by Hölder's inequality."""
+    weight, limit = total_weight(row, order, size), ball(size)
     return Growth(floor, weight, lambda k: weight * (limit / weight) ** ball(k / order), order)
 
 
-def analytic_at_zero(majorant: Expr, shift: Fraction, floor: Fraction) -> Growth | None:
-    """From a proof that the transform P of a positive measure is analytic for |β| ≤ ρ, if there is one.
-
-    Its integral then converges down to β = -ρ (Landau and Widder), and |E|^k ≤ (k/eρ)^k (e^(ρE) + e^(-ρE)).
-    """
+def size_on_discs(majorant: Expr, shift: Fraction) -> Callable[[arb], arb]:
+    """For a radius ρ > 0, a bound on the shifted |P| for |β| ≤ ρ, finite only if P is analytic there."""
     shifted = tree.mul(Expr("exp", (tree.mul(tree.num(shift), tree.VAR),)), majorant) if shift else majorant
     try:
         on_disc = DiscEvaluator(normal_form(shifted))
     except (Unproved, RecursionError):
-        return None
+        return lambda _: arb.pos_inf()
 
-    def disc(quarters: int) -> tuple[arb, arb]:
-        radius = (arb(2) ** (arb(quarters) / 4)).mid()
-        found = on_disc(acb(0), radius)
-        return radius, arb.pos_inf() if found is None else found[1]
+    def size_on(radius: arb) -> arb:
+        found = on_disc(acb(0), radius) if radius > 0 else None
+        return arb.pos_inf() if found is None else found[1]
 
-    weight = disc(-4 * _OCTAVES)[1]
-    if not weight.is_finite():
+    return size_on
+
+
+def analytic_at_zero(size_on: Callable[[arb], arb], floor: Fraction, radii: Sequence[arb]) -> Growth | None:
+    """From the discs, among those planned, on which the transform P of a positive measure is analytic.
+
+    Its integral then converges down to β = -ρ (Landau and Widder), and |E|^k ≤ (k/eρ)^k (e^(ρE) + e^(-ρE)).
+    The weight is P(0), which any of the discs bounds.
+    """
+    discs = [(radius, size) for radius in map(arb.mid, radii) if (size := size_on(radius)).is_finite()]
+    if not discs:
         return None
-    top = first_true(lambda q: q > 4 * _OCTAVES or log_size(disc(q)[1]) > log_size(weight) + 400, 0)
-    discs = [pair for pair in map(disc, range(top - 48, top)) if pair[1].is_finite()]
 
     def bound(order: Fraction) -> arb:
         k = ball(order)
         bounds = ((2 * size * (k / arb.const_e() / radius) ** k).upper() for radius, size in discs)
-        return min(bounds, default=arb.pos_inf())  # Exact numbers compare soundly.
+        return min(bounds)  # Exact numbers compare soundly.
 
-    return Growth(floor, weight, bound)
+    return Growth(floor, discs[0][1], bound)

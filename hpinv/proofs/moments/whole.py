@@ -1,19 +1,15 @@
-"""Moments of whole order k ≥ 0: (-1)^k F^(k)(0), from the polynomial through real samples."""
+"""Samples near β = 0 in; the moments (-1)^k F^(k)(0) of whole order out, from the polynomial through them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from fractions import Fraction
+from itertools import pairwise
 
 from flint import arb, fmpq, fmpq_poly
 
-from hpinv.balls.numbers import ball, fraction, log_size, total, widen
-from hpinv.balls.precision import precision
-from hpinv.errors import ContradictionError
-from hpinv.proofs.moments.growth import Growth
-from hpinv.routes.moments.supply import Supply, Value
-
-_MOST_NODES = 400
-_MOST_FIXED_NODES = 48
+from hpinv.balls.numbers import ball, total, widen
+from hpinv.errors import ContradictionError, ProofError
+from hpinv.proofs.moments.growth import Growth, Sample
 
 
 def remainder(growth: Growth, nodes: list[arb], order: int) -> arb:
@@ -26,8 +22,10 @@ def remainder(growth: Growth, nodes: list[arb], order: int) -> arb:
     return math.prod(nodes[order:], start=size) / arb.fac_ui(len(nodes) - order)
 
 
-def extrapolate(rows: list[Value], growth: Growth) -> list[arb]:
+def extrapolate(rows: list[Sample], growth: Growth) -> list[arb]:
     """A ball for the moment of each order below the number of rows."""
+    if not rows or rows[0].beta < 0 or any(a.beta >= b.beta for a, b in pairwise(rows)):
+        raise ProofError("extrapolation to beta = 0 needs samples at rising beta, none of them negative")
     unit = rows[-1].beta or Fraction(1)
     exact = [fmpq(*row.beta.as_integer_ratio()) / fmpq(*unit.as_integer_ratio()) for row in rows]
     factors = [fmpq_poly([-x, 1]) for x in exact]
@@ -43,58 +41,20 @@ def extrapolate(rows: list[Value], growth: Growth) -> list[arb]:
     ]
 
 
-def _shares(count: int) -> list[float]:
-    """Chebyshev's nodes on (0, 1)."""
-    return [math.sin((2 * j + 1) * math.pi / (4 * count)) ** 2 for j in range(count)]
+def whole_moments(tries: Iterable[list[Sample]], growth: Growth, count: int, label: str) -> list[arb]:
+    """Balls for the first ``count`` orders: what their bounds and each set of samples allow together."""
+    found = [arb(0, growth.moment(k)) for k in range(count)]
+    for rows in tries:
+        for k, moment in enumerate(extrapolate(rows, growth)[:count]):
+            found[k] = meet(found[k], moment, label)
+    return found
 
 
-def _plan(growth: Growth, count: int, order: int, log_error: float) -> tuple[float, float]:
-    """About (ln of the error at this order, ln τ), for nodes on (0, τ) that balance the two errors."""
-    gain = log_error + sum(math.log(2 * (count**2 - j * j) / (2 * j + 1)) for j in range(order))
-    rest = log_size(growth.moment(count)) + sum(map(math.log, _shares(count)[order:]))
-    reach = (gain - rest + math.lgamma(count - order + 1)) / count
-    if growth.floor < 0:
-        reach = min(reach, -log_size(growth.floor))
-    reach = reach if math.isfinite(reach) else 0.0
-    return gain - order * reach, reach
-
-
-def _counts(least: int, most: int) -> Iterator[int]:
-    while least < most:
-        yield least
-        least += 1 + least // 4
-    yield most
-
-
-def whole_moments(supply: Supply, growth: Growth, order: int) -> tuple[list[arb], float]:
-    """(balls for the orders from zero to ``order`` and beyond, about ln of a β below which they give F)."""
-    log_error = log_size(growth.weight) - supply.digits * math.log(10)
-    if supply.source.accuracy.noise is not None:
-        log_error = max(log_error, log_size(5 * supply.source.accuracy.noise))
-    if supply.fixed is not None:
-        log_error = max(log_size(supply.table[0].rad()), log_size(growth.weight) - 0.7 * supply.bits)
-    most = min(len(supply.fixed), max(_MOST_FIXED_NODES, order + 1)) if supply.fixed else _MOST_NODES
-    most = min(most, growth.highest or most)
-    aim = min(max(order, 1), most - 1)
-    plans = {n: _plan(growth, n, aim, log_error) for n in _counts(aim + 1, most)}
-    best = min(plans, key=lambda n: plans[n][0] + n / 100)
-    # Fixed samples are not where a plan wants them, so several are tried, and the balls intersected.
-    tries = [(n, reach + step) for n, (_, reach) in plans.items() for step in (-2, -1, -0.5, 0, 0.5, 1)]
-    with precision(supply.bits + 4 * best):
-        found = [arb(0, growth.moment(k)) for k in range(max(plans) if supply.fixed else best)]
-        for count, reach in tries if supply.fixed else [(best, plans[best][1])]:
-            span = fraction(arb(reach).exp())
-            rows = supply.near([span * Fraction(share) for share in _shares(count)])
-            for k, moment in enumerate(extrapolate(rows, growth)):
-                found[k] = meet(found[k], moment, supply)
-    return found, plans[best][1] + math.log(_shares(best)[min(1, best - 1)])
-
-
-def meet(first: arb, second: arb, supply: Supply) -> arb:
+def meet(first: arb, second: arb, label: str) -> arb:
     """A ball for what lies in both."""
     if not first.overlaps(second):
         raise ContradictionError(
-            f"the samples of {supply.source.label} contradict the bound on its support or on its higher "
+            f"the samples of {label} contradict the bound on its support or on its higher "
             "moment, or are less accurate than stated"
         )
     return first.intersection(second) if second.is_finite() else first

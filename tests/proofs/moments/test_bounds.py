@@ -11,10 +11,11 @@ import hpinv
 from hpinv.balls.nodes import rational
 from hpinv.balls.numbers import ball, total
 from hpinv.formulas.parse import parse
+from hpinv.plans import moments as plans
 from hpinv.proofs.moments import fractional, growth, whole
-from hpinv.proofs.moments.growth import Growth
+from hpinv.proofs.moments.growth import Growth, Sample
 from hpinv.routes.moments import orders as routes
-from hpinv.routes.moments.supply import Supply, Value
+from hpinv.routes.moments.shifted import ShiftedTransform
 
 ZERO, ONE = Fraction(0), Fraction(1)
 
@@ -25,7 +26,7 @@ def level(energy):
 
 
 def supply(transform, **options):
-    return Supply(hpinv.source(transform, **options), ZERO, 15)
+    return ShiftedTransform(hpinv.source(transform, **options), ZERO, 15)
 
 
 def rows(betas, function=lambda beta: math.exp(-beta), **options):
@@ -33,7 +34,7 @@ def rows(betas, function=lambda beta: math.exp(-beta), **options):
 
 
 def test_a_level_below_the_shift_raises_the_remainder():
-    values = [Value(Fraction(beta), arb(beta).exp(), arb(0)) for beta in (1, 2)]
+    values = [Sample(Fraction(beta), arb(beta).exp(), arb(0)) for beta in (1, 2)]
     weight, mean = whole.extrapolate(values, level(-1))
     assert weight.contains(1) and mean.contains(-1) and weight.rad() < 8
 
@@ -46,14 +47,23 @@ def test_the_drift_bounds_a_move_of_beta(energy, beta):
 
 def test_extrapolation_allows_for_a_move_of_beta():
     betas = [Fraction(j, 1024) for j in (1, 2, 3)]
-    values = [Value(beta, (-ball(beta) * 1.01).exp(), arb(0.01)) for beta in betas]
+    values = [Sample(beta, (-ball(beta) * 1.01).exp(), arb(0.01)) for beta in betas]
     assert whole.extrapolate(values, level(1))[1].contains(1)
 
 
 def walk(given, majorant, known, order, moments):
     values = supply(given)
-    found = fractional.Walk(values, supply(majorant) if majorant else values, known, 0.0, [order])
-    return found.moment(order, list(map(arb, moments)))
+    series, above = routes._series(values, known, [order], None), majorant and supply(majorant).one_near
+    return fractional.fractional_moments(series, above, known, list(map(arb, moments)), [order], "F")[order]
+
+
+def stated_moment(given, order, size):
+    return growth.stated_moment(plans.sample_for_weight(given.one_near, order, size), ZERO, order, size)
+
+
+def on_discs(formula, shift, floor):
+    size_on = growth.size_on_discs(parse(formula), shift)
+    return growth.analytic_at_zero(size_on, floor, plans.disc_radii(size_on))
 
 
 def test_a_walk_allows_for_a_grid_that_is_off():
@@ -92,34 +102,36 @@ def test_one_moment_bounds_no_higher_one():
 
 @pytest.mark.parametrize(("formula", "energy"), [("exp(-2*s)", 2), ("exp(2*s)", -2)])
 def test_a_bounded_support_bounds_the_moments(formula, energy):
-    found = growth.bounded_support(supply(formula), Fraction(min(energy, 0)), Fraction(max(energy, 0)))
+    found = growth.bounded_support(
+        supply(formula).one_near(ONE / 2000), Fraction(min(energy, 0)), Fraction(max(energy, 0))
+    )
     assert 0.999999 < found.weight < 1.01 and 7.99999 < found.moment(3) < 8.1
 
 
 def test_one_moment_bounds_a_weight_that_no_sample_sees():
     """The weight lies at E = 80, and the first sample at β = 1."""
-    far = Supply(rows(list(range(1, 9)), lambda beta: math.exp(-80 * beta)), ZERO, 15)
-    assert growth.stated_moment(far, ZERO, 1, Fraction(80)).weight >= 1
+    far = ShiftedTransform(rows(list(range(1, 9)), lambda beta: math.exp(-80 * beta)), ZERO, 15)
+    assert stated_moment(far, 1, Fraction(80)).weight >= 1
 
 
 def test_one_moment_bounds_the_weight_and_the_lower_moments():
-    found = growth.stated_moment(supply("exp(-3*s)"), ZERO, 4, Fraction(81))
+    found = stated_moment(supply("exp(-3*s)"), 4, Fraction(81))
     assert 1 <= found.weight < 3 and 9 <= found.moment(2) < 16
 
 
 def test_a_disc_bounds_the_moments_on_both_sides(monkeypatch):
     """On a disc that is bounded sharply, by 2 cosh ρ, each side holds only half of the weight."""
     monkeypatch.setattr(growth, "DiscEvaluator", lambda _: lambda centre, radius: (None, 2 * radius.cosh()))
-    found = growth.analytic_at_zero(parse("2*cosh(s)"), ZERO, -ONE)
+    found = on_discs("2*cosh(s)", ZERO, -ONE)
     assert all(2 <= found.moment(k) < 3 for k in range(1, 12))
 
 
 def test_a_disc_bounds_the_moments_about_the_shift():
-    assert 9**4 <= growth.analytic_at_zero(parse("exp(-s)"), -8 * ONE, 9 * ONE).moment(4) < 4 * 9**4
+    assert 9**4 <= on_discs("exp(-s)", -8 * ONE, 9 * ONE).moment(4) < 4 * 9**4
 
 
 def test_a_pole_at_zero_bounds_no_moment():
-    assert growth.analytic_at_zero(parse("1/s"), ZERO, ZERO) is None
+    assert on_discs("1/s", ZERO, ZERO) is None
 
 
 def test_all_batches_of_noisy_values_hold_together():
@@ -131,7 +143,9 @@ def test_all_batches_of_noisy_values_hold_together():
 @pytest.mark.parametrize("fixed", [False, True], ids=["calls", "fixed"])
 def test_each_route_takes_half_of_the_risk(monkeypatch, fixed):
     seen = []
-    monkeypatch.setattr(routes, "Supply", lambda given, *rest: seen.append(given) or Supply(given, *rest))
+    monkeypatch.setattr(
+        routes, "ShiftedTransform", lambda given, *rest: seen.append(given) or ShiftedTransform(given, *rest)
+    )
     betas = [j / 8 for j in range(12)]
     transform = (betas, [math.exp(-beta) for beta in betas]) if fixed else "exp(-s)"
     hpinv.moments(transform, 0, noise="1e-6", confidence="0.9", positive=True, gap=1, ceiling=2)

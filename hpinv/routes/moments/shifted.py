@@ -1,9 +1,7 @@
 """Values of the shifted transform near wanted β, from a source that can be called or from fixed samples."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from flint import arb
 
@@ -11,7 +9,11 @@ from hpinv import limits
 from hpinv.balls.nodes import Node, abscissas, rational
 from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import bits_for, precision
+from hpinv.plans.moments import nearest
+from hpinv.plans.search import LN10
 from hpinv.proofs.mellin.contradictions import check_values
+from hpinv.proofs.moments.growth import Sample
+from hpinv.proofs.moments.shift import batch_risk, jittered, log_jitter, shifted
 from hpinv.reading.samples import Samples
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.sampling import sample
@@ -22,15 +24,7 @@ from hpinv.work import spend
 _BETA_BITS = 24
 
 
-class Value(NamedTuple):
-    """The shifted F lies in ``value`` at some β' with |ln(β'/β)| ≤ ``jitter``."""
-
-    beta: Fraction
-    value: arb
-    jitter: arb
-
-
-class Supply:
+class ShiftedTransform:
     """With noise, all the balls that it ever gives hold together, at the source's confidence."""
 
     def __init__(self, source: Source, shift: Fraction, digits: int) -> None:
@@ -45,34 +39,38 @@ class Supply:
             with precision(self.bits):
                 self.table = self._shifted(self.fixed.abscissas(), self.fixed.enclosures())
 
-    def near(self, wanted: Sequence[Fraction]) -> list[Value]:
+    def near(self, wanted: Sequence[Fraction]) -> list[Sample]:
         """Values at distinct, rising β, as near to the wanted ones as can be had."""
         if self.fixed is None:
             with precision(_BETA_BITS):
                 betas = sorted({fraction(+ball(beta)) for beta in wanted})
             values, jitter = self.at([rational(beta) for beta in betas])
-            return [Value(beta, value, jitter) for beta, value in zip(betas, values)]
-        have, jitter = self.fixed.beta, -(-ball(self.fixed.jitter)).log1p()
-        chosen: list[int] = []
-        for beta in wanted:
-            above = min(bisect_left(have, beta), len(have) - 1)
-            nearest = above - 1 if above and beta - have[above - 1] < have[above] - beta else above
-            chosen.append(max(nearest, chosen[-1] + 1) if chosen else nearest)
-        return [Value(have[j], self.table[j], jitter) for j in chosen if j < len(have)]
+            return [Sample(beta, value, jitter) for beta, value in zip(betas, values)]
+        have, jitter = self.fixed.beta, log_jitter(self.fixed.jitter)
+        return [Sample(have[j], self.table[j], jitter) for j in nearest(have, wanted)]
+
+    def one_near(self, beta: Fraction) -> Sample:
+        return self.near([beta])[0]
+
+    def log_error(self, weight: arb) -> float:
+        """About ln of the error of a value near β = 0, for planning."""
+        if self.fixed is not None:
+            return max(log_size(self.table[0].rad()), log_size(weight) - 0.7 * self.bits)
+        noise = self.source.accuracy.noise or Fraction(0)
+        return max(log_size(weight) - self.digits * LN10, log_size(5 * noise))
 
     def at(self, nodes: list[Node]) -> tuple[list[arb], arb]:
-        """(values, jitter) from a source that can be called. Batch n may fail with 1/(n(n+1)) of the risk."""
+        """(values, jitter) from a source that can be called."""
         self._batches, self._count = self._batches + 1, self._count + len(nodes)
-        self.afford(self._count, 1)
+        self.reserve(self._count, 1)
         sampled = sample(self.source, nodes, self.digits)
-        failure = (1 - self.source.accuracy.confidence) / (self._batches * (self._batches + 1))
+        failure = batch_risk(self.source.accuracy.confidence, self._batches)
         reach = log_size(self.shift) + log_size(abscissas(nodes[-1:])[0])
         with precision(self.bits + round(1.5 * max(0.0, reach))):
             jitter = ball(sampled.jitter).upper()
-            betas = [beta * arb(1, jitter.expm1().upper()) for beta in abscissas(nodes)]
-            return self._shifted(betas, sampled.enclosures(failure)), jitter
+            return self._shifted(jittered(abscissas(nodes), jitter), sampled.enclosures(failure)), jitter
 
-    def afford(self, samples: int, orders: int) -> None:
+    def reserve(self, samples: int, orders: int) -> None:
         """Refuse so many samples, each weighed for so many orders, if that is past the budget."""
         origin = self.source.origin
         estimate = origin.work(samples, self.digits) if isinstance(origin, Evaluator) else 0
@@ -81,4 +79,4 @@ class Supply:
 
     def _shifted(self, betas: list[arb], values: list[arb]) -> list[arb]:
         check_values(betas, values, self.source.stated)
-        return [value * (ball(self.shift) * beta).exp() for beta, value in zip(betas, values)]
+        return shifted(betas, values, self.shift)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from numbers import Rational
 from typing import Any, Literal, TypeAlias
 
@@ -52,12 +53,34 @@ def mpmath_beyond_balls() -> Iterator[None]:
     """Let mpmath work at over twice Arb's precision.
 
     Arb takes mpmath's numbers as exact, its constants included. At this precision their errors are far below
-    the rounding of the first operation on balls that they enter.
+    the rounding of the first operation on balls that they enter. Many functions set ``mp.dps`` themselves, so
+    the precision is a floor: it can be raised meanwhile, but not lowered.
     """
-    import mpmath
+    from mpmath import mp
 
-    with mpmath.workprec(2 * ctx.prec + 64):
-        yield
+    kind, before = type(mp), vars(mp).get("least_prec", 0)
+    least = 2 * ctx.prec + 64
+    with mp.workprec(least):
+        mp.__class__, mp.least_prec = _with_least_precision(), least
+        try:
+            yield
+        finally:
+            mp.__class__, mp.least_prec = kind, before
+
+
+@cache
+def _with_least_precision() -> type:
+    """mpmath's context, except that its precision does not go below ``least_prec``."""
+    from mpmath import MPContext, libmp
+
+    def set_bits(mp: Any, bits: int) -> None:
+        MPContext.prec.fset(mp, max(int(bits), mp.least_prec))
+
+    def set_digits(mp: Any, digits: int) -> None:
+        set_bits(mp, libmp.dps_to_prec(digits))
+
+    setters = {"prec": MPContext.prec.setter(set_bits), "dps": MPContext.dps.setter(set_digits)}
+    return type("MPContext", (MPContext,), setters)
 
 
 def _scalar(value: Any) -> Any:

@@ -236,3 +236,22 @@ def test_a_stated_accuracy_is_used_at_its_own_precision():
         return mpmath.exp(-s) + (0 if mpmath.mp.dps >= 60 else 1)
 
     assert_holds(hpinv.source(function, numbers="mpmath", sample_digits=60), decay, 50, NODES[:2], asked=5)
+
+
+def sets_digits(s):
+    mpmath.mp.dps = 15
+    return 1 / (s + mpmath.pi)
+
+
+def works_at_few_bits(s):
+    with mpmath.workprec(60):
+        return 1 / (s + mpmath.pi)
+
+
+@pytest.mark.parametrize("function", [sets_digits, works_at_few_bits])
+def test_a_function_on_balls_cannot_lower_the_precision_of_a_constant(function):
+    stated = {"sector": 2.3, "near_zero": (2, 0), "near_infinity": (2, 1), "numbers": "arb"}
+    (value,) = hpinv.invert(function, 1, digits=30, **stated)
+    with ctx.workprec(200):
+        assert value.contains((-arb.pi()).exp()) and value.rad() < 1e-30
+    assert type(mpmath.mp) is mpmath.MPContext

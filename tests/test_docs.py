@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 #: Runs the blocks in order. Python blocks share their names. A console block's output must be as shown.
 RUNNER = """
@@ -29,7 +29,7 @@ for _kind, _code in {blocks!r}:
 
 
 def name(page):
-    return page.name
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=name)
@@ -49,3 +49,12 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"^```.*?^```|`[^`\n]*`", "", page.read_text(), flags=re.DOTALL | re.MULTILINE)
     targets = [link.partition("#")[0] for link in re.findall(r"\]\(([^)\s]+)\)", prose) if "://" not in link]
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_named_files_and_functions_exist(page):
+    pointer = r"`(?:hpinv/)?((?:proofs|plans|checker|tests|examples)/[\w/]+\.py)(?:::(\w+))?`"
+    for file, function in re.findall(pointer, page.read_text()):
+        path = ROOT / file if file.startswith(("tests", "examples")) else ROOT / "hpinv" / file
+        assert path.exists(), file
+        assert not function or re.search(rf"(def|class) {function}\b", path.read_text()), (file, function)

@@ -12,11 +12,11 @@ from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.from_sympy import is_sympy
 from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, request_from
-from hpinv.proofs.dimensions.statements import Corner, Statements
+from hpinv.proofs.dimensions.statements import Corner, Majorant, Statements
 from hpinv.proofs.hypotheses import verdict
 from hpinv.proofs.properties import envelope
 from hpinv.results.spectrum_nd import SpectrumND
-from hpinv.routes.dimensions.inverse import invert_on_grid
+from hpinv.routes.dimensions.tensor_grid import invert_on_grid
 from hpinv.sources.function import Numbers
 from hpinv.sources.multivariate import Field, FormulaField, field_of
 from hpinv.verbs.calling import verb
@@ -155,7 +155,7 @@ def _corner(near_zero: Any, count: int) -> Corner | None:
     return Corner(axes[0].size, [axis.power for axis in axes], [axis.edge for axis in axes])
 
 
-def _majorant(majorant: Any, field: Field, variables: Any) -> FormulaField | None:
+def _majorant(majorant: Any, field: Field, variables: Any) -> Majorant | None:
     if majorant is None:
         return None
     if not isinstance(majorant, str) and not is_sympy(majorant):
@@ -164,4 +164,4 @@ def _majorant(majorant: Any, field: Field, variables: Any) -> FormulaField | Non
         majorant, len(field.variables), variables if field.expr is None else field.variables, None, None
     )
     assert isinstance(found, FormulaField)
-    return found
+    return Majorant(found.expr, found.diagonal.label, found.rows)

@@ -19,9 +19,10 @@ from examples.soak import spectrum_nd as soak
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.parse import parse
 from hpinv.formulas.tree import variable
+from hpinv.plans.dimensions import axes
+from hpinv.proofs.dimensions import tensors
 from hpinv.proofs.dimensions.forms import majorant_shape
-from hpinv.proofs.dimensions.shapes import envelope_of
-from hpinv.routes.dimensions import inverse
+from tests.proofs.dimensions.test_bounds import envelope_of
 from tests.references import as_ball, smeared
 
 THREE = "exp(-x - 2*y) + 2*exp(-3*x - y) + exp(-2*x - 4*y)"
@@ -142,7 +143,7 @@ def test_with_nothing_stated_a_function_is_estimated_at_any_scale():
 @pytest.mark.parametrize("term", ["left tail", "aliasing", "quadrature"])
 def test_each_error_is_needed(monkeypatch, term):
     """Each is made the largest error by a plan that is too coarse in that one respect."""
-    axis_for, quadrature, errors = inverse.planning.axis_for, inverse.Quadrature, inverse.product_errors
+    axis_for, quadrature, errors = axes.axis_for, axes.panels_for, tensors.product_errors
 
     def starved(*args):
         axis = axis_for(*args)
@@ -153,12 +154,12 @@ def test_each_error_is_needed(monkeypatch, term):
         }
         return type(axis)(**{**vars(axis), "grid": grids.get(term, grid)})
 
-    monkeypatch.setattr(inverse.planning, "axis_for", starved)
+    monkeypatch.setattr(axes, "axis_for", starved)
     if term == "quadrature":
-        monkeypatch.setattr(inverse, "Quadrature", lambda *args: quadrature(*args[:-1], 2.0))
+        monkeypatch.setattr(axes, "panels_for", lambda *args: quadrature(*args[:-1], 2.0))
     options = {"alpha": 3, "y_max": 3, "window": "none", "sample_digits": 12}
     assert all(holds(hpinv.spectrum_nd(THREE, AT, **options), DELTAS))
-    monkeypatch.setattr(inverse, "product_errors", lambda *args: errors(*args) | {term: arb(0)})
+    monkeypatch.setattr(tensors, "product_errors", lambda *args: errors(*args) | {term: arb(0)})
     assert not all(holds(hpinv.spectrum_nd(THREE, AT, **options), DELTAS))
 
 

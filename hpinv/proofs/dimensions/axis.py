@@ -1,29 +1,33 @@
-"""One axis: its grid, the real matrix that takes samples to energies, and that matrix's errors.
+"""One axis's grid and panels in; the real matrix that takes samples to energies, and its errors, out.
 
 Applied to e^(-βE), the matrix gives a kernel K̃(E) in place of the exact K(E). The bounds of one dimension
 hold for every signed measure under the axis's envelope, so they bound ∫ |K̃ - K| dν for every positive one.
 """
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import acb, arb, arb_mat
 
 from hpinv.balls.nodes import abscissas
-from hpinv.balls.numbers import ball, log_size, total
+from hpinv.balls.numbers import ball, total
 from hpinv.balls.points import Points
 from hpinv.balls.precision import LOW, precision
-from hpinv.plans.mellin.parameters import Request
+from hpinv.errors import ProofError
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.log_grid import Grid, GridSamples, Taper
 from hpinv.proofs.mellin.phases import turn, turns
 from hpinv.proofs.mellin.trapezoid import Errors, trapezoid, weights_of
-from hpinv.proofs.mellin.y_integral import gauss_rule, quadrature_bound, strip_height
+from hpinv.proofs.mellin.windows import Window
+from hpinv.proofs.mellin.y_integral import quadrature_bound
+from hpinv.proofs.quadrature import gauss_rule
 
 
 @dataclass(frozen=True)
 class Axis:
+    """The plan of the x-integral, under the envelope ``decay``."""
+
     decay: Decay
     alpha: Fraction
     shift: Fraction
@@ -34,6 +38,15 @@ class Axis:
     #: Each β is rounded to so many bits, so that every line of samples has exactly the same ones.
     beta_bits: int
 
+    def __post_init__(self) -> None:
+        grid, decay = self.grid, self.decay
+        if self.alpha <= max(decay.low, 0) or (decay.high is not None and self.alpha >= decay.high):
+            raise ProofError("the x-integral of an axis does not converge at its alpha")
+        if min(grid.count, grid.per_octave, grid.stride, self.skew) <= 0 or self.beta_bits < 8:
+            raise ProofError("an axis needs a rising grid of positive beta, each with at least 8 bits")
+        if not (self.taper.left >= 0 and self.taper.right >= 0):
+            raise ProofError("the taper of an axis must not grow")
+
     def betas(self) -> list[arb]:
         with precision(self.beta_bits + 40):
             precise = [(beta * ball(self.skew)).mid() for beta in abscissas(self.grid.nodes())]
@@ -41,17 +54,18 @@ class Axis:
             return [(+beta).mid() for beta in precise]
 
     def weights(self) -> list[arb]:
-        return weights_of(self._ladder(), self.alpha, self.shift, self.taper)
+        return weights_of(self._samples(), self.alpha, self.shift, self.taper)
 
     def errors(self) -> Errors:
         """The errors of the trapezoid sum for g(y), apart from those of the samples."""
-        return trapezoid(self._ladder(), self.decay, self.alpha, self.shift, self.taper).errors
+        return trapezoid(self._samples(), self.decay, self.alpha, self.shift, self.taper).errors
 
     def heights(self) -> list[arb]:
         """The envelope at each β, with the shift undone."""
         return [self.decay.axis.at(beta) * (-ball(self.shift) * beta).exp() for beta in self.betas()]
 
-    def _ladder(self) -> GridSamples:
+    def _samples(self) -> GridSamples:
+        """Rounding to b ≥ 8 bits moves ln β by less than (9/4) 2^-b."""
         step, betas, jitter = self.grid.step(), self.betas(), arb((9, -2 - self.beta_bits))
         origin = step * self.grid.first + ball(self.skew).log()
         return GridSamples(origin, step, betas, [arb(0)] * len(betas), jitter, None, LOW)
@@ -69,63 +83,72 @@ class Operator:
     errors: dict[str, arb]
 
 
-class Quadrature:
-    """Gauss–Legendre panels for ∫₀^Y W(y) e^(iξy) M(y) dy, to about e^log_tolerance of its size."""
+class Panels(NamedTuple):
+    """The plan of ∫₀^Y W(y) e^(iξy) M(y) dy: ``order`` Gauss nodes on each of so many equal panels."""
 
-    def __init__(self, axis: Axis, request: Request, at: Points, log_tolerance: float) -> None:
-        y_max, window = request.y_max, request.window
-        assert y_max is not None and window is not None
-        self.axis, self.y_max, self.window, self.at = axis, y_max, window, at
-        decay, alpha = axis.decay, axis.alpha
-        self.panels = math.ceil(y_max / (2 * strip_height(decay, alpha, y_max)))
-        low, high = (ball(end - axis.shift).log() for end in at.ends)
-        width, xi = ball(y_max / self.panels), (low.lower(), high.upper())
-        factor, rho = quadrature_bound(decay, alpha, y_max, window, width, xi)
-        # |M| is at most ∫ E^-α dν, and W is not negative.
-        self.norm = arb.pi() * window.kernel(ball(y_max), arb(0)) * decay.size(alpha) * ball(alpha).rgamma()
-        excess = log_size(factor) - log_size(self.norm) - log_tolerance
-        self.order = 2 * max(1, math.ceil(excess / (4 * float(rho.log()))))
-        self.error = factor / rho ** (2 * self.order)
+    y_max: Fraction
+    window: Window
+    number: int
+    order: int
 
-    def multiplications(self) -> float:
-        samples, points = self.axis.grid.count, len(self.at.decimals)
-        return self.panels * self.order * (0.6 * samples * points + 20 * samples + 50 * points + 1000)
 
-    def operator(self, bits: int) -> Operator:
-        axis = self.axis
-        with precision(bits):
-            ys, factors = self._nodes(bits)
-            xis = [energy.log() for energy in self.at.balls(axis.shift)]
-            scales = [(ball(axis.alpha - 1) * xi).exp() / arb.pi() for xi in xis]
-            phases = [xi + ball(axis.skew).log() for xi in xis]
-            step, weights = axis.grid.step(), axis.weights()
-            matrix = arb_mat(len(weights), len(xis))
-            for start in range(0, len(ys), 4 * self.order):
-                some = range(start, min(len(ys), start + 4 * self.order))
-                inward = [turns(ys[q] * step, len(weights), axis.grid.first) for q in some]
-                outward = [[factors[q] * turn(ys[q] * phase) for phase in phases] for q in some]
-                matrix += _parts(inward, 1).transpose() * _parts(outward, -1)
-            rows = zip(weights, matrix.tolist())
-            matrix = arb_mat([[weight * x * scale for x, scale in zip(row, scales)] for weight, row in rows])
-        return Operator(matrix, scales, self.norm, self._errors(factors))
+def kernel_norm(axis: Axis, panels: Panels) -> arb:
+    """A bound on ∫ |K| dν: |M| is at most ∫ E^-α dν, and W is not negative."""
+    area = arb.pi() * panels.window.kernel(ball(panels.y_max), arb(0))
+    return area * axis.decay.size(axis.alpha) * ball(axis.alpha).rgamma()
 
-    def _nodes(self, bits: int) -> tuple[list[arb], list[acb]]:
-        """Each node y, and its weight times W(y)/Γ(α+iy)."""
-        offsets, weights = gauss_rule(self.order, bits)
-        top, alpha = ball(self.y_max), ball(self.axis.alpha)
-        shares = [(k + t) / self.panels for k in range(self.panels) for t in offsets]
-        rows = zip(shares, weights * self.panels, self.window.values(shares))
-        factors = [acb(alpha, top * t).rgamma() * (weight * top / self.panels * w) for t, weight, w in rows]
-        return [top * t for t in shares], factors
 
-    def _errors(self, factors: list[acb]) -> dict[str, arb]:
-        errors, result = self.axis.errors(), {"quadrature": self.error}
-        for k in range(self.panels):
-            gain = total(map(abs, factors[k * self.order : (k + 1) * self.order]))
-            least, most = (ball(self.y_max * j / self.panels) for j in (k, k + 1))
-            for name, error in errors.between(least.lower(), most.upper()).items():
-                result[name] = result.get(name, 0) + gain * error
-        return result
+def quadrature_error(axis: Axis, panels: Panels, at: Points) -> tuple[arb, arb]:
+    """(a bound on the error of Gauss's rule at all the energies, the ρ whose square each node gains)."""
+    y_max, window, number, order = panels
+    low, high = (ball(end - axis.shift).log() for end in at.ends)
+    width, xi = ball(y_max / number), (low.lower(), high.upper())
+    factor, rho = quadrature_bound(axis.decay, axis.alpha, y_max, window, width, xi)
+    return factor / rho ** (2 * order), rho
+
+
+def operator(axis: Axis, panels: Panels, at: Points, bits: int) -> Operator:
+    """The trapezoid sum in x and Gauss's rule in y, as one matrix."""
+    if min(panels.y_max, panels.number, panels.order) <= 0:
+        raise ProofError("the y-integral of an axis needs a positive y_max, a panel and a node")
+    with precision(bits):
+        ys, factors = _nodes(panels, axis.alpha, bits)
+        xis = [energy.log() for energy in at.balls(axis.shift)]
+        scales = [(ball(axis.alpha - 1) * xi).exp() / arb.pi() for xi in xis]
+        phases = [xi + ball(axis.skew).log() for xi in xis]
+        step, weights = axis.grid.step(), axis.weights()
+        matrix = arb_mat(len(weights), len(xis))
+        for start in range(0, len(ys), 4 * panels.order):
+            some = range(start, min(len(ys), start + 4 * panels.order))
+            inward = [turns(ys[q] * step, len(weights), axis.grid.first) for q in some]
+            outward = [[factors[q] * turn(ys[q] * phase) for phase in phases] for q in some]
+            matrix += _parts(inward, 1).transpose() * _parts(outward, -1)
+        rows = zip(weights, matrix.tolist())
+        matrix = arb_mat([[weight * x * scale for x, scale in zip(row, scales)] for weight, row in rows])
+    errors = {"quadrature": quadrature_error(axis, panels, at)[0], **_errors_of_g(axis, panels, factors)}
+    return Operator(matrix, scales, kernel_norm(axis, panels), errors)
+
+
+def _nodes(panels: Panels, alpha: Fraction, bits: int) -> tuple[list[arb], list[acb]]:
+    """Each node y, and its weight times W(y)/Γ(α+iy)."""
+    y_max, window, number, order = panels
+    (offsets, weights), top, real = gauss_rule(order, bits), ball(y_max), ball(alpha)
+    shares = [(k + t) / number for k in range(number) for t in offsets]
+    rows = zip(shares, weights * number, window.values(shares))
+    factors = [acb(real, top * t).rgamma() * (weight * top / number * w) for t, weight, w in rows]
+    return [top * t for t in shares], factors
+
+
+def _errors_of_g(axis: Axis, panels: Panels, factors: list[acb]) -> dict[str, arb]:
+    """Each error of g on a panel, times the sum of that panel's |factors|."""
+    errors, (y_max, _, number, order) = axis.errors(), panels
+    result: dict[str, arb] = {}
+    for k in range(number):
+        gain = total(map(abs, factors[k * order : (k + 1) * order]))
+        least, most = (ball(y_max * j / number) for j in (k, k + 1))
+        for name, error in errors.between(least.lower(), most.upper()).items():
+            result[name] = result.get(name, 0) + gain * error
+    return result
 
 
 def _parts(rows: list[list[acb]], sign: int) -> arb_mat:

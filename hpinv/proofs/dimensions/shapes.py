@@ -1,18 +1,19 @@
-"""Bounds on the transform P of a positive majorant in N variables, and one envelope an axis from them."""
+"""A bound on a positive majorant's transform P in N variables in; one envelope an axis out."""
 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, log_size, total
+from hpinv.balls.numbers import ball, total
+from hpinv.errors import ProofError
+from hpinv.proofs.hypotheses import Hypothesis, proved
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.profile import Head, Profile, Tail
-
-_MOST_EDGES = 200
 
 
 class Factor(NamedTuple):
@@ -76,38 +77,44 @@ def stated_shape(
 
 
 @dataclass(frozen=True)
-class Envelope:
+class ProductEnvelope:
     """The shifted P is at most size · Π φ_n(β_n), where φ_n is the profile of ``decays[n]``."""
 
     size: arb
     decays: tuple[Decay, ...]
+    hypotheses: tuple[Hypothesis, ...]
 
 
-def envelope_of(shape: Shape, shifts: list[Fraction]) -> Envelope | None:
-    """On each axis, the largest of the terms, each scaled to 1 at one β. None if a shift passes its gap."""
+class Steps(NamedTuple):
+    """The plan of one axis's envelope: the β at which its terms are scaled to 1, and its steps' edges."""
+
+    reference: arb
+    edges: tuple[arb, ...]
+
+
+def envelope_of(shape: Shape, shifts: list[Fraction], plans: list[Steps]) -> ProductEnvelope | None:
+    """On each axis, the largest of the scaled terms. None if a shift passes its gap."""
     sizes, decays = dict(shape.terms), []
-    for axis, (gap, shift) in enumerate(zip(shape.gaps, shifts)):
-        rate = (gap - ball(shift)).lower()
+    for axis, (gap, shift, (reference, edges)) in enumerate(zip(shape.gaps, shifts, plans, strict=True)):
+        rate, edges = (gap - ball(shift)).lower(), tuple(map(arb.mid, edges))
         if not rate >= 0:
             return None
+        if not (reference > 0 and edges and all(a < b for a, b in pairwise((arb(0), *edges)))):
+            raise ProofError("the steps of an envelope need rising, positive edges")
         parts = {key: tuple(factor for factor in key if factor.axis == axis) for key in sizes}
-        knees = [log_size(f.offset) for part in parts.values() for f in part if f.offset]
-        knees = [*knees, -log_size(rate)] if rate > 0 else knees or [0.0]
-        reference = arb(-log_size(rate) if rate > 0 else max(knees)).exp().mid()
         scales = {part: _value(part, reference) for part in set(parts.values())}
         sizes = {key: size * scales[parts[key]] for key, size in sizes.items()}
-        decays.append(Decay(_profile(scales, rate, min(knees) - 3, max(knees) + 3)))
-    return Envelope(total(sizes.values()).upper(), tuple(decays))
+        decays.append(Decay(_profile(scales, rate, edges)))
+    ground = proved("the bounds on F follow from its form, or from what is stated")
+    return ProductEnvelope(total(sizes.values()).upper(), tuple(decays), ground)
 
 
 def _value(part: Product, beta: arb) -> arb:
     return math.prod(((ball(f.offset) + beta) ** -ball(f.power) for f in part), start=arb(1))
 
 
-def _profile(scales: dict[Product, arb], rate: arb, low: float, high: float) -> Profile:
-    """A profile of e^(-rate·β) max(part/scale), with steps from ln β = low to high. Each part falls."""
-    count = min(_MOST_EDGES, math.ceil(3 * (high - low)))
-    edges = [arb(low + (high - low) * j / count).exp().mid() for j in range(count + 1)]
+def _profile(scales: dict[Product, arb], rate: arb, edges: tuple[arb, ...]) -> Profile:
+    """A profile of e^(-rate·β) max(part/scale). Each part falls."""
     first, last = edges[0], edges[-1]
     near = {part: sum((f.power for f in part if not f.offset), Fraction(0)) for part in scales}
     far = {part: sum((f.power for f in part), Fraction(0)) for part in scales}
@@ -127,7 +134,7 @@ def _profile(scales: dict[Product, arb], rate: arb, low: float, high: float) -> 
     heights = (largest([_value(part, edge) * (-rate * edge).exp() for part in scales]) for edge in edges[:-1])
     return Profile(
         Head(largest(list(map(head, scales))), head_power, first),
-        tuple(edges),
+        edges,
         tuple(heights),
         Tail(largest(list(map(tail, scales))), tail_power, rate, last),
     )

@@ -9,18 +9,18 @@ from flint import arb, arb_mat, ctx
 
 import hpinv
 from hpinv.balls.numbers import ball
-from hpinv.balls.points import points
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.parse import parse
 from hpinv.formulas.tree import variable
-from hpinv.plans.mellin.parameters import Request
-from hpinv.proofs.dimensions.axis import Axis, Operator, Quadrature
+from hpinv.plans.dimensions.envelope_steps import steps_for
+from hpinv.proofs.dimensions import shapes
+from hpinv.proofs.dimensions.axis import Axis, Operator, Panels, kernel_norm
 from hpinv.proofs.dimensions.forms import majorant_shape
-from hpinv.proofs.dimensions.shapes import envelope_of, stated_shape
+from hpinv.proofs.dimensions.shapes import stated_shape
+from hpinv.proofs.dimensions.tensors import product_errors
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.log_grid import Grid, Taper
 from hpinv.proofs.mellin.windows import Window
-from hpinv.routes.dimensions.inverse import product_errors
 from tests.proofs.mellin.test_bounds import EXPONENTIAL, ONE, ZERO
 
 AXIS = Axis(Decay(EXPONENTIAL), ONE, ZERO, Grid(-200, 230, 5), Taper(), ONE, 10)
@@ -35,8 +35,7 @@ def test_the_errors_of_a_product_bound_its_change():
 
 def test_the_norm_bounds_the_kernel():
     """A unit level at the energy asked for gives y_max, in units of 1/π."""
-    rule = Quadrature(AXIS, Request(y_max=5 * ONE, window=Window(ZERO)), points(1), -5.0)
-    assert 5 < rule.norm < 5.1
+    assert 5 < kernel_norm(AXIS, Panels(5 * ONE, Window(ZERO), 1, 1)) < 5.1
 
 
 def test_an_axis_allows_for_the_rounding_of_beta():
@@ -44,6 +43,10 @@ def test_an_axis_allows_for_the_rounding_of_beta():
     pairs = enumerate(zip(AXIS.weights(), AXIS.betas()), AXIS.grid.first)
     found = sum(weight * (-beta).exp() * (j * AXIS.grid.step()).cos() for j, (weight, beta) in pairs)
     assert 1e-5 < abs(found - 0.498015668118356) < AXIS.errors().at(arb(1)) < 1e-2
+
+
+def envelope_of(shape, shifts):
+    return shapes.envelope_of(shape, shifts, steps_for(shape, shifts))
 
 
 def assert_below(formula, envelope, shift):

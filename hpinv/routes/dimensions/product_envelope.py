@@ -5,39 +5,34 @@ from fractions import Fraction
 from flint import arb
 
 from hpinv.balls.nodes import Node
-from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.numbers import log_size
 from hpinv.errors import InputError
 from hpinv.formulas import tree
 from hpinv.formulas.tree import Expr
-from hpinv.plans.mellin.trends import guessed_profile, slope
+from hpinv.plans.dimensions.envelope_steps import knee, shared_tail, steps_for
+from hpinv.plans.mellin.trends import guessed_profile
 from hpinv.proofs.dimensions.forms import majorant_shape
-from hpinv.proofs.dimensions.shapes import Envelope, Shape, envelope_of, stated_shape
+from hpinv.proofs.dimensions.shapes import ProductEnvelope, envelope_of
 from hpinv.proofs.dimensions.statements import Statements
 from hpinv.proofs.formulas.abscissa import abscissa, is_analytic_on_orthant
-from hpinv.proofs.hypotheses import Hypothesis
+from hpinv.proofs.hypotheses import Hypothesis, guessed
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.envelopes import Row
-from hpinv.proofs.profile import Profile, Tail
 from hpinv.routes.mellin.coarse_samples import coarse_rows
 from hpinv.sources.convergence import ASSUMED, place
 from hpinv.sources.multivariate import SKEWS, Field
 from hpinv.sources.sampling import sample
 
 
-def find_envelope(
-    field: Field, stated: Statements, shifts: list[Fraction], digits: int
-) -> tuple[Envelope, Hypothesis]:
-    """The envelope, and where it comes from. A guessed one has yet to get its size."""
-    shapes = _shapes(field, stated)
+def find_envelope(field: Field, stated: Statements, shifts: list[Fraction], digits: int) -> ProductEnvelope:
+    """A proved envelope under which each axis's x-integral converges, or else a guess without its size."""
+    shapes = stated.shapes(field.expr, len(shifts))
     for shape in shapes:
-        envelope = envelope_of(shape, shifts)
+        envelope = envelope_of(shape, shifts, steps_for(shape, shifts))
         if envelope and all(decay.high is None or decay.high > decay.low for decay in envelope.decays):
-            return envelope, Hypothesis(
-                "the bounds on F follow from its form, or from what is stated", "proved"
-            )
+            return envelope
     remedy = "choose a lower, or negative, shift" if shapes else _wanted(stated)
-    guess = f"the bounds on F are guessed from its samples; to certify the result, {remedy}"
-    return _guessed(field, shifts, digits), Hypothesis(guess, "guessed")
+    guess = guessed(f"the bounds on F are guessed from its samples; to certify the result, {remedy}")
+    return ProductEnvelope(arb(1), _trends(field, shifts, digits), guess)
 
 
 def on_whole_orthant(field: Field) -> tuple[Hypothesis, ...]:
@@ -64,21 +59,6 @@ def _on_ray(node: Expr) -> Expr:
     return Expr(node.op, tuple(map(_on_ray, node.args))) if node.varies else node
 
 
-def _shapes(field: Field, stated: Statements) -> list[Shape]:
-    count = len(field.variables)
-    shapes = [None if field.expr is None else majorant_shape(field.expr, count)]
-    if stated.majorant is not None:
-        shapes.append(majorant_shape(stated.majorant.expr, count))
-        if shapes[-1] is None:
-            raise InputError(
-                f"the majorant {stated.majorant.diagonal.label} cannot be bounded: build it from "
-                "exponentials, (a + b*beta)^-p and (1 - r*exp(-d*beta))^-p, by sums and products"
-            )
-    if stated.positive and stated.gaps is not None and stated.near_zero is not None:
-        shapes.append(stated_shape(*stated.near_zero, stated.gaps))
-    return [shape for shape in shapes if shape is not None]
-
-
 def _wanted(stated: Statements) -> str:
     missing = [] if stated.positive else ["positive=True"]
     missing += ["a gap above the shift"] if stated.gaps is None else []
@@ -88,15 +68,15 @@ def _wanted(stated: Statements) -> str:
     )
 
 
-def _guessed(field: Field, shifts: list[Fraction], digits: int) -> Envelope:
+def _trends(field: Field, shifts: list[Fraction], digits: int) -> tuple[Decay, ...]:
     """The trends along lines on which the other variables are small enough to hide no level."""
     count, octave = len(shifts), _first_octave(field, digits)
     octaves, profiles = [octave] * count, {}
     for axis in (*range(count), *range(count - 1)):
         rows = coarse_rows(field.line(axis, _point(octaves)), shifts[axis], digits, octaves[axis])
         profiles[axis] = guessed_profile(rows, shifts[axis], 1)
-        octaves[axis] = _knee(rows) - 6
-    return Envelope(arb(1), tuple(Decay(_shared(profiles[axis], count)) for axis in range(count)))
+        octaves[axis] = knee(rows) - 6
+    return tuple(Decay(shared_tail(profiles[axis], count)) for axis in range(count))
 
 
 def _point(octaves: list[int]) -> list[arb]:
@@ -116,23 +96,3 @@ def _first_octave(field: Field, digits: int) -> int:
         if not value.contains(0) and abs(log_size(value)) < 200:
             return octave
     return 0
-
-
-def _knee(rows: list[Row]) -> int:
-    """The octave at which F leaves the power that it follows near zero."""
-    clear = [row for row in rows if row.clear]
-    start = slope(clear[0], clear[1])
-    bent = (left for left, right in zip(clear, clear[1:]) if abs(slope(left, right) - start) > 0.3)
-    return round(log_size(next(bent, clear[len(clear) // 2]).beta) / 0.693)
-
-
-def _shared(profile: Profile, count: int) -> Profile:
-    """Axes may share one power-law tail, as in (1 + β₁ + β₂)^-q, so each claims only its part of it."""
-    tail, near = profile.tail, profile.head.power
-    if tail.rate > 0 or tail.power <= near:
-        return profile
-    power = near + (tail.power - near) / count
-    sizes = [height * edge ** ball(power) for edge, height in zip(profile.edges, profile.heights)]
-    peak = max(range(len(sizes)), key=lambda j: log_size(sizes[j]))
-    slower = Tail(sizes[peak].upper(), power, arb(0), profile.edges[peak])
-    return Profile(profile.head, profile.edges[: peak + 1], profile.heights[:peak], slower)

@@ -1,0 +1,1 @@
+"""Plans for the band-limited inverse in several variables."""

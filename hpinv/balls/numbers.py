@@ -19,7 +19,8 @@ from hpinv.errors import InputError, LimitError
 #: int, str, Fraction, Decimal, float, or a NumPy, mpmath, gmpy2, SymPy or python-flint real number.
 Number: TypeAlias = Any
 
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+#: A decimal in its plain spelling: (sign, whole part, decimals, exponent).
+DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?[0-9]++))?")
 _LN2 = math.log(2)
 
 
@@ -35,7 +36,7 @@ def brief(value: object, width: int = 60) -> str:
 
 def parse_decimal(text: str, name: str) -> Fraction:
     """The exact value of a typed decimal, such as ``-1.5e-3``."""
-    match = _DECIMAL.fullmatch(text.strip().replace("−", "-"))
+    match = DECIMAL.fullmatch(text.strip().replace("−", "-"))
     if not match:
         raise InputError(f"{name} must be a finite number, not {brief(text)}")
     sign, head, tail, power = match.groups("")
@@ -140,8 +141,4 @@ def log_size(x: arb | Fraction) -> float:
 
 def short_decimal(value: Fraction | float, digits: int) -> Fraction:
     """The nearest decimal of so many significant digits: a parameter that is exact as printed."""
-    value = Fraction(value)
-    if not value:
-        return value
-    unit = Fraction(10) ** (math.floor(log_size(value) / math.log(10)) - digits + 1)
-    return round(value / unit) * unit
+    return floats.to_digits(Fraction(value), digits)

@@ -1,15 +1,14 @@
-"""Scopes for Arb's working precision, which is global to the process."""
+"""Scopes for Arb's working precision, which is global to the process, and for one public call."""
 
 import functools
 import math
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import ParamSpec, TypeVar
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextvars import ContextVar
+from typing import Any, ParamSpec, TypeVar
 
 from flint import ctx
-
-from hpinv.balls.scope import call_scope
 
 #: Enough for bounds, radii and planning.
 LOW = 64
@@ -17,6 +16,9 @@ LOW = 64
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 _ONE_CALL_AT_A_TIME = threading.RLock()
+_T = TypeVar("_T")
+
+_call: ContextVar[tuple[ExitStack, dict[Hashable, Any]] | None] = ContextVar("hpinv call", default=None)
 
 
 def bits_for(digits: float) -> int:
@@ -51,3 +53,23 @@ def isolated(function: Callable[_P, _R]) -> Callable[_P, _R]:
                 ctx.cap = cap
 
     return wrapper
+
+
+@contextmanager
+def call_scope() -> Iterator[None]:
+    """Close, at the end, all that ``for_this_call`` opened inside."""
+    with ExitStack() as stack:
+        stack.callback(_call.reset, _call.set((stack, {})))
+        yield
+
+
+def for_this_call(
+    key: Hashable, make: Callable[[], AbstractContextManager[_T]]
+) -> AbstractContextManager[_T]:
+    """A resource that is made once for each key in the current call. Outside any call it is not kept."""
+    if (call := _call.get()) is None:
+        return make()
+    stack, opened = call
+    if key not in opened:
+        opened[key] = stack.enter_context(make())
+    return nullcontext(opened[key])

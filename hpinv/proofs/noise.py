@@ -152,6 +152,17 @@ def relative_bounds(values: Sequence[arb], ratio: Fraction, absolute: Fraction =
     return [(floor + value.abs_upper() * factor).abs_upper() for value in values]
 
 
+def sums(first: Sequence[arb], second: Sequence[arb]) -> list[arb]:
+    """Bounds on the sums of two errors, from bounds on each."""
+    return [(a + b).abs_upper() for a, b in zip(first, second)]
+
+
+def multiples(sigmas: Sequence[arb], factor: Fraction) -> list[arb]:
+    """Upper bounds on so many times each deviation."""
+    scale = ball(factor)
+    return [(scale * sigma).abs_upper() for sigma in sigmas]
+
+
 def with_relative_error(values: Sequence[arb], digits: int) -> list[arb]:
     """Balls that hold F, if |v - F| ≤ ε |F| with ε = 10^-digits: then |v - F| ≤ |v| ε/(1 - ε)."""
     with precision(64):

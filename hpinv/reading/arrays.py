@@ -8,7 +8,7 @@ from hpinv import limits
 from hpinv.balls.floats import with_own_type
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError
-from hpinv.reading import cells
+from hpinv.reading import notation
 from hpinv.reading.table import Table, check_shape, selected, selection_notes
 
 _Columns = tuple[list[Sequence[Any]], list[str] | None]
@@ -38,7 +38,7 @@ def _cell(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     cell = str(cell).strip()
-    return cell if "," in cell and cells.is_ambiguous(cell) else cells.plain(cell, ".")
+    return cell if "," in cell and notation.is_ambiguous(cell) else notation.plain(cell, ".")
 
 
 def is_sequence(item: Any) -> bool:
@@ -122,7 +122,7 @@ def _from_rows(rows: Sequence[Sequence[Any]], label: str) -> _Columns:
         if len(row) != width:
             raise InputError(f"{label}, row {place}: it has {len(row)} cell(s), but other rows have {width}")
     named = all(
-        isinstance(cell, str) and not cells.is_number(cell) and not cells.MISSING.fullmatch(cell)
+        isinstance(cell, str) and not notation.is_number(cell) and not notation.MISSING.fullmatch(cell)
         for cell in rows[0]
     )
     return list(zip(*rows[named:])), list(rows[0]) if named else None

@@ -1,18 +1,20 @@
-"""Which columns hold β, the values and their errors."""
+"""A table goes in; which of its columns hold β, the values and their errors comes out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from numbers import Integral
 from statistics import median
 from typing import Any, NamedTuple
 
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError
-from hpinv.reading.names import ERROR_ROLES, is_telling, role
-from hpinv.reading.numbers import is_constant
-from hpinv.reading.table import Table
+from hpinv.reading.number_columns import is_constant
+from hpinv.reading.table import ERROR_ROLES, Table, is_telling, role
 
-_LOOKED_AT = 2000
+_JUDGED_ROWS = 2000
+_MATRIX_HINT = "if it is a matrix, say --matrix, or pass it to hpinv.partition_function"
 
 
 class Choice(NamedTuple):
@@ -130,7 +132,7 @@ def _by_contents(table: Table, numeric: list[int]) -> Choice | None:
 def _floats(column: Sequence[Any]) -> list[float]:
     """Rough values of the first cells, to judge a column's role by. A faulty cell is reported later."""
     result = [0.0]
-    for cell in column[:_LOOKED_AT]:
+    for cell in column[:_JUDGED_ROWS]:
         try:
             value = float(_real(cell))
         except (TypeError, ValueError, OverflowError):
@@ -181,3 +183,26 @@ def _is_axis(column: list[float], values: list[float]) -> bool:
 
 def _are_errors(errors: list[float], values: list[float]) -> bool:
     return sum(x < 0 for x in errors) <= len(errors) / 10 and 0 < max(errors) <= max(map(abs, values)) / 4
+
+
+@contextmanager
+def doubting_matrix(table: Table) -> Iterator[Table]:
+    """The table with a note if it is square, and so may be a matrix. An error gets the same hint.
+
+    A symmetric one is refused from three rows on, where samples do not come out so by chance.
+    """
+    size = len(table)
+    if table.names or size < 2 or size != len(table.columns):
+        yield table
+        return
+    cells = table.columns
+    if size > 2 and all(str(cells[j][k]) == str(cells[k][j]) for j in range(size) for k in range(j)):
+        raise InputError(
+            f"{table.label} is square and symmetric, so it is not taken for samples unasked: {_MATRIX_HINT}; "
+            "otherwise name β and the value with columns (--columns X,Y[,ERROR])"
+        )
+    doubt = f"the table is square: {_MATRIX_HINT}"
+    try:
+        yield replace(table, notes=(*table.notes, doubt))
+    except InputError as error:
+        raise type(error)(f"{error}. Note that {doubt}") from None

@@ -8,7 +8,7 @@ from functools import lru_cache
 from flint import arb
 
 from hpinv.balls.precision import LOW, precision
-from hpinv.reading.numbers import Numbers, Printed
+from hpinv.reading.number_columns import Numbers, Printed
 
 #: In fewer rows, values that are worse than they look may go unseen.
 FEW_ROWS = 16

@@ -18,8 +18,9 @@ from hpinv.formulas.evaluate import constant
 from hpinv.formulas.from_sympy import from_sympy, is_sympy, nodes_of
 from hpinv.formulas.parse import parse
 from hpinv.formulas.tree import Expr, num
-from hpinv.reading.decode import is_file
-from hpinv.reading.matrix import read_matrix
+from hpinv.reading import delimited, notation
+from hpinv.reading.file_formats import is_file, load
+from hpinv.reading.table import check_shape
 
 #: The most rows of a matrix, and the most entries that are not zero.
 _ROWS, _ENTRIES = 4096, 1_000_000
@@ -38,6 +39,8 @@ _CONSTANTS = {
 #: A sign that does not belong to an exponent, as in 1e-3.
 _BETWEEN_TERMS = re.compile(r"(?<![0-9.]e)[+-]")
 _DECIMAL_MARK = re.compile(r"\.|[0-9][eE]-")
+_STARTS_A_NUMBER = re.compile(r"\(?[-+−]?(\.?[0-9]|nan\b|inf\b)", re.IGNORECASE)
+_BRACKETED = re.compile(r"\([0-9.,]+\)")
 
 
 class Part(NamedTuple):
@@ -196,3 +199,52 @@ def _part(value: Any, reading: floats.Reading, name: str) -> Part:
     if expr.varies or not constant(expr).is_finite():
         raise InputError(f"{name} must be a finite number, not {brief(value)}")
     return Part(expr)
+
+
+def read_matrix(file: Any) -> list[list[Any]]:
+    """The equally long rows of a path, an open file or "-": delimited text, JSON or .npy.
+
+    Cells of text and JSON are text, with each real number as a plain decimal that keeps every digit.
+    Cells of .npy are NumPy scalars. Comments, and lines of words above the first row, are skipped.
+    """
+    label, data = load(file)
+    if isinstance(data, str):
+        return _text_rows(data, label)
+    if hasattr(data, "shape"):
+        if data.ndim != 2:
+            raise InputError(f"{label} holds an array of shape {data.shape}, not a matrix")
+        check_shape(len(data), data.shape[1], label)
+        return [list(row) for row in data]
+    if not isinstance(data, list) or not data or not all(isinstance(row, list) for row in data):
+        raise InputError(f"{label} must hold a list of rows, not {brief(data)}")
+    _check_widths(data, [f"{label}, row {place}" for place in range(1, len(data) + 1)])
+    return data
+
+
+def _text_rows(text: str, label: str) -> list[list[Any]]:
+    lines = delimited.content_lines(text, label)[0]
+    delimiter = delimited.find_delimiter(lines) if lines else " "
+    rows = []
+    for line in lines:
+        rows.append(delimited.split(line.text, delimiter))
+        check_shape(len(rows), len(rows[-1]), label)
+    start = next((k for k, row in enumerate(rows) if any(map(_STARTS_A_NUMBER.match, row[:2]))), None)
+    if start is None:
+        raise InputError(f"{label}, line 1: there are no rows of numbers from here to the end")
+    rows, places = rows[start:], [line.number for line in lines[start:]]
+    if not any(row[-1] for row in rows):  # Each line ends with the delimiter.
+        rows = [row[:-1] for row in rows]
+    _check_widths(rows, [f"{label}, line {place}" for place in places])
+    for row, place in zip(rows, places):
+        if bracketed := next(filter(_BRACKETED.fullmatch, row), None):
+            raise InputError(
+                f"{label}, line {place}: spreadsheets write {brief(bracketed)} for a negative number; "
+                "write it with a minus sign, or without the brackets"
+            )
+    return list(map(list, zip(*notation.plain_columns(rows, places, label, delimiter, None))))
+
+
+def _check_widths(rows: list[list[Any]], places: list[str]) -> None:
+    for row, place in zip(rows, places):
+        if len(row) != len(rows[0]):
+            raise InputError(f"{place}: it has {len(row)} cell(s), but the first row has {len(rows[0])}")

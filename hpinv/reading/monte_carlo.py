@@ -14,11 +14,11 @@ from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 from hpinv.proofs.noise import mean_and_error, rounding_of_mean
 from hpinv.reading import digits
-from hpinv.reading.grid import arrange
-from hpinv.reading.numbers import Numbers, numbers
+from hpinv.reading.number_columns import Numbers, numbers
 from hpinv.reading.options import Grid, flag
+from hpinv.reading.ordering import arrange
 from hpinv.reading.samples import Premise, Samples, rough_text
-from hpinv.reading.stated import resting_on, with_noise, with_rounding
+from hpinv.reading.stated_errors import resting_on, with_noise, with_rounding
 from hpinv.reading.table import Table
 
 _LEAST_TIMES = 5
@@ -80,7 +80,7 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
 
 
 def _noise(errors: Sequence[arb], columns: Sequence[Numbers]) -> Premise:
-    """Standard errors are estimates. ``tails.calibrated`` enlarges them, and words the premise."""
+    """Standard errors are estimates. ``restate`` enlarges them, and words the premise."""
     count, guess = len(columns[0].balls), None
     if any(_autocorrelation(column.balls) > 4.5 / math.sqrt(count) for column in columns):
         guess = (

@@ -7,20 +7,17 @@ from hpinv import limits
 from hpinv.balls.numbers import Number
 from hpinv.balls.precision import isolated
 from hpinv.errors import InputError
-from hpinv.reading import options, stated, structured
+from hpinv.reading import options
 from hpinv.reading.arrays import array_table
-from hpinv.reading.columns import check_varies, choose
-from hpinv.reading.curve import curve
-from hpinv.reading.decode import contents, decode, is_file
+from hpinv.reading.columns import check_varies, choose, doubting_matrix
+from hpinv.reading.delimited import text_table
+from hpinv.reading.file_formats import is_file, load
 from hpinv.reading.monte_carlo import is_tagged, monte_carlo
 from hpinv.reading.options import Grid, flag, maybe_positive
 from hpinv.reading.samples import Samples
-from hpinv.reading.square import doubting_matrix
-from hpinv.reading.stated import restate
+from hpinv.reading.stated_errors import in_sigmas, restate, with_beta_stated, with_stated_bounds
 from hpinv.reading.table import Table
-from hpinv.reading.text import text_table
-
-__all__ = ["read", "restate"]
+from hpinv.reading.tabulated import tabulated
 
 
 @isolated
@@ -88,16 +85,16 @@ def read(
     if model == "monte-carlo" or (model is None and columns is None and is_tagged(table)):
         samples = monte_carlo(table, tag, grid)
     elif columns is not None or _is_pair(data, table):
-        samples = curve(table, choose(table, columns), grid, model, unstated=not any(bounds))
+        samples = tabulated(table, choose(table, columns), grid, model, unstated=not any(bounds))
     else:
         with doubting_matrix(table) as table:
             choice = choose(table, None)
             check_varies(table, choice)
-            samples = curve(table, choice, grid, model, unstated=not any(bounds))
-    samples = stated.with_stated_bounds(samples, *bounds)
+            samples = tabulated(table, choice, grid, model, unstated=not any(bounds))
+    samples = with_stated_bounds(samples, *bounds)
     if box is not None:
-        samples = stated.within_sigmas(samples, box)
-    return restate(stated.with_beta_stated(samples), *accuracy)
+        samples = in_sigmas(samples, box)
+    return restate(with_beta_stated(samples), *accuracy)
 
 
 def _is_pair(data: Any, table: Table) -> bool:
@@ -111,13 +108,9 @@ def _table(data: Any, rows: slice, skip_lines: int, decimal: str | None, sample_
     decimal = options.one_of(decimal, "decimal", options.DECIMAL_MARKS)
     label = "the samples"
     if is_file(data):
-        label, raw = contents(data)
-        if structured.is_npy(raw):
-            data = structured.load_npy(raw, label)
-        elif structured.is_json(text := decode(raw, label)) and not skip_lines:
-            data = structured.load_json(text, label)
-        else:
-            return text_table(text, label, rows, skip_lines, decimal and options.DECIMAL_MARKS[decimal])
+        label, data = load(data, as_text=bool(skip_lines))
+        if isinstance(data, str):
+            return text_table(data, label, rows, skip_lines, decimal and options.DECIMAL_MARKS[decimal])
     if skip_lines or decimal:
         raise InputError(f"{flag('skip_lines')} and {flag('decimal')} apply only to delimited text")
     return array_table(data, label, rows, sample_a_row)

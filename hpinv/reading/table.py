@@ -1,15 +1,27 @@
-"""Cells in rows and columns, before any of them is given a meaning."""
+"""Cells in rows and columns, before any of them is read as a number, and what the columns' names say."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from hpinv import limits
 from hpinv.errors import InputError, LimitError
-from hpinv.reading.cells import is_number
+from hpinv.reading.notation import is_number
 
 #: The most cells that a table may have.
 CELLS = 10_000_000
+_ROLES = {
+    "beta": "beta β b x t s time times tau τ delay chan channel channels ch zeit temps tiempo",
+    "value": "y f z c g value values val signal amplitude amp intensity count counts data decay corr "
+    "correlator mean response",
+    "sigma": "sigma sigmas σ std stdev stddev sd sdev stderr se sem noise standard",
+    "bound": "bound bounds radius rad tol tolerance",
+    "error": "error errors err dy df dz dc dg yerr uncertainty unc deviation fehler ±",
+    "index": "index idx id no nr row unnamed",
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+ERROR_ROLES = ("sigma", "bound", "error")
 
 
 @dataclass(frozen=True)
@@ -65,3 +77,18 @@ def selected(rows: slice, count: int, label: str) -> range:
 def selection_notes(kept: range, count: int) -> list[str]:
     """A word on the rows that the option ``rows`` leaves out."""
     return [f"kept rows {kept[0] + 1} to {kept[-1] + 1} of {count:,}"] if len(kept) < count else []
+
+
+def is_telling(name: str) -> bool:
+    """Whether a name is a word, which is surer of its role than a letter."""
+    return len(_words(name)[0]) > 2
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|±", re.split(r"[(\[/]", name.casefold())[0])
+
+
+def role(name: str) -> str | None:
+    """One of "beta", "value", "index" and ``ERROR_ROLES``, if the name is a usual one. A unit is ignored."""
+    roles = [_ROLE_OF.get(word) for word in _words(name)]
+    return next((found for found in ERROR_ROLES if found in roles), roles[0] if roles else None)

@@ -9,7 +9,7 @@ from hpinv.errors import ContradictionError, InputError, ProofError
 from hpinv.proofs.levels.consistency import check_convex, check_levels
 from hpinv.proofs.levels.findings import Weights
 from hpinv.reading.samples import Reading, Samples
-from hpinv.reading.stated import with_beta_stated
+from hpinv.reading.stated_errors import with_beta_stated
 from hpinv.routes.levels.supply import best_digits
 from hpinv.routes.levels.survey import survey, survey_work
 from hpinv.routes.levels.tables import table_of

@@ -7,7 +7,7 @@ from functools import partial
 from flint import arb
 
 from hpinv.balls.nodes import Node
-from hpinv.balls.scope import for_this_call
+from hpinv.balls.precision import for_this_call
 from hpinv.progress import progress
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.source import Execution

@@ -15,8 +15,10 @@ from hpinv.balls.precision import isolated
 from hpinv.errors import InputError
 from hpinv.formulas.from_sympy import is_sympy
 from hpinv.proofs.properties import Properties, envelope
-from hpinv.reading.read import read, restate
+from hpinv.reading import options
+from hpinv.reading.read import read
 from hpinv.reading.samples import Samples
+from hpinv.reading.stated_errors import restate
 from hpinv.report.files import PathLike
 from hpinv.sources.detection import function_evaluator
 from hpinv.sources.evaluator import Evaluator
@@ -85,14 +87,9 @@ def source(
         workers: A number of processes, or any ``concurrent.futures.Executor``, to sample with.
         checkpoint: A file in which samples are kept, so that an interrupted run resumes.
     """
-    given = _given(
-        sample_digits=_maybe(limits.check_digits, sample_digits, "sample_digits"),
-        noise=_maybe(exactly.positive, noise, "noise"),
-        confidence=_maybe(exactly.positive, confidence, "confidence"),
-        seed=None if seed is None else limits.whole(seed, "seed", 0, 2**64),
-    )
-    if given.get("confidence", 0) >= 1:
-        raise InputError(f"confidence must lie between 0 and 1, such as 0.99, not {brief(confidence)}")
+    digits, sigma, level = options.accuracy(sample_digits, noise, confidence)
+    seed = None if seed is None else limits.whole(seed, "seed", 0, 2**64)
+    given = _given(sample_digits=digits, noise=sigma, confidence=level, seed=seed)
     if isinstance(transform, Source):
         base = transform
     else:

@@ -3,7 +3,7 @@
 import math
 
 import hpinv
-from hpinv.reading.noise import counting_sigmas
+from hpinv.reading.noise_estimate import counting_sigmas
 from tests.reading.decay import read
 from tests.reading.test_error_models import decay, gaussian
 

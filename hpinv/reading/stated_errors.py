@@ -1,4 +1,4 @@
-"""Error models that the user states, and how they replace or join those that the samples have."""
+"""Samples and an error model that the user states go in; samples under that model come out."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,14 +7,23 @@ from fractions import Fraction
 from flint import arb
 
 from hpinv.balls.numbers import ball
-from hpinv.balls.precision import isolated
+from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
-from hpinv.proofs.noise import relative_bounds
-from hpinv.reading.ambiguity import covered
+from hpinv.proofs.noise import (
+    gaussian_quantile,
+    multiples,
+    poisson_sigma,
+    relative_bounds,
+    student_factor,
+    sums,
+)
+from hpinv.reading.float_readings import covered
 from hpinv.reading.options import flag
 from hpinv.reading.samples import Premise, Samples
-from hpinv.reading.tails import calibrated
+
+#: The rows at each end that lack some of the neighbours which steady the deviation of a count.
+_END_ROWS = 3
 
 
 def resting_on(samples: Samples, *premises: Premise) -> Samples:
@@ -28,7 +37,7 @@ def resting_on(samples: Samples, *premises: Premise) -> Samples:
 def with_bounds(samples: Samples, bounds: Sequence[arb], premise: Premise) -> Samples:
     """The samples with these hard bounds added to those they have."""
     if samples.bounds is not None:
-        bounds = [(old + new).abs_upper() for old, new in zip(samples.bounds, bounds)]
+        bounds = sums(samples.bounds, bounds)
         premise = replace(premise, text=f"on top of that, {premise.text}")
     return resting_on(replace(samples, bounds=tuple(bounds)), *samples.premises, premise)
 
@@ -70,17 +79,7 @@ def with_stated_bounds(samples: Samples, absolute: Fraction | None, relative: Fr
     return with_bounds(samples, bounds, Premise("bounds", text, ratio=ratio / (1 - ratio)))
 
 
-def _with_true_tails(samples: Samples, deviations: Fraction | None = None) -> Samples:
-    """The samples with deviations that suit their confidence, if they are means or counts."""
-    noise = next((premise for premise in samples.premises if premise.errors), None)
-    if noise is None:
-        return samples
-    sigmas, described = calibrated(samples, noise, deviations)
-    premises = (described if premise is noise else premise for premise in samples.premises)
-    return resting_on(replace(samples, sigmas=sigmas), *premises)
-
-
-def within_sigmas(samples: Samples, count: Fraction) -> Samples:
+def in_sigmas(samples: Samples, count: Fraction) -> Samples:
     """The noise turned into a hard bound of so many standard deviations on each row."""
     if samples.sigmas is None:
         raise InputError(
@@ -92,8 +91,7 @@ def within_sigmas(samples: Samples, count: Fraction) -> Samples:
     others = (premise for premise in samples.premises if premise is not noise)
     quiet = resting_on(replace(samples, sigmas=None, independent=True), *others)
     text = f"each value is within {exact_text(count)} standard deviations of F, {noise.origin}"
-    factor = ball(count * (1 + samples.ratio))
-    bounds = [(factor * sigma).abs_upper() for sigma in samples.sigmas]
+    bounds = multiples(samples.sigmas, count * (1 + samples.ratio))
     return with_bounds(quiet, bounds, Premise("bounds", text, guess=noise.guess))
 
 
@@ -134,8 +132,8 @@ def with_beta_stated(samples: Samples, text: str | None = None) -> Samples:
     if text is None and samples.jitter:
         text = f"each β is within a relative {exact_text(samples.jitter)}"
     text = text or "β is exact as given"
-    if samples.period is not None:
-        text += f", and the kernel is e^(-βE) + e^(-(T-β)E) with T = {exact_text(samples.period)}"
+    if not samples.kernel.plain:
+        text += f", and the kernel is {samples.kernel}"
     premise = Premise("beta", text)
     premises = [premise if old.about == "beta" else old for old in samples.premises]
     return resting_on(samples, *premises, *[premise] * (premise not in premises))
@@ -163,3 +161,42 @@ def _with_digits(samples: Samples, digits: int) -> Samples:
     text = f"each value is within a relative 1e-{digits} of F"
     bounds, text = no_finer_than_rounding(samples, bounds, text)
     return with_bounds(samples, bounds, Premise("digits", text, ratio=Fraction(1, 10**digits - 1)))
+
+
+def _with_exact_ends(counts: Sequence[arb], sigmas: Sequence[arb], z: arb) -> tuple[arb, ...]:
+    inner = range(_END_ROWS, len(counts) - _END_ROWS)
+    return tuple(
+        sigma if j in inner else sigma.max(poisson_sigma(count, z)).upper()
+        for j, (count, sigma) in enumerate(zip(counts, sigmas))
+    )
+
+
+def _with_true_tails(samples: Samples, deviations: Fraction | None = None) -> Samples:
+    """The samples with deviations that miss no more often than Gaussian ones, if they are means or counts.
+
+    They are right at so many ``deviations``, or else at the z that gives each row its share of the failure
+    probability. Then all rows lie within z of them together, at the stated confidence. A proof that spends
+    less on a row takes a larger z, which covers that event. One that uses fewer rows takes a smaller z, at
+    which Student's quantile exceeds the normal one by a smaller factor.
+    """
+    noise = next((premise for premise in samples.premises if premise.errors), None)
+    if noise is None:
+        return samples
+    with precision(256):
+        z = (
+            gaussian_quantile(len(samples), 1 - samples.confidence)
+            if deviations is None
+            else ball(deviations)
+        )
+    if not noise.draws:
+        sigmas = _with_exact_ends(samples.values, noise.errors, z)
+        return resting_on(replace(samples, sigmas=sigmas), *samples.premises)
+    factor = student_factor(noise.draws - 1, z)
+    size = f"{exact_text(factor)} times the standard errors of {noise.draws:,} Monte Carlo samples"
+    text = (
+        "the Monte Carlo samples are independent and Gaussian, and may be correlated across β; "
+        f"by Student's law, the means' standard deviations are taken as {size}"
+    )
+    described = replace(noise, text=text, origin=f"which are {size}")
+    premises = (described if premise is noise else premise for premise in samples.premises)
+    return resting_on(replace(samples, sigmas=tuple(multiples(noise.errors, factor))), *premises)

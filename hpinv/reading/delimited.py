@@ -1,23 +1,38 @@
-"""Find the table in a text file, among its titles, headers and comments."""
+"""Delimited text goes in; the table comes out, without its titles, headers and comments."""
 
+import csv
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
+from hpinv import limits
 from hpinv.balls.numbers import brief
-from hpinv.errors import InputError
-from hpinv.reading import cells, dialect
-from hpinv.reading.dialect import Line, number_positions, split
-from hpinv.reading.names import role
-from hpinv.reading.table import Table, check_shape, selected, selection_notes
+from hpinv.errors import InputError, LimitError
+from hpinv.reading import notation
+from hpinv.reading.table import Table, check_shape, role, selected, selection_notes
 
 _NAME_WITH_UNIT = re.compile(r"\S++(?:\s++[(\[][^)\]]{0,40}[)\]])?")
 _LONGEST_HEADER = 200
+#: In order of preference. A space stands for any run of white space.
+DELIMITERS = ("\t", ";", ",", "|", " ")
+LINE_LENGTH = 1_000_000
+_COMMENT = re.compile(r"\"?(#|%|!|//|@|```)")
+_TRAILING_COMMENT = re.compile(r"\s(#(?![A-Z/0]{3})|!|//|% ).*")
+_BLANK = re.compile(r"[\s,;|\"]*+")
+_WORD = re.compile(r'"([^"]*+)"|(\S++)')
+_SAMPLED_LINES, _SAMPLED_CHARACTERS = 300, 20_000
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
 
 
 def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | None) -> Table:
     """The table in a file. Whatever stands between its first and last rows must be a row too."""
-    lines, comments = dialect.content_lines(text, label, skip_lines)
+    lines, comments = content_lines(text, label, skip_lines)
     layout = _Layout(lines, label) if lines else None
     if layout is None or not layout.numbers:
         first = lines[0].number if lines else skip_lines + 1
@@ -40,7 +55,7 @@ def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | 
         notes.append(f"skipped the text from line {lines[stop].number} on, {brief(lines[stop].text, 30)}")
     if inner := [c.number for c in comments if places[0] < c.number < places[-1]]:
         notes.append(f"skipped {len(inner)} comment line(s) among the rows, the first on line {inner[0]}")
-    columns = dialect.plain_columns(grid, places, label, layout.delimiter, mark)
+    columns = notation.plain_columns(grid, places, label, layout.delimiter, mark)
     while len(columns) > 2 and not any(columns[-1]) and not (names and names[len(columns) - 1]):
         columns.pop()  # Each line ends with the delimiter.
     names = names and names[: len(columns)]
@@ -52,8 +67,8 @@ class _Layout:
 
     def __init__(self, lines: Sequence[Line], label: str) -> None:
         self.lines, self.label = lines, label
-        self.delimiter = dialect.find_delimiter(lines)
-        _, self.width, self.numbers = dialect.usual_form(lines, self.delimiter)
+        self.delimiter = find_delimiter(lines)
+        _, self.width, self.numbers = usual_form(lines, self.delimiter)
 
     def cells(self, index: int) -> list[str]:
         return split(self.lines[index].text, self.delimiter)
@@ -65,21 +80,21 @@ class _Layout:
         """Whether a line beside the table is a faulty row, which must be reported, rather than text."""
         row = self.cells(index)
         filled = [cell for cell in row if cell.strip("-–—")]
-        if all(cells.is_number(cell) or cells.MISSING.fullmatch(cell) for cell in filled):
-            return any(map(cells.is_number, filled)) or len(filled) >= len(self.numbers)
+        if all(notation.is_number(cell) or notation.MISSING.fullmatch(cell) for cell in filled):
+            return any(map(notation.is_number, filled)) or len(filled) >= len(self.numbers)
         if len(row) != self.width:  # It may be a row with another delimiter, or with a stray word.
             words = re.split(r"[\s,;|]+", self.lines[index].text.strip())
             if len(words) == self.width + 1 and len(number_positions(words)) == self.width:
                 return not words[0].endswith((":", "=")) and self.width > 1
-            return len(words) > 1 and all(map(cells.is_number, words))
+            return len(words) > 1 and all(map(notation.is_number, words))
         first = row[self.numbers[0]]
-        if cells.is_number(first):
+        if notation.is_number(first):
             return True
         if not number_positions(row) or first.endswith((":", "=")):
             return False
         # A word and then numbers is a setting of the instrument only among other such lines.
         among_settings = index > 0 and not self._names(self.lines[index - 1])
-        return not among_settings or bool(cells.MISSING.fullmatch(first) or re.search("[0-9]", first))
+        return not among_settings or bool(notation.MISSING.fullmatch(first) or re.search("[0-9]", first))
 
     @cached_property
     def start(self) -> int:
@@ -158,3 +173,67 @@ class _Layout:
             f"other rows have {width}; mend the line, or leave it out with skip_lines (--skip-lines) or "
             "rows (--rows)"
         )
+
+
+def content_lines(text: str, label: str, skip: int = 0) -> tuple[list[Line], list[Line]]:
+    """(lines with content, comment lines), after the first ``skip`` lines. Empty rows are in neither."""
+    if text.count("\n") > 3 * limits.POINTS:
+        raise LimitError(f"{label} has more rows than the limit of {limits.POINTS:,}")
+    content, comments = [], []
+    has_comments = any(sign in text for sign in ("#", "%", "!", "//", "@", "```"))
+    for number, line in enumerate(text.split("\n")[skip:], skip + 1):
+        if len(line) > LINE_LENGTH:
+            raise LimitError(f"{label}, line {number}: it is past the limit of {LINE_LENGTH:,} characters")
+        if has_comments:
+            if _COMMENT.match(line.lstrip()) and not line.startswith(("#N/A", "#VALUE!", "#REF!", "#DIV/0!")):
+                comments.append(Line(number, line.strip()))
+                continue
+            line = _TRAILING_COMMENT.sub("", line) if '"' not in line else line
+        if not _BLANK.fullmatch(line):
+            content.append(Line(number, line))
+    return content, comments
+
+
+def split(text: str, delimiter: str) -> list[str]:
+    """The cells of a line, without padding or quotes."""
+    if '"' not in text:
+        return text.split() if delimiter == " " else list(map(str.strip, text.split(delimiter)))
+    if delimiter == " ":
+        return [quoted.strip() or bare for quoted, bare in _WORD.findall(text)]
+    try:
+        return list(map(str.strip, next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))))
+    except csv.Error:
+        return [text]
+
+
+def number_positions(row: Sequence[str]) -> tuple[int, ...]:
+    """Which cells are numbers."""
+    return tuple(index for index, cell in enumerate(row) if notation.is_number(cell))
+
+
+def spread(lines: Sequence[Line]) -> Sequence[Line]:
+    """Enough lines, from all over the file, to tell its form."""
+    wanted = max(5, min(_SAMPLED_LINES, _SAMPLED_CHARACTERS // len(lines[len(lines) // 2].text)))
+    return lines[:: -(len(lines) // wanted + 1)]
+
+
+def usual_form(lines: Sequence[Line], delimiter: str) -> tuple[float, int, tuple[int, ...]]:
+    """(score, width, positions of numbers) of the kind of line that holds most of the numbers."""
+    scores: dict[tuple[int, ...], float] = {}
+    widths: dict[tuple[int, ...], Counter[int]] = {}
+    for line in spread(lines):
+        row = split(line.text, delimiter)
+        if positions := number_positions(row):
+            share = len(positions) / (len(row) - row.count(""))
+            scores[positions] = scores.get(positions, 0) + share * (1 if len(positions) > 1 else 0.3)
+            widths.setdefault(positions, Counter())[len(row)] += 1
+    if not scores:
+        return 0, 0, ()
+    best = max(reversed(scores), key=scores.__getitem__)
+    return scores[best], min(widths[best], key=lambda width: (-widths[best][width], width)), best
+
+
+def find_delimiter(lines: Sequence[Line]) -> str:
+    """The delimiter under which the most lines are alike and hold numbers."""
+    present = [d for d in DELIMITERS if d == " " or any(d in line.text for line in spread(lines))]
+    return max(present, key=lambda delimiter: round(usual_form(lines, delimiter)[0], 6))

@@ -1,14 +1,19 @@
-"""A path, a stream or standard input as bytes, and bytes as text."""
+"""A path or a stream goes in; text, or the data of JSON or .npy with every digit, comes out."""
 
 import codecs
+import io
+import json
+import math
 import os
 import re
 import sys
+import warnings
 from typing import Any
 
 from hpinv import limits
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError, LimitError
+from hpinv.reading.table import CELLS
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,6 +32,9 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 _LINE_END = re.compile("\r\r\n|\r\n?|[\u2028\u2029]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 _CHUNK = 1 << 20
+#: Comments and fences are not JSON, but a file that starts with them is still told so.
+_JSON = re.compile(r'\s*+(?:(?://|```).*+\s*+)*+(\{\s*+["}]|\[\s*+[\[{\]"]|\[\s*+-?[0-9][-+.0-9eE]*+\s*+,)')
+_DECODER_OPTIONS: dict[str, Any] = {"parse_float": str, "parse_int": str, "parse_constant": str}
 
 
 def is_file(data: Any) -> bool:
@@ -34,7 +42,16 @@ def is_file(data: Any) -> bool:
     return isinstance(data, str | os.PathLike) or hasattr(data, "readline")
 
 
-def contents(file: Any) -> tuple[str, bytes | str]:
+def load(file: Any, *, as_text: bool = False) -> tuple[str, Any]:
+    """(label, contents): an array for .npy, Python data for JSON unless ``as_text``, and otherwise text."""
+    label, raw = _contents(file)
+    if isinstance(raw, bytes) and raw.startswith(b"\x93NUMPY"):
+        return label, _load_npy(raw, label)
+    text = _decode(raw, label)
+    return label, _load_json(text, label) if _JSON.match(text) and not as_text else text
+
+
+def _contents(file: Any) -> tuple[str, bytes | str]:
     """(label, contents) of a path, of an open file, or of standard input for "-"."""
     label = _label(file)
     try:
@@ -77,7 +94,7 @@ def _drain(stream: Any, label: str) -> bytes | str:
     return chunks[0][:0].join(chunks) if chunks else b""
 
 
-def decode(raw: bytes | str, label: str) -> str:
+def _decode(raw: bytes | str, label: str) -> str:
     """The text of a file, with "\\n" for every line end. An empty or binary file is refused."""
     text = raw if isinstance(raw, str) else _characters(raw, label)
     text = _LINE_END.sub("\n", _INVISIBLE.sub("", text)).rstrip("\x1a\n")  # DOS ends a file with Ctrl-Z.
@@ -118,3 +135,57 @@ def _wide_encoding(raw: bytes) -> str | None:
     if max(even, odd) > 0.3 * len(head) and min(even, odd) < 0.02 * len(head):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _load_npy(raw: Any, label: str) -> Any:
+    """The array in a .npy file. Its header is checked against its size first, and pickles are refused."""
+    from numpy.lib import format as npy
+
+    stream = io.BytesIO(raw)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            old = npy.read_magic(stream) == (1, 0)
+            shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+            if dtype.hasobject:
+                raise ValueError("it holds pickled objects, which are never loaded; save numbers or text")
+            if not 0 < math.prod(shape) * dtype.itemsize <= len(raw) - stream.tell():
+                raise ValueError("it is empty or cut short")
+            array = npy.read_array(io.BytesIO(raw), allow_pickle=False)
+            _check_characters(array)
+            return array
+    except Exception as error:  # NumPy's parser of the header raises errors of many kinds.
+        raise InputError(f"{label} is not a usable .npy file: {str(error)[:120]}") from None
+
+
+def _check_characters(array: Any) -> None:
+    """NumPy loads text that is not Unicode, and fails only when it is used."""
+    for name in array.dtype.names or ():
+        _check_characters(array[name])
+    if array.dtype.kind == "U" and (array.ravel().view(array.dtype.byteorder + "u4") > sys.maxunicode).any():
+        raise ValueError("its text is damaged")
+
+
+def _load_json(text: str, label: str) -> Any:
+    """A JSON document, or the list of those that follow one another. Numbers stay text."""
+    if text.count(",") > CELLS:
+        raise LimitError(f"{label} has more cells than the limit of {CELLS:,}")
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result: dict[str, Any] = {}
+        for key, value in pairs:
+            if result.setdefault(key, value) != value:
+                raise InputError(f"{label} has the key {brief(key)} twice, with different values")
+        return result
+
+    decoder, space = json.JSONDecoder(object_pairs_hook=unique, **_DECODER_OPTIONS), re.compile(r"\s*")
+    documents, position = [], 0
+    try:
+        while (position := space.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+            document, position = decoder.raw_decode(text, position)
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{label}, line {error.lineno}: this is not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"{label}, line 1: the JSON is nested too deeply for a table") from None
+    return documents[0] if len(documents) == 1 else documents

@@ -13,8 +13,8 @@ from hpinv.balls.numbers import ball, fraction, short_decimal, widen
 from hpinv.balls.precision import LOW, precision
 from hpinv.balls.printing import exact_text
 from hpinv.reading import digits
-from hpinv.reading.grid import jitter_for
-from hpinv.reading.numbers import Axis, Numbers, Printed
+from hpinv.reading.number_columns import Axis, Numbers, Printed
+from hpinv.reading.ordering import jitter_for
 from hpinv.reading.samples import Reading, Samples
 
 _DECIMAL, _BINARY, _WRITTEN = "the decimal that it prints as", "its binary value", "the decimal in the file"

@@ -1,4 +1,4 @@
-"""Rows of β, a value and perhaps its error, as samples."""
+"""A table with columns of β, values and perhaps errors goes in; samples with an error model come out."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,19 +8,25 @@ from flint import arb
 from hpinv.balls.floats import DOUBLE
 from hpinv.balls.numbers import ball, brief
 from hpinv.errors import InputError
-from hpinv.reading import digits, models
-from hpinv.reading.ambiguity import distinct, float_axis, may_scatter, with_binary_values
+from hpinv.reading import digits
 from hpinv.reading.columns import Choice
-from hpinv.reading.default import HalfUnits, by_default, with_errors_checked
-from hpinv.reading.grid import Arranged, arrange, placed
-from hpinv.reading.names import role
-from hpinv.reading.numbers import Axis, Numbers, axis, numbers
+from hpinv.reading.float_readings import distinct, float_axis, may_scatter, with_binary_values
+from hpinv.reading.inferred_errors import (
+    NAMED,
+    HalfUnits,
+    by_default,
+    from_column,
+    rounding,
+    with_errors_checked,
+)
+from hpinv.reading.number_columns import Axis, Numbers, axis, numbers
 from hpinv.reading.options import Grid, flag
+from hpinv.reading.ordering import Arranged, arrange, placed
 from hpinv.reading.samples import Reading, Samples, rough_text
-from hpinv.reading.table import Table
+from hpinv.reading.table import Table, role
 
 
-def curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated: bool) -> Samples:
+def tabulated(table: Table, choice: Choice, grid: Grid, model: str | None, unstated: bool) -> Samples:
     """Samples from rows of β and a value. ``unstated`` says that no hard bound is going to be added."""
     beta = axis(table, choice.beta)
     values = numbers(table, choice.value, fine=model == "exact")
@@ -35,7 +41,7 @@ def curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated:
         label=table.label,
         beta=tuple(arranged.beta),
         values=tuple(values.balls),
-        rounding=models.rounding(values),
+        rounding=rounding(values),
         jitter=arranged.jitter,
         readings=distinct(Reading(name, placed(x, arranged, grid)) for name, x in meanings.items()),
         period=grid.period,
@@ -44,14 +50,14 @@ def curve(table: Table, choice: Choice, grid: Grid, model: str | None, unstated:
     if choice.error is not None:
         kind = _kind_of_errors(table, choice.error, model)
         sizes = [errors[0][row] for row in arranged.rows]
-        samples = models.from_column(samples, sizes, table.title(choice.error), kind)
+        samples = from_column(samples, sizes, table.title(choice.error), kind)
         return samples if model or not unstated else with_errors_checked(samples, table.title(choice.error))
     if model in ("bounds", "sigmas"):
         raise InputError(
             f"{flag('error_model')} {model} needs an error column: columns (--columns X,Y,ERROR)"
         )
     if model is not None:
-        return models.NAMED[model](samples, values)
+        return NAMED[model](samples, values)
     if not unstated:
         return samples
     return _by_default(samples, values, partial(_half_units, beta, arranged, grid))

@@ -11,7 +11,7 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import precision
-from hpinv.reading.scatter import blocks, differences, working_bits
+from hpinv.reading.noise_detection import blocks, differences, working_bits
 
 LEAST_ROWS = 6
 _ORDERS = (2, 3, 4, 6, 8, 10, 12, 16, 20)

@@ -12,11 +12,11 @@ from flint import arb, fmpz
 from hpinv import limits
 from hpinv.balls import floats
 from hpinv.balls.floats import from_binary
-from hpinv.balls.numbers import ball, brief, exact, fraction, widen
+from hpinv.balls.numbers import DECIMAL, ball, brief, exact, fraction, widen
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
-from hpinv.reading.cells import MISSING, PLAIN, RATIO
+from hpinv.reading.notation import MISSING, RATIO
 from hpinv.reading.table import Table
 
 #: β is held exactly, so all of its exponents together may stand for only so many zeros.
@@ -53,7 +53,7 @@ class Numbers:
 
 
 def _printed(text: str) -> Printed | None:
-    match = PLAIN.fullmatch(text)
+    match = DECIMAL.fullmatch(text)
     if not match:
         return None
     sign, whole, decimals, power = match.groups("")

@@ -1,4 +1,4 @@
-"""The rows in order of β, in its unit, and within the range that is wanted."""
+"""Rows go in, and come out in order of β, in its unit, and within the range that is wanted."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence

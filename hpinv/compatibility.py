@@ -59,8 +59,8 @@ _HOMES = {
     "Point": "hpinv.results.continuation:Point",
     # Levels
     "Levels": "hpinv.results.levels:Levels",
-    "Level": "hpinv.results.levels:Level",
-    "Backdrop": "hpinv.verbs.backdrop:Backdrop",
+    "Level": "hpinv.proofs.levels.enclosed:Level",
+    "Backdrop": "hpinv.verbs.level_curve:LevelCurve",
     # Weights
     "Weight": "hpinv.results.weight:Weight",
     "MeasuredSpectrum": "hpinv.results.measured:MeasuredSpectrum",
@@ -71,7 +71,9 @@ _HOMES = {
     "Row": "hpinv.proofs.weights.rows:Row",
 }
 #: For a stored name, today's name of each stored field that has been renamed. Named tuples go by position.
-_FIELDS: dict[str, dict[str, str]] = {}
+_FIELDS: dict[str, dict[str, str]] = {
+    "Levels": {"_backdrop": "_curve"},
+}
 #: The modules that the pickles of release 1.0 name. One that still exists must still offer its names.
 _RELEASED = """
     balls.packing bounds.hypotheses positive.duality.cumulative positive.duality.probes positive.duality.rows

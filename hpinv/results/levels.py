@@ -9,8 +9,10 @@ from typing import Any
 from flint import arb
 
 from hpinv.balls.numbers import ball, fraction, log_size
-from hpinv.balls.precision import isolated, precision
+from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, exact_text, lower_text, upper_text, useful_digits
+from hpinv.compatibility import stored
+from hpinv.proofs.levels.enclosed import Level, hull
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Result, mpmath_numbers
@@ -19,13 +21,8 @@ from hpinv.results.spectrum import Spectrum
 _COLUMNS = ("lower", "upper", "weight_lower", "weight_upper", "multiplicity", "index", "weight_below")
 
 
-def _between(lower: arb, upper: arb) -> arb:
-    with precision(max(lower.bits(), upper.bits()) + 64):
-        return lower.union(upper)
-
-
 def _ends_text(lower: arb, upper: arb) -> tuple[str, str]:
-    digits = max(useful_digits(_between(lower, upper)) + 1, 4)
+    digits = max(useful_digits(hull(lower, upper)) + 1, 4)
     return lower_text(lower, digits), upper_text(upper, digits)
 
 
@@ -39,39 +36,12 @@ def _energy_text(energy: arb) -> tuple[str, str]:
     return exact_text(shown), upper_text(ball(radius + abs(shown - middle)), 3)
 
 
-@dataclass(frozen=True, eq=False)
-class Level:
-    """An interval that holds spectrum. All bounds are exact ``arb`` numbers."""
-
-    lower: arb
-    upper: arb
-    #: Bounds on the whole weight in the interval. With ``terms``, on the amplitude.
-    weight_lower: arb
-    weight_upper: arb
-    #: The most weight that lies between the previous level, or -∞, and this one.
-    weight_below: arb
-    #: The number of states in the interval, if it is proved.
-    multiplicity: int | None = None
-    #: The number of states below the interval, if it is proved.
-    index: int | None = None
-
-    @property
-    @isolated
-    def energy(self) -> arb:
-        """A ball that holds the interval."""
-        return _between(self.lower, self.upper)
-
-    @property
-    @isolated
-    def weight(self) -> arb:
-        """A ball that holds the weight."""
-        return _between(self.weight_lower, self.weight_upper)
-
-    def _fields(self) -> tuple[Any, ...]:
-        bounds = (*_ends_text(self.lower, self.upper), *_ends_text(self.weight_lower, self.weight_upper))
-        return (*bounds, self.multiplicity, self.index, upper_text(self.weight_below, 3))
+def _fields(level: Level) -> tuple[Any, ...]:
+    bounds = (*_ends_text(level.lower, level.upper), *_ends_text(level.weight_lower, level.weight_upper))
+    return (*bounds, level.multiplicity, level.index, upper_text(level.weight_below, 3))
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Levels(Result):
     """Disjoint intervals that each hold spectrum, in rising order."""
@@ -80,7 +50,7 @@ class Levels(Result):
     #: All spectrum below this exact number lies in the intervals. None where that is not proved.
     complete_below: arb | None = None
     #: Gives the curve that ``plot`` draws the levels over, if one can be had.
-    _backdrop: Callable[[], Spectrum | None] | None = None
+    _curve: Callable[[], Spectrum | None] | None = None
 
     def __len__(self) -> int:
         return len(self.levels)
@@ -111,7 +81,7 @@ class Levels(Result):
         if limit is None:
             return None
         below = [level.upper for level in self if level.upper < limit]
-        return lower_text(limit, 3 + (max(useful_digits(_between(below[-1], limit)), 4) if below else 9))
+        return lower_text(limit, 3 + (max(useful_digits(hull(below[-1], limit)), 4) if below else 9))
 
     def _table(self) -> Table:
         def row(level: Level) -> dict[str, str]:
@@ -133,11 +103,11 @@ class Levels(Result):
         return Table.of(columns, [[cells[name] for name in columns] for cells in rows])
 
     def _columns(self) -> Table:
-        rows = [["" if cell is None else str(cell) for cell in level._fields()] for level in self]
+        rows = [["" if cell is None else str(cell) for cell in _fields(level)] for level in self]
         return Table.of(_COLUMNS, rows)
 
     def _payload(self) -> dict[str, Any]:
-        levels = [dict(zip(_COLUMNS, level._fields())) for level in self]
+        levels = [dict(zip(_COLUMNS, _fields(level))) for level in self]
         return {"levels": levels, "complete_below": self._complete_text()}
 
     def _summary(self) -> list[str]:
@@ -147,7 +117,7 @@ class Levels(Result):
         return lines
 
     def _draw(self, figure: Any) -> None:
-        curve = self._backdrop() if self._backdrop else None
+        curve = self._curve() if self._curve else None
         ends = [[plots.drawable(x) for x in row] for row in self.to_numpy()]
         if curve is None:
             panels = [figure.subplots()]

@@ -6,14 +6,12 @@ from fractions import Fraction
 
 from hpinv.balls.precision import isolated
 from hpinv.errors import ContradictionError, InputError, ProofError
-from hpinv.proofs.levels.consistency import check_convex, check_levels
-from hpinv.proofs.levels.findings import Weights
+from hpinv.plans.levels.row_source import best_digits, table_of
+from hpinv.proofs.levels.enclosed import Weights
 from hpinv.reading.samples import Reading, Samples
 from hpinv.reading.stated_errors import with_beta_stated
-from hpinv.routes.levels.supply import best_digits
-from hpinv.routes.levels.survey import survey, survey_work
-from hpinv.routes.levels.tables import table_of
-from hpinv.routes.terms import table_terms, terms_work
+from hpinv.routes.levels.exponential_sum import table_terms, terms_work
+from hpinv.routes.levels.positivity import checked_levels, levels_work
 from hpinv.sources.source import Source
 from hpinv.work import allowance
 
@@ -36,7 +34,7 @@ def narrowed(source: Source, terms: int | None = None) -> Source:
         return source
     digits = best_digits(samples.enclosures())
     rows = len(samples)
-    work = survey_work(digits, False, rows) if terms is None else terms_work(terms, digits, rows)
+    work = levels_work(digits, False, rows) if terms is None else terms_work(terms, digits, rows)
     if work * len(samples.readings) > allowance():
         return source
     test = _check_positive if terms is None else lambda exact: table_terms(exact, terms)
@@ -83,6 +81,4 @@ def _refutation(samples: Samples, reading: Reading, test: Callable[[Samples], ob
 
 
 def _check_positive(samples: Samples) -> None:
-    table = table_of(samples)
-    check_convex(table)
-    check_levels(table, survey(table, Weights(), lambda _: False).findings)
+    checked_levels(table_of(samples), Weights())

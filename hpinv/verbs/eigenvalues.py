@@ -1,6 +1,6 @@
 """``hpinv.eigenvalues``: intervals that hold the levels."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any, Literal, Unpack
 
@@ -11,35 +11,28 @@ from hpinv.balls import numbers as exactly
 from hpinv.balls.numbers import Number, ball, brief, fraction
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.errors import ContradictionError, GoalError, InputError
-from hpinv.plans.levels.goal import Goal, pursue
+from hpinv.plans.levels.goal import Goal
 from hpinv.proofs.hypotheses import Hypothesis, stated, verdict
-from hpinv.proofs.levels.findings import Findings, Weights
-from hpinv.proofs.levels.kernels import Rows
+from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
 from hpinv.results.levels import Levels
-from hpinv.routes.levels.logarithmic import Logarithmic
-from hpinv.routes.levels.supply import Calls, Table, best_digits
-from hpinv.routes.levels.survey import Survey, rows_needed, survey, survey_work, table_survey
+from hpinv.routes.levels.outcome import Outcome
+from hpinv.routes.levels.problem import LevelProblem
 from hpinv.routes.mellin.log_samples import is_logarithmic
 from hpinv.routes.readings import narrowed
-from hpinv.routes.terms import called_terms, table_terms, terms_work
 from hpinv.routes.weights.tolerant import checked
-from hpinv.sources.convergence import convergence, on_whole_axis
+from hpinv.sources.convergence import convergence
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
-from hpinv.sources.function import RoundedFunction
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
-from hpinv.verbs.backdrop import backdrop
 from hpinv.verbs.calling import verb
-from hpinv.work import foresee, spend
+from hpinv.verbs.level_curve import level_curve
 
-_DEFAULT_SAMPLE_DIGITS = 50
 _MOST_LEVELS = 1000
 _MOST_TERMS = 100
-_CANCELLING = "a function must keep its accuracy at small and large beta too, where differences cancel"
 
 
 @verb
@@ -92,8 +85,8 @@ def eigenvalues(
     given = source(transform, **options)
     check_one_sample(given)
     given = narrowed(given, terms)
-    mirrored = isinstance(given.origin, Samples) and given.origin.period is not None
-    if not mirrored:  # The survey of a periodic table leaves out its contact terms.
+    mirrored = isinstance(given.origin, Samples) and given.origin.kernel.even
+    if not mirrored:  # The route for a periodic table leaves out its contact terms.
         given = checked(given, positive=terms is None)
     origin = given.origin
     if grid != "auto" and (terms or (isinstance(origin, Samples) and not is_logarithmic(origin))):
@@ -103,7 +96,13 @@ def eigenvalues(
     integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
     known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=_whole_weight(given, facts))
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
-    return _Job(given, facts, known, terms, goal, grid == "logarithmic").run()
+    problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic")
+    found, obstacle = problem.solve()
+    if goal.unmet(found.enclosed):
+        message = f"asked for {goal}, but only {goal.reached(found.enclosed)} could be proved: {obstacle}"
+        raise GoalError(message + _doubt(problem, found.enclosed), _result(problem, found, found.enclosed))
+    wanted = goal.wanted(found.enclosed)
+    return _result(problem, replace(found, reason=goal.remark(found.enclosed) or found.reason), wanted)
 
 
 def _whole_weight(given: Source, facts: Properties) -> Fraction | None:
@@ -117,144 +116,58 @@ def _whole_weight(given: Source, facts: Properties) -> Fraction | None:
     return fraction(at_zero.upper()) if at_zero < ball(envelope.size) else envelope.size
 
 
-def _how_to_get_digits(given: Source) -> str:
-    if isinstance(given.origin, Samples) or given.accuracy.noise:
+def _doubt(problem: LevelProblem, enclosed: EnclosedLevels) -> str:
+    """What else may keep a goal out of reach."""
+    if problem.goal.too_wide(enclosed):
         return ""
-    if given.origin.most_digits:
-        return ", such as those of a function on mpmath numbers or arb"
-    return " (sample_digits, --sample-digits)"
+    if problem.terms:
+        return ". The sum may have fewer terms (--terms), or rates that are complex or repeated"
+    return ". There may be no more levels, or an interval may hold several that are very close"
 
 
-@dataclass(frozen=True)
-class _Job:
-    source: Source
-    facts: Properties
-    known: Weights
-    terms: int | None
-    goal: Goal
-    logarithmic: bool
+def _about_the_measure(problem: LevelProblem) -> tuple[Hypothesis, ...]:
+    """What the arguments state about the measure, and the source has not proved."""
+    known, facts = problem.weights, problem.facts
+    if problem.terms is not None:
+        lines: tuple[str, ...] = (f"F is a sum of exactly {problem.terms} real exponential(s)",)
+    else:
+        lines = Properties(
+            positive=not facts.positive, integer=known.integer and not facts.integer
+        ).describe()
+    if known.min_weight is not None and not (facts.integer and known.min_weight <= 1):
+        lines += (f"the measure consists of levels of weight at least {exact_text(known.min_weight)}",)
+    return stated(*lines, *("no energy is negative",) * known.mirrored)
 
-    def run(self) -> Levels:
-        given, goal = self.source, self.goal
-        if goal and isinstance(given.origin, Evaluator) and not (given.sample_digits or given.accuracy.noise):
-            foresee(0, retry=self._work(given.origin, min(2 * goal.first_sample_digits(), limits.DIGITS)))
-            found, obstacle = pursue(goal, self._attempt)
-        else:
-            found = self._attempt(given.sample_digits or _DEFAULT_SAMPLE_DIGITS)
-            obstacle = "it needs more accurate samples" + _how_to_get_digits(given)
-        if goal.unmet(found.findings):
-            message = f"asked for {goal}, but only {goal.reached(found.findings)} could be proved: {obstacle}"
-            raise GoalError(message + self._doubt(found.findings), self._result(found, found.findings))
-        wanted = goal.wanted(found.findings)
-        if more := len(found.findings.levels) - len(wanted.levels):
-            found = replace(found, verdict=f"{more} more level(s) were found, and are not asked for")
-        elif len(wanted.levels) < (goal.count or 0):
-            note = f"asked for {goal.count} levels, but these {len(wanted.levels)} hold the whole spectrum"
-            close = ". An interval holds a multiple level, or several that are very close"
-            found = replace(found, verdict=note + close * goal.may_split(wanted))
-        return self._result(found, wanted)
 
-    def _doubt(self, findings: Findings) -> str:
-        """What else may keep a goal out of reach."""
-        if self.goal.too_wide(findings):
-            return ""
-        if self.terms:
-            return ". The sum may have fewer terms (--terms), or rates that are complex or repeated"
-        return ". There may be no more levels, or an interval may hold several that are very close"
-
-    def _attempt(self, sample_digits: int) -> Survey:
-        origin = self.source.origin
-        try:
-            if self.logarithmic:
-                return self._on_logarithmic(sample_digits)
-            if isinstance(origin, Samples):
-                return self._on_table(origin)
-            return self._on_calls(origin, sample_digits)
-        except ContradictionError as error:
-            doubts = [origin.guess, _CANCELLING if isinstance(origin, RoundedFunction) else None]
-            if not any(doubts):
-                raise
-            raise ContradictionError(f"{error}. Note that {'; '.join(filter(None, doubts))}") from error
-
-    def _on_logarithmic(self, digits: int) -> Survey:
-        given, gap = self.source, self.facts.completed_by(self.source.stated).gap
-        on_whole_axis(given, "a logarithmic grid")
-        if isinstance(given.origin, Samples):
-            digits = best_digits(given.origin.enclosures())
-        elif given.exact:
-            given = replace(given, accuracy=replace(given.accuracy, sample_digits=digits))
-        spend(4 * survey_work(digits, True), "ask for fewer digits or levels")
-        given = replace(given, stated=replace(given.stated, positive=True))
-        return Logarithmic(given, self.known, digits).survey(gap)
-
-    def _on_table(self, samples: Samples) -> Survey:
-        table, remedy = (
-            Table(Rows(samples.beta, samples.enclosures())),
-            "state fewer sample_digits (--sample-digits)",
+def _unused(problem: LevelProblem, enclosed: EnclosedLevels) -> tuple[str, ...]:
+    """Check a stated gap, and name the hypotheses that the proofs had no use for."""
+    said = problem.source.stated
+    if said.gap is not None and enclosed.levels and enclosed.levels[0].upper < ball(said.gap):
+        raise ContradictionError(
+            f"there is spectrum below E = {upper_text(enclosed.levels[0].upper, 6)}, "
+            f"so gap (--gap) cannot be {exact_text(said.gap)}"
         )
-        if self.terms is not None:
-            rows = len(samples) if samples.sigmas else 0
-            spend(terms_work(self.terms, table.digits, rows), remedy)
-            return table_terms(samples, self.terms)
-        spend(survey_work(table.digits, table.uniform, len(samples)), remedy)
-        return table_survey(samples, self.known, self.goal.too_wide)
+    names = [f.name for f in fields(said) if getattr(said, f.name) is not f.default]
+    names = [name for name in names if not problem.logarithmic and (name != "positive" or problem.terms)]
+    return (f"not needed, and so not assumed: {', '.join(names)}",) if names else ()
 
-    def _work(self, evaluator: Evaluator, digits: int) -> float:
-        work = survey_work(digits, True) if self.terms is None else terms_work(self.terms, digits, 0)
-        return work + evaluator.work(rows_needed(digits), digits)
 
-    def _on_calls(self, evaluator: Evaluator, digits: int) -> Survey:
-        spend(self._work(evaluator, digits), "ask for fewer digits or levels")
-        calls = Calls(self.source, digits)
-        if self.terms is not None:
-            found = called_terms(calls, self.terms)
-        else:  # Where more digits can be had, they narrow the levels faster than further looks.
-            found = survey(
-                calls, self.known, self.goal.too_wide if self.source.sample_digits else lambda _: False
-            )
-        if calls.refusal is not None and not calls.answered:
-            raise calls.refusal
-        return replace(found, parameters={"sample_digits": digits, **found.parameters})
-
-    def _about_the_measure(self) -> tuple[Hypothesis, ...]:
-        """What the arguments state about the measure, and the source has not proved."""
-        known, facts = self.known, self.facts
-        if self.terms is not None:
-            lines: tuple[str, ...] = (f"F is a sum of exactly {self.terms} real exponential(s)",)
-        else:
-            lines = Properties(
-                positive=not facts.positive, integer=known.integer and not facts.integer
-            ).describe()
-        if known.min_weight is not None and not (facts.integer and known.min_weight <= 1):
-            lines += (f"the measure consists of levels of weight at least {exact_text(known.min_weight)}",)
-        return stated(*lines, *("no energy is negative",) * known.mirrored)
-
-    def _unused(self, findings: Findings) -> tuple[str, ...]:
-        """Check a stated gap, and name the hypotheses that the proofs had no use for."""
-        said = self.source.stated
-        if said.gap is not None and findings.levels and findings.levels[0].upper < ball(said.gap):
-            raise ContradictionError(
-                f"there is spectrum below E = {upper_text(findings.levels[0].upper, 6)}, "
-                f"so gap (--gap) cannot be {exact_text(said.gap)}"
-            )
-        names = [f.name for f in fields(said) if getattr(said, f.name) is not f.default]
-        names = [name for name in names if not self.logarithmic and (name != "positive" or self.terms)]
-        return (f"not needed, and so not assumed: {', '.join(names)}",) if names else ()
-
-    def _result(self, found: Survey, findings: Findings) -> Levels:
-        given = self.source
-        settings: dict[str, Any] = {"weights": "integer" if self.known.integer else "positive"}
-        settings = {"terms": self.terms} if self.terms else settings | {"min_weight": self.known.min_weight}
-        amplitudes = [level.weight_lower for level in found.findings.levels]
-        positive = self.terms is None or (bool(amplitudes) and all(a >= 0 for a in amplitudes))
-        notes = (*given.value_notes, found.verdict, *found.notes, *self._unused(findings))
-        proof = (*self._about_the_measure(), *convergence(given).hypotheses, *found.hypotheses)
-        return Levels(
-            claim="levels",
-            **verdict(given.value_hypotheses, proof, notes),
-            source=given.label,
-            parameters=settings | found.parameters,
-            levels=tuple(findings.levels),
-            complete_below=findings.complete_below,
-            _backdrop=backdrop(given, findings.levels, positive, found.kept),
-        )
+def _result(problem: LevelProblem, found: Outcome, enclosed: EnclosedLevels) -> Levels:
+    given = problem.source
+    settings: dict[str, Any] = {"weights": "integer" if problem.weights.integer else "positive"}
+    settings = (
+        {"terms": problem.terms} if problem.terms else settings | {"min_weight": problem.weights.min_weight}
+    )
+    amplitudes = [level.weight_lower for level in found.enclosed.levels]
+    positive = problem.terms is None or (bool(amplitudes) and all(a >= 0 for a in amplitudes))
+    notes = (*given.value_notes, found.reason, *found.notes, *_unused(problem, enclosed))
+    proof = (*_about_the_measure(problem), *convergence(given).hypotheses, *enclosed.hypotheses)
+    return Levels(
+        claim="levels",
+        **verdict(given.value_hypotheses, proof, notes),
+        source=given.label,
+        parameters=settings | found.parameters,
+        levels=tuple(enclosed.levels),
+        complete_below=enclosed.complete_below,
+        _curve=level_curve(given, enclosed.levels, positive, found.kept),
+    )

@@ -303,7 +303,7 @@ def test_signed_terms_with_a_constant_at_any_scale():
 def test_signed_terms_are_not_drawn_over_a_curve_that_assumes_positivity():
     beta = np.arange(20) / 4
     result = hpinv.eigenvalues((beta, np.exp(-beta) - 1e-3 * np.exp(-3 * beta)), sample_digits=9, terms=2)
-    assert weighs(result[1], "-0.001") and result._backdrop.source is None
+    assert weighs(result[1], "-0.001") and result._curve.source is None
 
 
 def test_too_many_terms_give_none_and_the_reason():

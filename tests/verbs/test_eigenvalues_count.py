@@ -5,8 +5,7 @@ import pytest
 from flint import arb
 
 import hpinv
-from hpinv.proofs.levels.findings import Findings, Weights
-from hpinv.results.levels import Level
+from hpinv.proofs.levels.enclosed import EnclosedLevels, Level, Weights
 from tests.verbs.test_eigenvalues import holds
 
 DOUBLE = [[2, 1, 1], [1, 2, 1], [1, 1, 2]]
@@ -49,6 +48,6 @@ def test_a_level_too_high_to_be_seen_is_not_denied():
 
 
 def test_none_is_left_only_past_the_ceiling_or_with_no_weight_to_spare():
-    found = Findings([Level(arb(0), arb(1), arb(2), arb(2), arb(0))], arb(5))
+    found = EnclosedLevels([Level(arb(0), arb(1), arb(2), arb(2), arb(0))], arb(5))
     assert [Weights(True, ceiling=top).none_left(found) for top in (4, 5)] == [True, False]
     assert [Weights(True, whole_weight=all).none_left(found) for all in (2, 3)] == [True, False]

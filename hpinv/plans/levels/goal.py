@@ -1,19 +1,12 @@
-"""A goal: the lowest so many levels, to so many digits."""
+"""A goal: the lowest so many levels, to so many digits. It judges levels, and says what digits to try."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import arb
 
-from hpinv import limits
 from hpinv.balls.numbers import log_size
-from hpinv.errors import LimitError
-from hpinv.proofs.levels.findings import Findings, Weights
-from hpinv.results.levels import Level
-from hpinv.routes.levels.survey import Survey
-
-_PATIENCE = 2
+from hpinv.proofs.levels.enclosed import EnclosedLevels, Level, Weights
 
 
 @dataclass(frozen=True)
@@ -37,18 +30,18 @@ class Goal:
         levels = "the lowest level" if (self.count or 1) == 1 else f"the lowest {self.count} levels"
         return levels + (f" to {self.digits} digits" if self.digits else "")
 
-    def _eligible(self, findings: Findings) -> list[Level]:
-        levels = findings.levels if self.weights.floor is None else findings.complete()
+    def _eligible(self, enclosed: EnclosedLevels) -> list[Level]:
+        levels = enclosed.levels if self.weights.floor is None else enclosed.complete()
         uncounted = (j for j, level in enumerate(levels) if self.weights.integer and not level.multiplicity)
         return levels[: next(uncounted, None)]
 
-    def _needed(self, findings: Findings) -> int:
+    def _needed(self, enclosed: EnclosedLevels) -> int:
         count = self.count or 1
-        return min(count, len(findings.complete())) if self.weights.none_left(findings) else count
+        return min(count, len(enclosed.complete())) if self.weights.none_left(enclosed) else count
 
-    def may_split(self, findings: Findings) -> bool:
+    def may_split(self, enclosed: EnclosedLevels) -> bool:
         """Whether there are fewer levels than were asked for, and one of them has room for two."""
-        return len(findings.levels) < (self.count or 0) and not all(map(self.weights.single, findings.levels))
+        return len(enclosed.levels) < (self.count or 0) and not all(map(self.weights.single, enclosed.levels))
 
     def _sharp(self, level: Level) -> bool:
         """Whether the radius is at most 10^-digits · max(1, |E|), with a margin for printing."""
@@ -57,31 +50,42 @@ class Goal:
         energy = level.energy
         return bool(1.125 * energy.rad() * arb(10) ** self.digits <= energy.abs_lower().max(arb(1)))
 
-    def reached(self, findings: Findings) -> int:
+    def reached(self, enclosed: EnclosedLevels) -> int:
         """How many of the lowest levels are as good as is asked."""
-        levels = self._eligible(findings)
+        levels = self._eligible(enclosed)
         return next((j for j, level in enumerate(levels) if not self._sharp(level)), len(levels))
 
-    def unmet(self, findings: Findings) -> bool:
-        return bool(self) and self.reached(findings) < self._needed(findings)
+    def unmet(self, enclosed: EnclosedLevels) -> bool:
+        return bool(self) and self.reached(enclosed) < self._needed(enclosed)
 
-    def wanted(self, findings: Findings) -> Findings:
-        """Of findings that meet the goal, the levels that were asked for."""
-        return findings.lowest(self.count or self.reached(findings)) if self else findings
+    def wanted(self, enclosed: EnclosedLevels) -> EnclosedLevels:
+        """Of levels that meet the goal, those that were asked for."""
+        return enclosed.lowest(self.count or self.reached(enclosed)) if self else enclosed
 
-    def too_wide(self, findings: Findings) -> bool:
+    def remark(self, enclosed: EnclosedLevels) -> str:
+        """For levels that meet the goal, a note if they are more or fewer than were asked for."""
+        wanted = self.wanted(enclosed)
+        if more := len(enclosed.levels) - len(wanted.levels):
+            return f"{more} more level(s) were found, and are not asked for"
+        if len(wanted.levels) >= (self.count or 0):
+            return ""
+        note = f"asked for {self.count} levels, but these {len(wanted.levels)} hold the whole spectrum"
+        close = ". An interval holds a multiple level, or several that are very close"
+        return note + close * self.may_split(wanted)
+
+    def too_wide(self, enclosed: EnclosedLevels) -> bool:
         """Whether the levels are all there, and only their digits are short."""
-        return self.unmet(findings) and len(self._eligible(findings)) >= self._needed(findings)
+        return self.unmet(enclosed) and len(self._eligible(enclosed)) >= self._needed(enclosed)
 
-    def progress(self, findings: Findings) -> tuple[bool, int, int]:
+    def progress(self, enclosed: EnclosedLevels) -> tuple[bool, int, int]:
         """Rises for as long as more digits in the samples bring the goal nearer."""
-        levels = self._eligible(findings)[: self.count or 1]
+        levels = self._eligible(enclosed)[: self.count or 1]
         widest = max((log_size(level.energy.rad()) for level in levels), default=0.0)
-        return not self.unmet(findings), len(levels), -math.ceil(widest / 2) if self.too_wide(findings) else 0
+        return not self.unmet(enclosed), len(levels), -math.ceil(widest / 2) if self.too_wide(enclosed) else 0
 
-    def counting_digits(self, findings: Findings) -> int:
+    def counting_digits(self, enclosed: EnclosedLevels) -> int:
         """To tell a least weight beside a heavy level, samples need at least the digits of their ratio."""
-        floor, levels = self.weights.floor, findings.levels[: self.count or 1]
+        floor, levels = self.weights.floor, enclosed.levels[: self.count or 1]
         sizes = [log_size(x.weight_lower) - log_size(floor) for x in levels if floor and x.weight_lower > 0]
         return math.ceil(1.5 * max(sizes, default=0) / math.log(10))
 
@@ -90,22 +94,3 @@ class Goal:
         count, floor, whole = self.count or 1, self.weights.floor, self.weights.whole_weight
         count = min(count, whole // floor) if whole and floor else count
         return 12 + 4 * count + math.ceil((self.digits or 0) * (1.1 if self.sharp else 2.8))
-
-
-def pursue(goal: Goal, attempt: Callable[[int], Survey]) -> tuple[Survey, str]:
-    """Double the samples' digits until the goal is met. Gives the best survey, and why it stopped short."""
-    sample_digits = min(goal.first_sample_digits(), limits.DIGITS)
-    best, idle = attempt(sample_digits), 0
-    while goal.unmet(best.findings) or goal.may_split(best.findings):
-        if idle == _PATIENCE:
-            return best, f"samples of {sample_digits} digits bring it no nearer"
-        if sample_digits == limits.DIGITS:
-            return best, f"samples are limited to {limits.DIGITS:,} digits"
-        sample_digits = min(max(2 * sample_digits, goal.counting_digits(best.findings)), limits.DIGITS)
-        try:
-            again = attempt(sample_digits)
-        except LimitError as error:
-            return best, str(error)
-        idle = 0 if goal.progress(again.findings) > goal.progress(best.findings) else idle + 1
-        best = best if idle else again
-    return best, ""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import bits_for, precision
-from hpinv.plans.levels.nodes import no_positive_measure
-from hpinv.routes.levels.supply import Supply
+from hpinv.plans.levels.row_source import RowSource
+from hpinv.proofs.levels.rows import check_signs
 
 #: The scale is sought between 4^-REACH and 4^REACH, which is about 1e50.
 REACH = 84
@@ -31,25 +31,24 @@ def power_of_two(x: Fraction) -> Fraction:
     return Fraction(2) ** round(log_size(x) / math.log(2))
 
 
-def _shape(supply: Supply, beta: Fraction) -> _Shape | None:
-    rows = supply.near([beta, 2 * beta, 4 * beta])
-    if any(value < 0 for value in rows.values):
-        raise no_positive_measure("a value is negative")
-    if len(rows.beta) < 3 or rows.beta[2] > supply.edge + 64 * beta or not all(v > 0 for v in rows.values):
+def _shape(source: RowSource, beta: Fraction) -> _Shape | None:
+    rows = source.near([beta, 2 * beta, 4 * beta])
+    check_signs(rows)
+    if len(rows.beta) < 3 or rows.beta[2] > source.edge + 64 * beta or not all(v > 0 for v in rows.values):
         return None
     (a, b, c), share = rows.values, ball(rows.beta[1] - rows.beta[0]) / ball(rows.beta[2] - rows.beta[0])
     change = (c / a).log()
     return _Shape(max(0.0, float(((a / b).log() + share * change).lower())), float(change.abs_lower()))
 
 
-def natural_scale(supply: Supply, centre: Fraction) -> Fraction | None:
+def natural_scale(source: RowSource, centre: Fraction) -> Fraction | None:
     """About 1 / (the lowest gap): the end of the stretch of β, nearest ``centre``, over which ln F bends."""
     shapes: dict[Fraction, _Shape] = {}
-    with precision(bits_for(supply.digits) + 4 * REACH + 64):
-        # A bend shows over about 0.8 powers of 4 for each digit, so far scales can be probed sparsely.
-        powers = (j for j in outward(REACH) if abs(j) <= 3 or j % min(supply.digits // 2 + 1, 12) == 0)
+    with precision(bits_for(source.digits) + 4 * REACH + 64):
+        # A bend shows over about 0.8 powers of 4 for each digit, so far scales can be tried sparsely.
+        powers = (j for j in outward(REACH) if abs(j) <= 3 or j % min(source.digits // 2 + 1, 12) == 0)
         for beta in (centre * Fraction(4) ** j for j in powers):
-            if (shape := _shape(supply, beta)) is not None:
+            if (shape := _shape(source, beta)) is not None:
                 shapes[beta] = shape
                 if shape.bend > _CLEAR:
                     break
@@ -62,7 +61,7 @@ def natural_scale(supply: Supply, centre: Fraction) -> Fraction | None:
             change = shapes[beta].change
             return power_of_two(2 * beta / Fraction(change)) if 0 < change < math.inf else start
         for j in range(1, REACH):
-            shape = _shape(supply, start * 4**j)
+            shape = _shape(source, start * 4**j)
             if shape is None or shape.bend <= peak / 8:
                 return start * 4 ** (j - 1)
             peak = max(peak, shape.bend)

@@ -5,24 +5,23 @@ So its values at evenly spaced exponents are a uniform table, and the levels in 
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-
-from flint import arb
 
 from hpinv.balls.numbers import fraction, short_decimal
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import ContradictionError, HpinvError, InputError
+from hpinv.plans.levels.row_source import FixedRows
 from hpinv.plans.levels.scale import natural_scale
 from hpinv.proofs.hypotheses import is_rigorous
-from hpinv.proofs.levels.findings import Findings, Weights
-from hpinv.proofs.levels.kernels import Rows
-from hpinv.proofs.levels.refine import narrowed
+from hpinv.proofs.levels.enclosed import Weights
+from hpinv.proofs.levels.merging import in_energy, merged
+from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
-from hpinv.routes.levels.supply import Calls, Table
-from hpinv.routes.levels.survey import Survey, survey
+from hpinv.routes.levels.outcome import Outcome, furthest
+from hpinv.routes.levels.positivity import positive_levels
+from hpinv.routes.levels.sampled_rows import SampledRows
 from hpinv.routes.mellin.real_moments import exponent_range, real_moments
 from hpinv.sources.source import Source
 
@@ -32,19 +31,17 @@ _FINE, _COARSE = Fraction(1, 4), Fraction(1)
 _SHARES = (0.9, 0.7, 0.5)
 _MOST_SHIFTS = 3
 _CLOSER = 8
-#: No limit in ξ is taken past this, so that e^ξ stays printable.
-_FAR = 10_000
 
 
 @dataclass(frozen=True)
 class Logarithmic:
-    """The survey of a source that is stated to be positive, whose samples have so many digits."""
+    """The route for a source that is stated to be positive, whose samples have so many digits."""
 
     source: Source
     weights: Weights
     digits: int
 
-    def survey(self, gap: Fraction | None) -> Survey:
+    def levels(self, gap: Fraction | None) -> Outcome:
         """The levels, seen from the origin or from below a ``gap`` that is not positive, and then closer."""
         shift = Fraction(0)
         if gap is not None and gap <= 0:
@@ -64,16 +61,16 @@ class Logarithmic:
         if self._noisy:
             scale = None
         elif isinstance(origin, Samples):
-            scale = natural_scale(Table(Rows(origin.beta, origin.enclosures())), origin.beta[-1] / 4)
+            scale = natural_scale(FixedRows(Rows(origin.beta, origin.enclosures())), origin.beta[-1] / 4)
         else:
-            scale = natural_scale(Calls(self.source, self.digits), Fraction(1))
+            scale = natural_scale(SampledRows(self.source, self.digits), Fraction(1))
         return short_decimal(1 / (scale or Fraction(1)), 1)
 
-    def _shifted_closer(self, found: Survey, shift: Fraction) -> Survey:
+    def _shifted_closer(self, found: Outcome, shift: Fraction) -> Outcome:
         """The paper's refinement. No level lies below the first interval, so that guards each new shift."""
-        findings, looks = found.findings, 0
-        while findings.complete() and looks < _MOST_SHIFTS:
-            ground = findings.levels[0]
+        enclosed, shifts = found.enclosed, 0
+        while enclosed.complete() and shifts < _MOST_SHIFTS:
+            ground = enclosed.levels[0]
             distance = short_decimal((fraction(ground.lower) - shift) / _CLOSER, 2)
             gap = math.floor(8 * fraction(ground.lower) / distance) * distance / 8
             shift, guarded = gap - distance, replace(self.source, stated=replace(self.source.stated, gap=gap))
@@ -84,13 +81,14 @@ class Logarithmic:
             except HpinvError:
                 break
             with precision(2 * bits_for(self.digits) + 64):
-                closer = narrowed(findings, again.findings, self.weights)
-            if is_rigorous(found.hypotheses) and not is_rigorous(again.hypotheses):
+                closer = merged(enclosed, again.enclosed, self.weights)
+            if is_rigorous(enclosed.hypotheses) and not is_rigorous(again.enclosed.hypotheses):
                 break
             if not 2 * closer.levels[0].energy.rad() < ground.energy.rad():
                 break
-            findings, looks = closer, looks + 1
-        return replace(found, findings=findings, parameters={**found.parameters, "refinements": looks})
+            # The new gap is proved by the first interval, so it is no assumption.
+            enclosed, shifts = closer._replace(hypotheses=enclosed.hypotheses), shifts + 1
+        return replace(found, enclosed=enclosed, parameters={**found.parameters, "refinements": shifts})
 
     def _exponents(self, shift: Fraction, step: Fraction) -> list[Fraction]:
         low, high = exponent_range(self.source, shift)
@@ -101,7 +99,7 @@ class Logarithmic:
             first = low + 4 * step
         return [first + k * step for k in range(count)]
 
-    def _from(self, shift: Fraction, step: Fraction) -> Survey:
+    def _from(self, shift: Fraction, step: Fraction) -> Outcome:
         try:
             exponents = self._exponents(shift, step)
             moments = real_moments(self.source, exponents, shift)
@@ -113,27 +111,12 @@ class Logarithmic:
         weights = replace(self.weights, shift=shift)
         bits = [max(value.rel_accuracy_bits(), 0) for value in moments.values[:-2]]
         starts = {next(k for k, b in enumerate(bits) if b >= share * max(bits)) for share in _SHARES}
-        tables = (Table(Rows(exponents[k:], moments.values[k:])) for k in sorted(starts))
-        surveys = (survey(table, weights, lambda _: False) for table in tables)
-        best = max(surveys, key=lambda found: (len(found.findings.complete()), len(found.findings.levels)))
+        tables = (FixedRows(Rows(exponents[k:], moments.values[k:])) for k in sorted(starts))
+        best = furthest(positive_levels(table, weights) for table in tables)
         # The verb lists positivity, unless the source has proved it.
         used = [each for each in moments.hypotheses if each.text not in Properties(positive=True).describe()]
-        return Survey(
-            _in_energy(best.findings, weights.energy),
-            best.verdict,
-            (*best.hypotheses, *used),
+        return Outcome(
+            in_energy(best.enclosed, weights)._replace(hypotheses=(*best.enclosed.hypotheses, *used)),
+            best.reason,
             {"grid": "logarithmic", "shift": shift, "moments": best.parameters.get("samples")},
-        )
-
-
-def _in_energy(findings: Findings, energy: Callable[[arb], arb]) -> Findings:
-    """E = shift + e^ξ, rounded outward by far less than an interval's margin."""
-    ends = [end for level in findings.levels for end in (level.lower, level.upper)]
-    with precision(max((end.bits() for end in ends), default=0) + 256):
-        levels = [
-            replace(x, lower=energy(x.lower).lower(), upper=energy(x.upper).upper()) for x in findings.levels
-        ]
-        limit = findings.complete_below
-        return Findings(
-            levels, None if limit is None else energy(limit if limit < _FAR else arb(_FAR)).lower()
         )

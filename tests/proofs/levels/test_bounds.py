@@ -13,18 +13,22 @@ from hypothesis import strategies as st
 import hpinv
 from hpinv.balls.numbers import ball, widen
 from hpinv.balls.precision import precision
-from hpinv.plans.levels import placing
-from hpinv.proofs.levels import inequalities as prove
-from hpinv.proofs.levels.certificate import Certificate
-from hpinv.proofs.levels.consistency import check_convex, check_levels
-from hpinv.proofs.levels.findings import Findings, Weights, guarded
-from hpinv.proofs.levels.kernels import Rows, kernels_for
-from hpinv.proofs.levels.refine import narrowed, spliced
+from hpinv.plans.levels.cuts import temple
+from hpinv.plans.levels.row_source import table_of
+from hpinv.plans.levels.trial import Planner
+from hpinv.proofs.hypotheses import stated
+from hpinv.proofs.levels import weight_bounds as prove
+from hpinv.proofs.levels.enclosed import EnclosedLevels, Level, Weights, guarded
+from hpinv.proofs.levels.hermite import hermite_basis
+from hpinv.proofs.levels.merging import merged
+from hpinv.proofs.levels.rows import Rows, check_convex, check_levels, without_jitter
+from hpinv.proofs.levels.table_rows import _moves_to_uniform
+from hpinv.proofs.levels.witness import around
 from hpinv.reading.samples import Samples
-from hpinv.results.levels import Level
+from hpinv.results.levels import _fields
 from hpinv.routes.levels import logarithmic
-from hpinv.routes.levels.supply import Calls, Table, without_jitter
-from hpinv.routes.levels.tables import _moves_to_uniform, table_of
+from hpinv.routes.levels.outcome import Outcome, combined
+from hpinv.routes.levels.sampled_rows import SampledRows
 from tests.proofs.levels.test_inequalities import GRIDS, NODES, atoms, transform
 from tests.verbs.test_eigenvalues import holds, oscillator_table
 
@@ -41,13 +45,13 @@ def exact(*pairs):
     return [(Fraction(e), Fraction(w)) for e, w in pairs]
 
 
-def kernels(spectrum, nodes, error=0, sign=1):
-    """On rows whose truth lies at alternate edges of their balls, which is the worst for every kernel."""
+def basis_of(spectrum, nodes, error=0, sign=1):
+    """On rows whose truth lies at alternate edges of their balls, the worst for every combination."""
     beta = GRIDS["uniform"].beta
     values = [
         transform(spectrum, b) * arb(1 + sign * (-1) ** j * error, 1.001 * error) for j, b in enumerate(beta)
     ]
-    return kernels_for(Rows(beta, values), [arb(x) for x in nodes])
+    return hermite_basis(Rows(beta, values).first(2 * len(nodes) + 1), [arb(x) for x in nodes])
 
 
 def weight(spectrum, lower, upper):
@@ -58,10 +62,10 @@ def level(lower, upper, least, most, below=0, states=None):
     return Level(*map(arb, (lower, upper, least, most, below)), states)
 
 
-def assert_true(findings, spectrum, origin=-math.inf):
-    """Every statement of the findings, about the spectrum above the origin."""
+def assert_true(enclosed, spectrum, origin=-math.inf):
+    """Every statement of the enclosed, about the spectrum above the origin."""
     spectrum, last = [(e, w) for e, w in spectrum if e > origin], arb(origin)
-    for x in findings.levels:
+    for x in enclosed.levels:
         inside = weight(spectrum, x.lower, x.upper)
         assert last < x.lower and inside > 0 and not x.weight_lower > inside
         assert not x.weight_upper < weight(spectrum, *guarded(x.lower, x.upper))
@@ -70,21 +74,21 @@ def assert_true(findings, spectrum, origin=-math.inf):
         assert x.index is None or x.index == sum(w for e, w in spectrum if ball(e) < x.lower)
         last = x.upper
     for e, _ in spectrum:
-        if findings.complete_below is not None and ball(e) < findings.complete_below:
-            assert any(x.lower <= ball(e) <= x.upper for x in findings.levels)
+        if enclosed.complete_below is not None and ball(e) < enclosed.complete_below:
+            assert any(x.lower <= ball(e) <= x.upper for x in enclosed.levels)
 
 
 @pytest.mark.parametrize("nodes", [[1], [-0.515625, 1, 3]], ids=["one", "three"])
 def test_the_inequalities_hold_for_an_atom_at_either_end_and_the_worst_errors(nodes):
-    i, reaches = nodes.index(1), [(0.125, 1.5), (1.5, 0.125), (0.125, 0.125), (1.5, 1.5)]
+    reaches = [(0.125, 1.5), (1.5, 0.125), (0.125, 0.125), (1.5, 1.5)]
     for (a, b), error, sign in itertools.product(reaches, (0, 1e-3), (1, -1)):
         left, right = arb(1 - a), arb(1 + b)
         for place in (1 - a - 1e-6, 1 - a, 1, 1 + b, 1 + b + 1e-6, 9):
             spectrum = exact((1, 1), (place, "1/2"))
-            found = kernels(spectrum, nodes, error, sign)
-            cluster, inside = found.cluster(range(i, i + 1)), weight(spectrum, left, right)
-            assert not prove.weight_lower(cluster, left, right) > inside
-            assert not prove.weight_upper(cluster, left, right) < inside
+            found = basis_of(spectrum, nodes, error, sign)
+            inside = weight(spectrum, left, right)
+            assert not prove.weight_lower(found, left, right) > inside
+            assert not prove.weight_upper(found, left, right) < inside
             assert place == 1 or not prove.excludes(found, found.k(arb(place)), arb(0.499))
             for low, high in ((place, 0.9375), (-0.25, place), (4, place), (place, 2), (place, 12)):
                 if low <= place <= high and not any(low <= node <= high for node in nodes):
@@ -93,36 +97,39 @@ def test_the_inequalities_hold_for_an_atom_at_either_end_and_the_worst_errors(no
 
 @pytest.mark.parametrize("error", [-0.125, 0.125])
 def test_a_weight_covers_the_error_of_its_own_integral(error):
-    cluster = kernels(exact((1, 1)), [1]).cluster(range(1))
-    cluster = cluster._replace(integrals=cluster.integrals._replace(a=arb(1 + error, 0.125)))
-    assert prove.weight_lower(cluster, arb(0), arb(2)) <= 1 <= prove.weight_upper(cluster, arb(0), arb(2))
+    found = basis_of(exact((1, 1)), [1])
+    cluster = found.cluster(range(1))
+    found._clusters[range(1)] = cluster._replace(
+        integrals=cluster.integrals._replace(a=arb(1 + error, 0.125))
+    )
+    assert prove.weight_lower(found, arb(0), arb(2)) <= 1 <= prove.weight_upper(found, arb(0), arb(2))
 
 
 def test_spectrum_is_found_only_where_it_is():
     for error, sign, place in itertools.product((0, 1e-3), (1, -1), (1 - 1e-6, 1.5 + 1e-6)):
-        cluster = kernels(exact((place, 1)), [1.25], error, sign).cluster(range(1))
-        assert not prove.holds_spectrum(cluster, arb(1), arb(1.5))
-    cluster = kernels(exact((1.25, 1)), [1.25]).cluster(range(1))
-    assert not prove.holds_spectrum(cluster, arb(1.5), arb(1))
+        found = basis_of(exact((place, 1)), [1.25], error, sign)
+        assert not prove.holds_spectrum(found, 0, arb(1), arb(1.5))
+    found = basis_of(exact((1.25, 1)), [1.25])
+    assert not prove.holds_spectrum(found, 0, arb(1.5), arb(1))
 
 
 def test_a_gap_that_reaches_a_node_has_no_bound():
-    assert prove.gap_weight_upper(kernels(exact((1, 1)), [1]), arb(0), arb(1)) == arb.pos_inf()
+    assert prove.gap_weight_upper(basis_of(exact((1, 1)), [1]), arb(0), arb(1)) == arb.pos_inf()
 
 
-def assert_certificate_is_true(nodes, spectrum, error, integer, mirrored):
+def assert_planned_witness_is_true(nodes, spectrum, error, integer, mirrored):
     """Under the periodic kernel, what lies below zero may have any weight."""
     spectrum = exact(*spectrum)
-    found = kernels(spectrum, nodes, abs(error), 1 if error > 0 else -1)
-    certificate = Certificate(found, Weights(integer, mirrored=mirrored))
-    findings = certificate.findings(sharpen=True)
-    assert_true(findings, spectrum, 0 if mirrored else -math.inf)
-    margins = [end for x in certificate.confined() for end in guarded(x.lower, x.upper)]
-    assert all(a < b for a, b in zip(margins, [*margins[1:], findings.complete_below]))
+    found = basis_of(spectrum, nodes, abs(error), 1 if error > 0 else -1)
+    planner = Planner(found.rows, Weights(integer, mirrored=mirrored), found.nodes, 200)
+    enclosed = planner.sharpened()
+    assert_true(enclosed, spectrum, 0 if mirrored else -math.inf)
+    margins = [end for x in planner.confined for end in guarded(x.lower, x.upper)]
+    assert all(a < b for a, b in zip(margins, [*margins[1:], enclosed.complete_below]))
 
 
 #: Nodes, spectrum, relative error, and whether weights are integers and the kernel periodic.
-CERTIFICATES = {
+POOR_NODES = {
     "heavy": ([-1, -0.03125, 0.125], [(-0.974, 500), (-0.06, 500), (0.003, 3)], 0, True, False),
     "doublet": ([2, 4], [(2.058, 1), (2.005, 500), (3.987, 3)], -1e-4, True, False),
     "pair": ([2], [(1.857, 1), (3.46, 1)], -1e-9, True, False),
@@ -138,30 +145,31 @@ CERTIFICATES = {
 }
 
 
-@pytest.mark.parametrize("name", CERTIFICATES)
-def test_a_certificate_is_true_on_poor_nodes(name):
-    assert_certificate_is_true(*CERTIFICATES[name])
+@pytest.mark.parametrize("name", POOR_NODES)
+def test_a_planned_witness_is_true_on_poor_nodes(name):
+    assert_planned_witness_is_true(*POOR_NODES[name])
 
 
 @settings(max_examples=60)
 @given(atoms, st.sampled_from([0, 1e-9, -1e-6, 1e-4]), st.booleans(), st.booleans())
-def test_a_certificate_is_true_for_any_measure(spectrum, error, integer, mirrored):
-    assert_certificate_is_true(NODES, [(e, 3 * w) for e, w in spectrum], error, integer, mirrored)
+def test_a_planned_witness_is_true_for_any_measure(spectrum, error, integer, mirrored):
+    assert_planned_witness_is_true(NODES, [(e, 3 * w) for e, w in spectrum], error, integer, mirrored)
 
 
 def test_a_weight_is_bounded_in_the_margin_for_printing_too():
-    found = kernels(exact((1, 1), (7.5, 50)), [1])
-    assert Certificate(found, Weights())._around(found.cluster(range(1)), arb(6)).weight_upper > 51
+    found = basis_of(exact((1, 1), (7.5, 50)), [1])
+    assert around(found, arb(-5), arb(7)).weight_upper > 51
 
 
-def test_an_edge_is_never_past_the_next_node():
-    found = kernels(exact((1, 1), (2, 1)), [1, 2], 1e-3)
-    assert placing.edge(found, 1, -1, arb(1), arb(1)) is None
+def test_an_interval_with_a_node_is_never_empty():
+    found = basis_of(exact((1, 1), (2, 1)), [1, 2], 1e-3)
+    assert prove.is_empty(found, arb(-9), arb(-5), arb(1))
+    assert not prove.is_empty(found, arb(-5), arb(3), arb(1e6))
 
 
-def test_a_negative_kernel_integral_refutes_positivity():
+def test_a_negative_integral_refutes_positivity():
     with pytest.raises(hpinv.ContradictionError):
-        Certificate(kernels(exact((1, 1), (3, -1)), [1]), Weights())
+        basis_of(exact((1, 1), (3, -1)), [1])
 
 
 @pytest.mark.parametrize(
@@ -182,8 +190,8 @@ def test_bounds_are_rounded_only_past_weights_that_cannot_occur(weights, bounds,
 def test_what_is_said_of_the_levels_together():
     levels = [level(0, 1, 1, 2), level(2, 3, 1, 1, states=1), level(4, 5, 1, 1, states=1)]
     assert [x.index for x in INTEGER.indexed(levels)] == [0, None, None]
-    assert Findings(levels, arb(4.5)).complete() == levels[:2]
-    assert_true(Findings(levels, arb(9)).lowest(1), exact((0.5, 1), (2.5, 1), (4.5, 1)))
+    assert EnclosedLevels(levels, arb(4.5)).complete() == levels[:2]
+    assert_true(EnclosedLevels(levels, arb(9)).lowest(1), exact((0.5, 1), (2.5, 1), (4.5, 1)))
     with pytest.raises(hpinv.ContradictionError):
         INTEGER.settled(level(0, 1, 1.25, 1.75))
 
@@ -191,53 +199,57 @@ def test_what_is_said_of_the_levels_together():
 def test_a_printed_interval_keeps_within_the_one_whose_weight_is_bounded():
     x = level(0.123456789, 0.987654321, 1, 1)
     lower, upper = guarded(x.lower, x.upper)
-    assert lower < arb(x._fields()[0]) and arb(x._fields()[1]) < upper
+    assert lower < arb(_fields(x)[0]) and arb(_fields(x)[1]) < upper
 
 
-#: The spectrum, the old findings and the new ones, each of which is true.
-LOOKS = {
+#: The spectrum, the old enclosed and the new ones, each of which is true.
+MERGES = {
     "uncovered": (
         [(1, 1), (3, 1)],
-        Findings([level(0, 4, 2, 2, states=2)], arb(9)),
-        Findings([level(0.5, 1.5, 1, 1, states=1)], arb(2)),
+        EnclosedLevels([level(0, 4, 2, 2, states=2)], arb(9)),
+        EnclosedLevels([level(0.5, 1.5, 1, 1, states=1)], arb(2)),
     ),
     "two-parts": (
         [(1, 1), (3, 1)],
-        Findings([level(0, 4, 2, 2, states=2)], arb(9)),
-        Findings([level(0.5, 1.5, 1, 1, states=1), level(2.5, 3.5, 1, 1, states=1)], arb(9)),
+        EnclosedLevels([level(0, 4, 2, 2, states=2)], arb(9)),
+        EnclosedLevels([level(0.5, 1.5, 1, 1, states=1), level(2.5, 3.5, 1, 1, states=1)], arb(9)),
     ),
     "shared": (
         [(1, 1), (5.5, 1)],
-        Findings([level(0, 4, 1, 1, states=1), level(5, 6, 1, 1, states=1)], arb(9)),
-        Findings([level(0.5, 1.5, 1, 1, states=1), level(3, 6, 1, 1, states=1)], arb(9)),
+        EnclosedLevels([level(0, 4, 1, 1, states=1), level(5, 6, 1, 1, states=1)], arb(9)),
+        EnclosedLevels([level(0.5, 1.5, 1, 1, states=1), level(3, 6, 1, 1, states=1)], arb(9)),
     ),
     "beyond": (
         [(1, 1), (5.5, 1)],
-        Findings([level(0, 4, 1, 1, states=1)], arb(5)),
-        Findings([level(0.5, 1.5, 1, 1, states=1), level(3, 6, 1, 1, states=1)], arb(9)),
+        EnclosedLevels([level(0, 4, 1, 1, states=1)], arb(5)),
+        EnclosedLevels([level(0.5, 1.5, 1, 1, states=1), level(3, 6, 1, 1, states=1)], arb(9)),
     ),
     "spill": (
         [(1, 1), (3, "1/256"), (7, 1)],
-        Findings([level(0, 4, 1, 1.25), level(6, 8, 1, 1)]),
-        Findings([level(0.5, 1.5, 1, 1)]),
+        EnclosedLevels([level(0, 4, 1, 1.25), level(6, 8, 1, 1)]),
+        EnclosedLevels([level(0.5, 1.5, 1, 1)]),
     ),
     "straddling": (
         [(1, 1), (7, 1)],
-        Findings([level(0, 4, 1, 1), level(6, 8, 1, 1)]),
-        Findings([level(0.5, 1.5, 1, 1), level(3, 7.5, 1, 1)]),
+        EnclosedLevels([level(0, 4, 1, 1), level(6, 8, 1, 1)]),
+        EnclosedLevels([level(0.5, 1.5, 1, 1), level(3, 7.5, 1, 1)]),
     ),
 }
 
 
-@pytest.mark.parametrize("name", LOOKS)
-def test_two_true_looks_merge_into_a_true_one(name):
-    spectrum, old, new = LOOKS[name]
-    for findings in (
-        old,
-        new,
-        spliced(old, new) if old.complete_below is None else narrowed(old, new, INTEGER),
-    ):
-        assert_true(findings, exact(*spectrum))
+@pytest.mark.parametrize("name", MERGES)
+def test_two_true_lists_merge_into_a_true_one(name):
+    spectrum, old, new = MERGES[name]
+    for enclosed in (old, new, merged(old, new, Weights() if old.complete_below is None else INTEGER)):
+        assert_true(enclosed, exact(*spectrum))
+
+
+def test_the_route_that_reaches_furthest_is_narrowed_by_the_others():
+    far = EnclosedLevels([level(0, 2, 1, 1, states=1), level(3, 4, 1, 1, states=1)], arb(5), stated("far"))
+    sharp = EnclosedLevels([level(0.75, 1.25, 1, 1, states=1)], arb(2.5), stated("sharp"))
+    both = combined([Outcome(sharp, "few"), Outcome(far, "many")], INTEGER)
+    assert [(x.lower, x.upper, x.index) for x in both.enclosed.levels] == [(0.75, 1.25, 0), (3, 4, 1)]
+    assert both.enclosed[1:] == (5, stated("far", "sharp")) and both.reason == "many"
 
 
 def chance_outside(values, sigma):
@@ -246,7 +258,7 @@ def chance_outside(values, sigma):
 
 
 def test_all_the_batches_of_a_noisy_function_hold_together():
-    calls = Calls(hpinv.source("exp(-b)", noise="0.001", seed=1, confidence="0.9"), 15)
+    calls = SampledRows(hpinv.source("exp(-b)", noise="0.001", seed=1, confidence="0.9"), 15)
     values = [calls.near([Fraction(k)]).values[0] for k in range(1, 30)]
     assert 0.05 < chance_outside(values, 1e-3) <= 0.1
 
@@ -260,6 +272,8 @@ def noisy(count, **more):
 @pytest.mark.parametrize(("period", "starts"), [(None, 1), (Fraction(50), 9)])
 def test_all_the_rows_and_blocks_of_a_noisy_table_hold_together(period, starts):
     samples, chance = noisy(200, period=period), 0
+    with pytest.raises(hpinv.ProofError):
+        table_of(samples, slice(starts, None))
     for start in range(starts):
         table = table_of(samples, slice(start, None))
         chance += sum(chance_outside(t.rows.values, 2**-10 / t.rows.block**0.5) for t in table.coarser)
@@ -301,7 +315,7 @@ def test_the_rows_of_a_function_on_floats_cover_the_rounding_of_beta():
     def steep(beta):
         return math.exp(10 * float(Fraction(beta) - 100))
 
-    calls = Calls(hpinv.source(steep, numbers="float", sample_digits=15), 15)
+    calls = SampledRows(hpinv.source(steep, numbers="float", sample_digits=15), 15)
     rows = calls.grid(Fraction(100), Fraction(1, 300), 6)
     assert len(rows.beta) > 3
     assert all(value.contains(ball(10 * (b - 100)).exp()) for b, value in zip(rows.beta, rows.values))
@@ -309,24 +323,24 @@ def test_the_rows_of_a_function_on_floats_cover_the_rounding_of_beta():
 
 def test_rows_that_may_change_places_are_left_out():
     beta = [1 + k * JITTER for k in range(0, 15, 3)]
-    rows = Rows(beta, [arb(1)] * 5)
-    assert not without_jitter(rows, JITTER).beta
-    assert not without_jitter(Rows([1, 2, 3], [arb(1), arb(1), arb(0, 1)]), JITTER).beta
+    rows = Rows(beta, [arb(1)] * 5, JITTER)
+    assert not without_jitter(rows).beta
+    assert not without_jitter(Rows([1, 2, 3], [arb(1), arb(1), arb(0, 1)], JITTER)).beta
 
 
 def test_a_table_is_refuted_only_beyond_its_errors_and_jitter():
-    beta, one = [Fraction(k) for k in range(1, 6)], Findings([level(1, 1, 1, 1)])
+    beta, one = [Fraction(k) for k in range(1, 6)], [level(1, 1, 1, 1)]
     moved = [(-ball(b * (1 + (-1) ** k * JITTER))).exp() for k, b in enumerate(beta)]
     edge = [(-ball(b)).exp() * arb(1 + (-1) ** k / 1000, 0.0011) for k, b in enumerate(beta)]
-    for table in (Table(Rows(beta, moved), JITTER), Table(Rows(beta, edge))):
+    for table in (Rows(beta, moved, JITTER), Rows(beta, edge)):
         check_convex(table)
         check_levels(table, one)
     with pytest.raises(hpinv.ContradictionError, match="convex"):
-        check_convex(Table(Rows(beta, moved)))
+        check_convex(Rows(beta, moved))
     with pytest.raises(hpinv.ContradictionError, match="too small"):
-        check_levels(Table(Rows(beta, moved)), one)
+        check_levels(Rows(beta, moved), one)
     with pytest.raises(hpinv.ContradictionError, match="negative"):
-        check_convex(Table(Rows(beta, [widen(arb(-1), arb(0.5))] * 5)))
+        check_convex(Rows(beta, [widen(arb(-1), arb(0.5))] * 5))
 
 
 def test_a_last_row_below_the_levels_refutes_them():
@@ -350,6 +364,11 @@ def test_the_tails_of_a_logarithmic_table_are_a_guess():
     assert hpinv.eigenvalues(table, grid="logarithmic").status == "estimated"
 
 
+def test_the_gaps_that_guard_closer_shifts_are_not_assumed():
+    result = hpinv.eigenvalues("exp(-b) + exp(-2*b)", sample_digits=12, weights="integer", grid="logarithmic")
+    assert result.parameters["refinements"] and "support" not in " ".join(result.assumptions)
+
+
 def test_noise_on_a_logarithmic_grid_is_bounded_at_one_shift(monkeypatch):
     shifts, moments = set(), logarithmic.real_moments
     monkeypatch.setattr(logarithmic, "real_moments", lambda *a: shifts.add(a[2]) or moments(*a))
@@ -362,14 +381,14 @@ def test_noise_on_a_logarithmic_grid_is_bounded_at_one_shift(monkeypatch):
 @pytest.mark.parametrize("side", [1, -1])
 def test_either_secant_can_be_the_steeper(side):
     spectrum, beta = exact((0, 1), (8 * side, Fraction(3000) ** side)), [Fraction(k, 2) for k in (1, 2, 3)]
-    moved = Rows(beta, [transform(spectrum, b * (1 + JITTER * Fraction(99, 100))) for b in beta])
+    moved = Rows(beta, [transform(spectrum, b * (1 + JITTER * Fraction(99, 100))) for b in beta], JITTER)
     truth = transform(spectrum, beta[1])
-    assert without_jitter(moved, JITTER).values[0].contains(truth)
-    assert abs(moved.values[1] - truth) < _moves_to_uniform(moved, JITTER)[0]
+    assert without_jitter(moved).values[0].contains(truth)
+    assert abs(moved.values[1] - truth) < _moves_to_uniform(moved)[0]
 
 
 def test_temples_bound_is_proved_and_not_estimated():
     for place, anchor, known in itertools.product((0.5, 0.9, 1.1, 1.5), (-9, 9), (-3, 3)):
         if anchor * known < 0:
-            point = placing.temple(kernels(exact((place, 1)), [1]).cluster(range(1)), arb(anchor), arb(known))
+            point = temple(basis_of(exact((place, 1)), [1]), 0, arb(anchor), arb(known))
             assert (point - place) * (anchor - place) < 0

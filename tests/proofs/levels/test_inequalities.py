@@ -9,18 +9,19 @@ from hypothesis import strategies as st
 
 from hpinv.balls.numbers import ball, total
 from hpinv.balls.precision import precision
-from hpinv.plans.levels.irregular import _settle
-from hpinv.proofs.levels import inequalities as prove
-from hpinv.proofs.levels.kernels import Rows, kernels_for
-from hpinv.routes.levels.supply import without_jitter
-from hpinv.routes.levels.tables import _moves_to_uniform
+from hpinv.errors import ProofError
+from hpinv.plans.levels.irregular_nodes import _settle
+from hpinv.proofs.levels import weight_bounds as prove
+from hpinv.proofs.levels.hermite import hermite_basis
+from hpinv.proofs.levels.rows import Rows, without_jitter
+from hpinv.proofs.levels.table_rows import _moves_to_uniform
 
 GRIDS = {
     "uniform": Rows([Fraction(k + 1, 3) for k in range(7)], []),
     "from zero": Rows([Fraction(k, 3) for k in range(7)], []),
     "irregular": Rows([Fraction(k * k + 1, 12) for k in range(7)], []),
     "irregular from zero": Rows([Fraction(k * k, 12) for k in range(7)], []),
-    "blocks": Rows([Fraction(k + 1, 3) for k in range(7)], [], 4, Fraction(1, 12)),
+    "blocks": Rows([Fraction(k + 1, 3) for k in range(7)], [], block=4, unit=Fraction(1, 12)),
 }
 NODES = (-1, 1, 2)
 atoms = st.lists(
@@ -34,11 +35,11 @@ def transform(spectrum, beta):
     return total(ball(w) * (-ball(beta * e)).exp() for e, w in spectrum)
 
 
-def kernels_of(spectrum, grid):
+def basis_of(spectrum, grid):
     def mean(beta):
         return total(transform(spectrum, beta + k * grid.unit) for k in range(grid.block)) / grid.block
 
-    return kernels_for(grid._replace(values=[mean(beta) for beta in grid.beta]), [arb(x) for x in NODES])
+    return hermite_basis(grid._replace(values=[mean(beta) for beta in grid.beta]), [arb(x) for x in NODES])
 
 
 @settings(max_examples=80)
@@ -47,28 +48,28 @@ def test_every_statement_holds_for_any_measure(spectrum, grid, first, size, reac
     group = range(first, min(first + size, 3))
     left, right = NODES[first] - Fraction(reach, 64), NODES[group[-1]] + Fraction(64 - reach, 64)
     with precision(300):
-        kernels = kernels_of(spectrum, GRIDS[grid])
-        cluster, ends = kernels.cluster(group), (ball(left), ball(right))
+        basis = basis_of(spectrum, GRIDS[grid])
+        ends = ball(left), ball(right)
         inside = ball(sum(w for e, w in spectrum if left <= e <= right))
-        assert not prove.weight_lower(cluster, *ends) > inside
-        assert not prove.weight_upper(cluster, *ends) < inside
-        if prove.holds_spectrum(kernels.cluster(range(first, first + 1)), *ends):
+        assert not prove.weight_lower(basis, *ends) > inside
+        assert not prove.weight_upper(basis, *ends) < inside
+        if prove.holds_spectrum(basis, first, *ends):
             assert inside > 0
         for low, high in ((None, -1.125), (-0.75, 0.875), (2.125, 9)):
             between = ball(sum(w for e, w in spectrum if (low is None or low <= e) and e <= high))
-            bound = prove.gap_weight_upper(kernels, arb.neg_inf() if low is None else arb(low), arb(high))
+            bound = prove.gap_weight_upper(basis, arb.neg_inf() if low is None else arb(low), arb(high))
             assert bound.is_finite() and not bound < between
 
 
 @pytest.mark.parametrize("grid", sorted(GRIDS))
 def test_the_statements_are_sharp_at_the_true_nodes(grid):
     with precision(300):
-        kernels = kernels_of([(Fraction(e), Fraction(e + 2)) for e in NODES], GRIDS[grid])
-        cluster, ends = kernels.cluster(range(1, 2)), (arb(1 - 1e-9), arb(1 + 1e-9))
-        assert abs(prove.weight_lower(cluster, *ends) - 3) < 1e-40
-        assert abs(prove.weight_upper(cluster, *ends) - 3) < 1e-40
-        assert prove.holds_spectrum(cluster, *ends)
-        assert not prove.holds_spectrum(cluster, ends[1], arb(1.5))
+        basis = basis_of([(Fraction(e), Fraction(e + 2)) for e in NODES], GRIDS[grid])
+        cluster, ends = basis.cluster(range(1, 2)), (arb(1 - 1e-9), arb(1 + 1e-9))
+        assert abs(prove.weight_lower(basis, *ends) - 3) < 1e-40
+        assert abs(prove.weight_upper(basis, *ends) - 3) < 1e-40
+        assert prove.holds_spectrum(basis, 1, *ends)
+        assert not prove.holds_spectrum(basis, 1, ends[1], arb(1.5))
         at_node = cluster.local(arb(1))
         assert abs(at_node.a - 1) + abs(at_node.b) + abs(at_node.k) < 1e-60
         assert abs(cluster.local(arb(1) + arb(2) ** -40).a - 1) < 1e-20
@@ -80,8 +81,8 @@ def test_nodes_out_of_order_never_reach_a_proof():
         rows = grid._replace(values=[transform([(1, 1), (2, 1), (3, 1)], beta) for beta in grid.beta])
         assert _settle(rows, [arb(1), arb(2), arb(3)], False, arb(0.05)) is not None
         assert _settle(rows, [arb(1), arb(3), arb(2)], False, arb(0.05)) is None
-        with pytest.raises(AssertionError):
-            kernels_for(rows, [arb(1), arb(3), arb(2)])
+        with pytest.raises(ProofError):
+            hermite_basis(rows, [arb(1), arb(3), arb(2)])
 
 
 def test_a_jitter_of_beta_is_covered_and_matters():
@@ -91,7 +92,7 @@ def test_a_jitter_of_beta_is_covered_and_matters():
         moved = [
             transform(spectrum, b * (1 + (-1) ** k * jitter * Fraction(99, 100))) for k, b in enumerate(beta)
         ]
-        rows = without_jitter(Rows(beta, moved), jitter)
+        rows = without_jitter(Rows(beta, moved, jitter))
         assert rows.beta == beta[1:-1]
         for b, value, raw in zip(rows.beta, rows.values, moved[1:]):
             truth = transform(spectrum, b)

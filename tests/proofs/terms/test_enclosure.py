@@ -11,9 +11,10 @@ from flint import arb, arb_mat
 import hpinv
 from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import precision
-from hpinv.proofs.levels.kernels import Rows
-from hpinv.proofs.terms.cells import exact_cells, sphere_radius
-from hpinv.proofs.terms.enclosure import Box, Expansion
+from hpinv.proofs.levels.rows import Rows
+from hpinv.proofs.noise import sphere_radius
+from hpinv.proofs.terms.bins import exact_bins
+from hpinv.proofs.terms.brouwer import Box, Expansion
 
 
 @pytest.mark.parametrize(("amplitude", "bound"), [(2, "0.002"), (-2, "0.002"), (2, "0.04"), (-2, "0.03")])
@@ -38,8 +39,8 @@ def test_the_sums_through_every_corner_of_the_errors_are_inside(amplitude, bound
 
 def test_the_taylor_remainder_is_needed_and_suffices():
     with precision(100):
-        cells = exact_cells(Rows([Fraction(4)], [arb(1)]), Fraction(0))
-        (value,) = Expansion(cells, [arb(1)]).sums(arb_mat([[1]]), Box([arb(1)], [arb(-1)]), ideal=False)
+        bins = exact_bins(Rows([Fraction(4)], [arb(1)]))
+        (value,) = Expansion(bins, [arb(1)]).sums(arb_mat([[1]]), Box([arb(1)], [arb(-1)]), ideal=False)
         assert value.contains(1) and 1e-4 < value.rad() < 0.1
 
 

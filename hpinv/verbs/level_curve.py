@@ -8,9 +8,10 @@ from typing import Any
 
 from hpinv.balls.numbers import fraction, short_decimal
 from hpinv.balls.points import spaced
+from hpinv.compatibility import stored
 from hpinv.errors import HpinvError
+from hpinv.proofs.levels.enclosed import Level
 from hpinv.reading.samples import Samples
-from hpinv.results.levels import Level
 from hpinv.results.spectrum import Spectrum
 from hpinv.routes.mellin.log_samples import is_logarithmic
 from hpinv.sources.source import Execution, Source
@@ -23,8 +24,9 @@ def _needs_positivity(source: Source) -> bool:
     return isinstance(source.origin, Samples) and not is_logarithmic(source.origin)
 
 
+@stored
 @dataclass(frozen=True)
-class Backdrop:
+class LevelCurve:
     """Gives the source's band-limited inverse around its levels, or None if that cannot be had cheaply."""
 
     source: Source | None = None
@@ -58,17 +60,17 @@ class Backdrop:
         try:
             pickle.dumps(self.source)
         except (pickle.PicklingError, AttributeError, TypeError):
-            return Backdrop, ()
-        return Backdrop, (self.source, self.levels)
+            return LevelCurve, ()
+        return LevelCurve, (self.source, self.levels)
 
 
-def backdrop(source: Source, levels: Sequence[Level], positive: bool, kept: slice | None) -> Backdrop:
-    """The backdrop, on the rows of a table that are ``kept``. It uses no workers and writes no checkpoint."""
+def level_curve(source: Source, levels: Sequence[Level], positive: bool, kept: slice | None) -> LevelCurve:
+    """The curve, on the rows of a table that are ``kept``. It uses no workers and writes no checkpoint."""
     if not positive and _needs_positivity(source):
-        return Backdrop()
+        return LevelCurve()
     if kept and isinstance(source.origin, Samples):
         names = ("beta", "values", "bounds", "sigmas", "rounding")
         columns = {name: column[kept] for name in names if (column := getattr(source.origin, name))}
         source = replace(source, origin=replace(source.origin, **columns))
     stated = replace(source.stated, positive=positive)
-    return Backdrop(replace(source, stated=stated, execution=Execution()), levels)
+    return LevelCurve(replace(source, stated=stated, execution=Execution()), levels)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from hpinv.balls.numbers import ball, log_size
-from hpinv.plans.levels.nodes import Ladder, energies, orthogonal_polynomials
-from hpinv.proofs.levels.kernels import Rows, hermite_conditions, rising
+from hpinv.plans.levels.gauss_nodes import GaussNodes, energies, orthogonal_polynomials
+from hpinv.proofs.levels.hermite import hermite_conditions, rising
+from hpinv.proofs.levels.rows import Rows
 
 _ROUNDS = 12
 _SHORT_STEPS = 100
@@ -58,7 +59,7 @@ def _by_moments(rows: Rows, nodes: Sequence[arb], fit: _Interpolant) -> list[arb
         for k in range(len(moments)):
             moments[k] += (a - (start + k * step) * b) * power
             power *= ratio
-    polynomials, _ = orthogonal_polynomials([moment.mid() for moment in moments])
+    polynomials = orthogonal_polynomials([moment.mid() for moment in moments])
     found = energies(polynomials[-1], step) if len(polynomials) == len(nodes) else []
     return [(nodes[0] + node).mid() for node in found]
 
@@ -139,10 +140,10 @@ def _guesses(rows: Rows, history: list[list[arb]]) -> Iterator[tuple[list[arb], 
         yield nodes, False
 
 
-def irregular_ladder(rows: Rows, degrees: int, digits: int) -> Ladder:
+def irregular_nodes(rows: Rows, degrees: int, digits: int) -> GaussNodes:
     """Nodes for up to ``degrees`` degrees n, each with 2n + 1 rows to its name."""
     if not (rows.values[0] > 0 and rows.values[1] > 0):
-        return Ladder([], False)
+        return GaussNodes([], False)
     history = [[((rows.values[0] / rows.values[1]).log() / ball(rows.beta[1] - rows.beta[0])).mid()]]
     most, blurs = (len(rows.beta) - 1) // 2, [-math.inf]
     while len(history) < most and blurs[-1] <= 0:
@@ -158,4 +159,4 @@ def irregular_ladder(rows: Rows, degrees: int, digits: int) -> Ladder:
     polished = (
         _settle(rows, nodes, False, tolerance) or _Settled(nodes, 0) for nodes in history[::-1][:degrees]
     )
-    return Ladder([settled.nodes for settled in polished], len(history) == most)
+    return GaussNodes([settled.nodes for settled in polished], len(history) == most)

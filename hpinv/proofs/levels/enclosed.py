@@ -1,4 +1,4 @@
-"""Levels as they are proved, and what is known beforehand about their weights."""
+"""What every proof of levels gives, and what is known beforehand about their weights."""
 
 import math
 from collections.abc import Sequence
@@ -9,28 +9,68 @@ from typing import NamedTuple
 from flint import arb
 
 from hpinv.balls.numbers import ball, integer, log_size, total
+from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import exact_text, lower_text, upper_text
+from hpinv.compatibility import stored
 from hpinv.errors import ContradictionError
-from hpinv.results.levels import Level
+from hpinv.proofs.hypotheses import Hypothesis
 
 
-class Findings(NamedTuple):
+def hull(lower: arb, upper: arb) -> arb:
+    """A ball that holds two exact numbers."""
+    with precision(max(lower.bits(), upper.bits()) + 64):
+        return lower.union(upper)
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Level:
+    """An interval that holds spectrum. All bounds are exact ``arb`` numbers."""
+
+    lower: arb
+    upper: arb
+    #: Bounds on the whole weight in the interval. With ``terms``, on the amplitude.
+    weight_lower: arb
+    weight_upper: arb
+    #: The most weight that lies between the previous level, or -∞, and this one.
+    weight_below: arb
+    #: The number of states in the interval, if it is proved.
+    multiplicity: int | None = None
+    #: The number of states below the interval, if it is proved.
+    index: int | None = None
+
+    @property
+    @isolated
+    def energy(self) -> arb:
+        """A ball that holds the interval."""
+        return hull(self.lower, self.upper)
+
+    @property
+    @isolated
+    def weight(self) -> arb:
+        """A ball that holds the weight."""
+        return hull(self.weight_lower, self.weight_upper)
+
+
+class EnclosedLevels(NamedTuple):
     """Disjoint, rising levels. All spectrum below ``complete_below``, if it is given, lies in them."""
 
     levels: list[Level]
     complete_below: arb | None = None
+    #: What they rest on, beyond the samples' errors and the kind of measure.
+    hypotheses: tuple[Hypothesis, ...] = ()
 
     def complete(self) -> list[Level]:
         """The levels below which none is missed."""
         limit = self.complete_below
         return [] if limit is None else [level for level in self.levels if level.upper < limit]
 
-    def lowest(self, count: int) -> "Findings":
+    def lowest(self, count: int) -> "EnclosedLevels":
         """The first ``count`` levels alone."""
         limit = self.complete_below
         if limit is not None and count < len(self.levels) and self.levels[count].lower < limit:
             limit = self.levels[count].lower
-        return Findings(self.levels[:count], limit)
+        return self._replace(levels=self.levels[:count], complete_below=limit)
 
 
 def guarded(lower: arb, upper: arb) -> tuple[arb, arb]:
@@ -57,6 +97,11 @@ class Weights:
     def floor(self) -> Fraction | None:
         """The least weight of a level, if the measure is known to consist of levels."""
         return Fraction(math.ceil(self.min_weight or 1)) if self.integer else self.min_weight
+
+    @property
+    def origin(self) -> arb:
+        """Nothing is said about the energies up to this."""
+        return arb(0) if self.mirrored else arb.neg_inf()
 
     def energy(self, point: arb) -> arb:
         """The energy at a point of the proofs' axis."""
@@ -98,14 +143,14 @@ class Weights:
         """Whether the interval has no room for a second atom."""
         return self.floor is not None and bool(level.weight_upper < 2 * ball(self.floor))
 
-    def none_left(self, findings: Findings) -> bool:
+    def none_left(self, enclosed: EnclosedLevels) -> bool:
         """Whether the levels hold it all: none is missed up to the ceiling, or no weight is left over."""
-        limit = findings.complete_below
-        if self.floor is None or limit is None or not findings.levels:
+        limit = enclosed.complete_below
+        if self.floor is None or limit is None or not enclosed.levels:
             return False
         if self.ceiling is not None and limit > ball(self.ceiling):
             return True
-        found = total(level.weight_lower for level in findings.complete())
+        found = total(level.weight_lower for level in enclosed.complete())
         return self.whole_weight is not None and bool(ball(self.whole_weight - self.floor) < found)
 
     def indexed(self, levels: Sequence[Level]) -> list[Level]:

@@ -1,6 +1,6 @@
-"""The sums of exponentials from which every statement about levels is drawn.
+"""From rows and nodes to the Hermite basis, from which every statement about levels is drawn.
 
-A kernel is P(E) = Σ c_j e^(-β_j E) over 2n + 1 rows, so that L(P) = ∫ P dμ = Σ c_j F(β_j) is a ball. By
+A combination is P(E) = Σ c_j e^(-β_j E) over 2n + 1 rows, so that L(P) = ∫ P dμ = Σ c_j F(β_j) is a ball. By
 Descartes' rule, P has at most 2n real zeros, counted with multiplicity. So has P', and at most 2n - 1 if
 β = 0 is a row. For any nodes E_1 < ... < E_n there are three kinds:
 
@@ -9,9 +9,9 @@ Descartes' rule, P has at most 2n real zeros, counted with multiplicity. So has 
 - B_i has a double zero at the other nodes, and B_i(E_i) = 0, B_i'(E_i) = 1.
 """
 
+import bisect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cache
 from itertools import accumulate
 from operator import mul
@@ -20,29 +20,8 @@ from typing import NamedTuple
 from flint import arb, arb_mat, arb_poly
 
 from hpinv.balls.numbers import ball, total
-
-
-class Rows(NamedTuple):
-    """F(beta[j]) lies in values[j]. The beta rise, and are not negative."""
-
-    beta: Sequence[Fraction]
-    values: Sequence[arb]
-    #: If ``block`` > 1, a value is instead the mean of F at beta[j] + k · unit for k < block. Blocks are
-    #: disjoint, uniform and past β = 0.
-    block: int = 1
-    unit: Fraction = Fraction(0)
-
-    def first(self, count: int) -> "Rows":
-        return self._replace(beta=self.beta[:count], values=self.values[:count])
-
-    @property
-    def step(self) -> Fraction:
-        """The mean spacing."""
-        return (self.beta[-1] - self.beta[0]) / (len(self.beta) - 1)
-
-    @property
-    def uniform(self) -> bool:
-        return all(c - b == b - a for a, b, c in zip(self.beta, self.beta[1:], self.beta[2:]))
+from hpinv.errors import ProofError
+from hpinv.proofs.levels.rows import NEGATIVE_INTEGRAL, Rows, no_positive_measure
 
 
 class Local(NamedTuple):
@@ -60,12 +39,11 @@ def dot(left: Sequence[arb], right: Sequence[arb]) -> arb:
 
 
 class Cluster(NamedTuple):
-    """Neighbouring nodes. Their A is the sum of their A_i, and their B that of their B_i."""
+    """For neighbouring nodes, A is the sum of their A_i, and B that of their B_i."""
 
-    nodes: list[arb]
     #: L(A), L(B) and L(K).
     integrals: Local
-    #: A(E), B(E) and K(E).
+    #: A(E), B(E) and K(E), at an exact, finite E.
     local: Callable[[arb], Local]
 
     @property
@@ -73,32 +51,44 @@ class Cluster(NamedTuple):
         return self.integrals.a
 
 
-class Kernels(ABC):
+class Basis(ABC):
     """K, A_i and B_i for exact, rising nodes and 2n + 1 rows."""
 
-    nodes: list[arb]
-    rows: Rows
     #: L(K).
     residual: arb
+
+    def __init__(self, rows: Rows, nodes: Sequence[arb]) -> None:
+        self.rows, self.nodes = rows, nodes
+        self._clusters: dict[range, Cluster] = {}
+
+    def inside(self, left: arb, right: arb) -> range:
+        """The nodes strictly between two exact points."""
+        return range(bisect.bisect_right(self.nodes, left), bisect.bisect_left(self.nodes, right))
+
+    def cluster(self, group: range) -> Cluster:
+        """The combinations for these nodes, built once."""
+        if group not in self._clusters:
+            self._clusters[group] = self._cluster(group)
+        return self._clusters[group]
 
     @abstractmethod
     def k(self, energy: arb) -> arb:
         """K(E)."""
 
     @abstractmethod
-    def cluster(self, group: range) -> Cluster:
-        """The kernels of these nodes."""
+    def _cluster(self, group: range) -> Cluster:
+        """The combinations for these nodes."""
 
 
-class UniformKernels(Kernels):
-    """For β_j = β_0 + jτ a kernel is the first row's kernel φ times a polynomial in λ = e^(-τE).
+class UniformBasis(Basis):
+    """For β_j = β_0 + jτ a combination is the first row's exponential φ times a polynomial in λ = e^(-τE).
 
     With p = Π (λ - λ_i) and q_i = p / (λ - λ_i), K is p², and A_i and B_i are q_i² times a linear factor.
     The rows of a block share a coefficient, so blocks add no changes of sign, and hence no zeros.
     """
 
-    def __init__(self, rows: Rows, nodes: list[arb]) -> None:
-        self.nodes, self.rows = nodes, rows
+    def __init__(self, rows: Rows, nodes: Sequence[arb]) -> None:
+        super().__init__(rows, nodes)
         self._start, self._step = ball(rows.beta[0]), ball(rows.step)
         self._unit, self._mean = ball(rows.unit), arb_poly([1 / arb(rows.block)] * rows.block)
         self._roots = [(-self._step * node).exp() for node in nodes]
@@ -107,7 +97,6 @@ class UniformKernels(Kernels):
             list(accumulate(fs, mul, initial=arb_poly([1]))) for fs in (factors, factors[::-1])
         )
         self._p = self._before[-1]
-        self._hermite = cache(self._hermite_pair)
         self.residual = dot((self._p * self._p).coeffs(), rows.values)
 
     def _common(self, energy: arb) -> arb:
@@ -131,8 +120,8 @@ class UniformKernels(Kernels):
         value = self._p((-self._step * energy).exp())
         return self._common(energy) * value * value
 
-    def cluster(self, group: range) -> Cluster:
-        a, b = (sum(parts, arb_poly([])) for parts in zip(*map(self._hermite, group)))
+    def _cluster(self, group: range) -> Cluster:
+        a, b = (sum(parts, arb_poly([])) for parts in zip(*map(self._hermite_pair, group)))
 
         def local(energy: arb) -> Local:
             x, common = (-self._step * energy).exp(), self._common(energy)
@@ -140,14 +129,14 @@ class UniformKernels(Kernels):
             return Local(common * a(x), common * b(x), common * value * value)
 
         integrals = Local(dot(a.coeffs(), self.rows.values), dot(b.coeffs(), self.rows.values), self.residual)
-        return Cluster(self.nodes[group.start : group.stop], integrals, local)
+        return Cluster(integrals, cache(local))
 
 
-class IrregularKernels(Kernels):
+class IrregularBasis(Basis):
     """On any grid the coefficients solve a linear system. If it cannot be solved, every ball is NaN."""
 
-    def __init__(self, rows: Rows, nodes: list[arb]) -> None:
-        self.nodes, self.rows = nodes, rows
+    def __init__(self, rows: Rows, nodes: Sequence[arb]) -> None:
+        super().__init__(rows, nodes)
         self._beta = [ball(beta) for beta in rows.beta]
         # Energies are measured from the first node, which keeps the matrix well scaled.
         self._values = [value * (beta * nodes[0]).exp() for beta, value in zip(self._beta, rows.values)]
@@ -169,14 +158,13 @@ class IrregularKernels(Kernels):
     def k(self, energy: arb) -> arb:
         return dot(self._k, self._terms(energy))
 
-    def cluster(self, group: range) -> Cluster:
+    def _cluster(self, group: range) -> Cluster:
         a, b = ([total(cs) for cs in zip(*(self._hermite[2 * i + odd] for i in group))] for odd in (0, 1))
 
         def apply(terms: Sequence[arb]) -> Local:
             return Local(dot(a, terms), dot(b, terms), dot(self._k, terms))
 
-        nodes = self.nodes[group.start : group.stop]
-        return Cluster(nodes, apply(self._values), lambda energy: apply(self._terms(energy)))
+        return Cluster(apply(self._values), cache(lambda energy: apply(self._terms(energy))))
 
 
 def hermite_conditions(beta: Sequence[arb], nodes: Sequence[arb]) -> list[list[arb]]:
@@ -188,14 +176,28 @@ def hermite_conditions(beta: Sequence[arb], nodes: Sequence[arb]) -> list[list[a
     return conditions
 
 
+def check_square(p: arb_poly, values: Sequence[arb]) -> None:
+    """On uniform rows L(p²) ≥ 0 for μ ≥ 0 and any polynomial p in e^(-τE)."""
+    if dot((p * p).coeffs(), values) < 0:
+        raise no_positive_measure(NEGATIVE_INTEGRAL)
+
+
 def rising(nodes: Sequence[arb]) -> bool:
     """Whether the nodes rise. Only then is there no node between two neighbours, as every proof needs."""
     return all(a < b for a, b in zip(nodes, nodes[1:]))
 
 
-def kernels_for(rows: Rows, nodes: list[arb]) -> Kernels:
-    """The kernels on the first 2n + 1 rows."""
-    rows = rows.first(2 * len(nodes) + 1)
-    assert rising(nodes)
-    assert rows.uniform or rows.block == 1
-    return UniformKernels(rows, nodes) if rows.uniform else IrregularKernels(rows, nodes)
+def hermite_basis(rows: Rows, nodes: Sequence[arb]) -> Basis:
+    """The basis for n nodes and 2n + 1 rows. It refutes μ ≥ 0 if L(K) < 0."""
+    if not (nodes and all(node.is_exact() and node.is_finite() for node in nodes) and rising(nodes)):
+        raise ProofError("the nodes must be exact, and rise")
+    beta, length = rows.beta, (rows.block - 1) * rows.unit
+    apart = all(a + length < b for a, b in zip(beta, beta[1:]))
+    if len(beta) != 2 * len(nodes) + 1 or rows.jitter or beta[0] < 0 or not apart:
+        raise ProofError("n nodes need 2n + 1 rows at exact β that rise from 0 or more")
+    if rows.block > 1 and not (rows.uniform and beta[0] > 0):
+        raise ProofError("blocks must be uniform, and past β = 0")
+    basis = UniformBasis(rows, nodes) if rows.uniform else IrregularBasis(rows, nodes)
+    if basis.residual < 0:
+        raise no_positive_measure(NEGATIVE_INTEGRAL)
+    return basis

@@ -6,16 +6,15 @@ from typing import NamedTuple
 from flint import arb, arb_poly, ctx
 
 from hpinv.balls.numbers import ball
-from hpinv.errors import ContradictionError
-from hpinv.proofs.levels.kernels import Rows, dot, rising
+from hpinv.proofs.levels.hermite import check_square, dot, rising
+from hpinv.proofs.levels.rows import Rows
 
 _LAGUERRE_STEPS = 2000
-#: Past this degree, a look is too slow for fine tuning to pay.
+#: Past this degree, a trial is too slow for fine tuning to pay.
 COSTLY_DEGREE = 32
-NEGATIVE_KERNEL = "a kernel that is nowhere negative has a negative integral"
 
 
-class Ladder(NamedTuple):
+class GaussNodes(NamedTuple):
     """Nodes for the highest few degrees that some rows support, the highest first."""
 
     nodes: list[list[arb]]
@@ -23,20 +22,11 @@ class Ladder(NamedTuple):
     starved: bool
 
 
-def no_positive_measure(reason: str) -> ContradictionError:
-    return ContradictionError(
-        f"no positive measure fits the samples within their errors: {reason}. If the amplitudes have both "
-        "signs, give terms (--terms); if the errors are larger than stated, state them; if some samples are "
-        "not part of the decay, leave them out with beta_range (--beta-range)"
-    )
-
-
-def uniform_ladder(rows: Rows, degrees: int) -> Ladder:
+def uniform_nodes(rows: Rows, degrees: int) -> GaussNodes:
     """Nodes for up to ``degrees`` degrees n, each with 2n + 1 rows to its name."""
-    polynomials, refuted = orthogonal_polynomials(rows.values[:-1])
+    polynomials = orthogonal_polynomials(rows.values[:-1], check=True)
+    orthogonal_polynomials(rows.values[1:], check=True)
     starved = 2 * len(polynomials) + 3 > len(rows.beta)
-    if refuted or orthogonal_polynomials(rows.values[1:])[1]:
-        raise no_positive_measure(NEGATIVE_KERNEL)
     step = ball(rows.step) if polynomials else arb(1)
     wanted = polynomials[::-1][:degrees]
     if (
@@ -44,8 +34,8 @@ def uniform_ladder(rows: Rows, degrees: int) -> Ladder:
         and _blurred(polynomials[-2], rows)
         and (nodes := energies(wanted[1], step))
     ):
-        return Ladder([nodes], starved)
-    return Ladder([nodes for p in wanted if (nodes := energies(p, step))], starved)
+        return GaussNodes([nodes], starved)
+    return GaussNodes([nodes for p in wanted if (nodes := energies(p, step))], starved)
 
 
 def _blurred(p: arb_poly, rows: Rows) -> bool:
@@ -57,10 +47,10 @@ def _midpoints(p: arb_poly) -> arb_poly:
     return arb_poly([c.mid() for c in p.coeffs()])
 
 
-def orthogonal_polynomials(moments: Sequence[arb]) -> tuple[list[arb_poly], bool]:
+def orthogonal_polynomials(moments: Sequence[arb], check: bool = False) -> list[arb_poly]:
     """p_1, p_2, ... by Stieltjes' recurrence, while the balls tell their norms from 0 and roots are positive.
 
-    Also whether some L(p²) is negative, which no positive measure allows.
+    With ``check``, the moments are uniform rows, and the first norm that is not positive may refute μ ≥ 0.
     """
     found: list[arb_poly] = []
     before, p, last_norm = arb_poly([]), arb_poly([1]), arb(1)
@@ -68,14 +58,16 @@ def orthogonal_polynomials(moments: Sequence[arb]) -> tuple[list[arb_poly], bool
         square = (p * p).coeffs()
         norm = dot(square, moments)
         if not norm > 0 or len(square) == len(moments):
-            return found, bool(norm < 0)
+            if check:
+                check_square(p, moments)
+            break
         mean = dot(square, moments[1:]).mid() / norm.mid()
         before, p = p, _midpoints(arb_poly([-mean, 1]) * p - before * (norm.mid() / last_norm))
         last_norm = norm.mid()
         if not p[0] * before[0] < 0:
             break
         found.append(p)
-    return found, False
+    return found
 
 
 def energies(p: arb_poly, step: arb) -> list[arb]:

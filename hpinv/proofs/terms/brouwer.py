@@ -1,10 +1,10 @@
-"""A box that holds every sum of n real exponentials that fits the cells.
+"""From bins and rates to a box that holds every sum of n real exponentials that fits, by Brouwer's theorem.
 
-Two sums of n terms that agree on 2n disjoint cells differ by a sum of 2n terms with a zero in each cell, so
+Two sums of n terms that agree on 2n disjoint bins differ by a sum of 2n terms with a zero in each bin, so
 by Descartes' rule they are the same. It is thus enough to show that each admissible set of values on 2n
-cells is taken by some sum in the box: no sum outside can then take it. Brouwer's theorem shows that.
+bins is taken by some sum in the box: no sum outside can then take it. Brouwer's theorem shows that.
 
-Write the rates as E_k + d_k and the amplitudes as a_k. Kernels A_i and B_i, combined from the cells, satisfy
+Write the rates as E_k + d_k and the amplitudes as a_k. Duals A_i and B_i, combined from the bins, satisfy
 A_i(E_k + d) = δ_ik + D(d) and B_i(E_k + d) = δ_ik d + D(d), with defects D of second order. A sum fits when
 
     a_i = L(A_i) - Σ a_k D(d_k)    and    d_i = (L(B_i) - Σ a_k D(d_k)) / a_i.
@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import arb, arb_mat, arb_poly
 
 from hpinv.balls.numbers import total, widen
-from hpinv.proofs.terms.cells import Cells
+from hpinv.proofs.terms.bins import Bins
 
 _INFLATIONS = 30
 _CONTRACTIONS = 6
@@ -30,28 +30,28 @@ class Box(NamedTuple):
 
 
 class Expansion:
-    """Every cell's kernel as a Taylor series at each of some exact energies."""
+    """Every bin's φ as a Taylor series at each of some exact energies."""
 
-    def __init__(self, cells: Cells, energies: Sequence[arb]) -> None:
-        self.cells, self.energies, self._order = cells, energies, 10 + 2 * len(energies)
-        series = [[cell.series(energy, self._order + 1) for cell in cells.cells] for energy in energies]
+    def __init__(self, bins: Bins, energies: Sequence[arb]) -> None:
+        self.bins, self.energies, self._order = bins, energies, 10 + 2 * len(energies)
+        series = [[each.series(energy, self._order + 1) for each in bins.bins] for energy in energies]
         self._series = [arb_mat([row[:-1] for row in rows]) for rows in series]
         self._next = [[abs(row[-1]) for row in rows] for rows in series]
-        self._reach = [max(beta.abs_upper() for beta in cell.beta) for cell in cells.cells]
-        #: For each cell, about φ(E_1), φ'(E_1), φ(E_2), ...
+        self._reach = [max(beta.abs_upper() for beta in each.beta) for each in bins.bins]
+        #: For each bin, about φ(E_1), φ'(E_1), φ(E_2), ...
         self.jacobian = arb_mat([[c.mid() for row in rows for c in row[:2]] for rows in zip(*series)])
 
-    def sums(self, kernels: arb_mat, box: Box, ideal: bool) -> list[arb]:
-        """Σ a_k P(E_k + d_k) over the box, for each row P of ``kernels``; if ``ideal``, for its defect alone.
+    def sums(self, duals: arb_mat, box: Box, ideal: bool) -> list[arb]:
+        """Σ a_k P(E_k + d_k) over the box, for each row P of ``duals``; if ``ideal``, for its defect alone.
 
         With β ≥ 0, Lagrange's remainder for φ is at most its next term times e^(|d| max β).
         """
-        sizes = arb_mat([[abs(c) for c in row] for row in kernels.tolist()])
+        sizes = arb_mat([[abs(c) for c in row] for row in duals.tolist()])
         parts = []
         for k, (amplitude, d) in enumerate(zip(*box)):
             size = d.abs_upper()
             tails = [[c * size**self._order * (size * b).exp()] for c, b in zip(self._next[k], self._reach)]
-            series = kernels * self._series[k]
+            series = duals * self._series[k]
             if ideal:
                 series[2 * k, 0] -= 1
                 series[2 * k + 1, 1] -= 1
@@ -68,25 +68,25 @@ def _image(integrals: Sequence[arb], defects: Sequence[arb]) -> Box:
     return Box(sides[::2], [b / a for a, b in zip(sides[::2], sides[1::2])])
 
 
-def hermite_kernels(expansion: Expansion, mixture: arb_mat) -> arb_mat | None:
+def hermite_duals(expansion: Expansion, mixture: arb_mat) -> arb_mat | None:
     """A_1, B_1, A_2, ... as an invertible combination of the 2n rows of ``mixture``."""
     inverse = (mixture * expansion.jacobian).inv(nonstop=True).mid()
     finite = all(c.is_finite() for c in inverse.entries())
     return inverse * mixture if finite and not inverse.det().contains(0) else None
 
 
-def enclosed(expansion: Expansion, kernels: arb_mat) -> Box | None:
+def enclosed(expansion: Expansion, duals: arb_mat) -> Box | None:
     """A box that the equations map into itself, with no zero amplitude and disjoint rates, if found.
 
-    The kernels must be ``hermite_kernels`` of 2n positive mixtures of disjoint runs of cells.
+    The duals must be ``hermite_duals`` of 2n positive mixtures of disjoint runs of bins.
     """
-    integrals = expansion.cells.integrals(kernels)
+    integrals = expansion.bins.integrals(duals)
     box = _image(integrals, [arb(0)] * len(integrals))
     for _ in range(_INFLATIONS):
         if not all(x.is_finite() for part in box for x in part):
             break
         box = Box(*([widen(x, x.rad() / 32) for x in part] for part in box))
-        image = _image(integrals, expansion.sums(kernels, box, ideal=True))
+        image = _image(integrals, expansion.sums(duals, box, ideal=True))
         pairs = [(x, y) for old, new in zip(box, image) for x, y in zip(old, new)]
         if all(y.is_finite() and x.contains(y) for x, y in pairs):
             rates = [energy + d for energy, d in zip(expansion.energies, image.offsets)]
@@ -95,11 +95,11 @@ def enclosed(expansion: Expansion, kernels: arb_mat) -> Box | None:
     return None
 
 
-def contracted(expansion: Expansion, kernels: arb_mat, box: Box) -> Box | None:
-    """The part of the box that these kernels, of any cells, allow; None if no sum in it fits."""
-    integrals = expansion.cells.integrals(kernels)
+def contracted(expansion: Expansion, duals: arb_mat, box: Box) -> Box | None:
+    """The part of the box that these duals, of any bins, allow; None if no sum in it fits."""
+    integrals = expansion.bins.integrals(duals)
     for _ in range(_CONTRACTIONS):
-        image = _image(integrals, expansion.sums(kernels, box, ideal=True))
+        image = _image(integrals, expansion.sums(duals, box, ideal=True))
         if not all(
             x.overlaps(y) or not y.is_finite() for old, new in zip(box, image) for x, y in zip(old, new)
         ):
@@ -113,10 +113,10 @@ def _common(x: arb, y: arb) -> arb:
     return both if both.rad() < x.rad() else x
 
 
-def refuted(expansion: Expansion, kernels: arb_mat, box: Box) -> bool:
-    """Whether some cell, less what the kernels predict for it, is out of reach of every sum in the box."""
+def refuted(expansion: Expansion, duals: arb_mat, box: Box) -> bool:
+    """Whether some bin, less what the duals predict for it, is out of reach of every sum in the box."""
     count = expansion.jacobian.nrows()
     identity = arb_mat([[int(i == j) for j in range(count)] for i in range(count)])
-    residuals = (identity - expansion.jacobian * kernels).mid()
-    pairs = zip(expansion.cells.integrals(residuals), expansion.sums(residuals, box, ideal=False))
+    residuals = (identity - expansion.jacobian * duals).mid()
+    pairs = zip(expansion.bins.integrals(residuals), expansion.sums(residuals, box, ideal=False))
     return any(not measured.overlaps(possible) for measured, possible in pairs)

@@ -6,15 +6,15 @@ from fractions import Fraction
 from functools import reduce
 
 from hpinv.balls.numbers import log_size
-from hpinv.plans.levels.look import Look, look_at, row_count
-from hpinv.plans.levels.nodes import COSTLY_DEGREE
+from hpinv.plans.levels.gauss_nodes import COSTLY_DEGREE
+from hpinv.plans.levels.row_source import FixedRows, RowSource
 from hpinv.plans.levels.scale import natural_scale, power_of_two
-from hpinv.proofs.levels.findings import Weights
-from hpinv.proofs.levels.kernels import Rows
-from hpinv.routes.levels.supply import Supply, Table
+from hpinv.plans.levels.trial import Trial, row_count, trial_on
+from hpinv.proofs.levels.enclosed import Weights
+from hpinv.proofs.levels.rows import Rows
 
 _MOST_MOVES = 40
-#: With so few digits a look costs little, and the score is too flat to climb.
+#: With so few digits a trial costs little, and the score is too flat to climb.
 _SCANNED_DIGITS = 14
 _SCANNED_IRREGULAR_DIGITS = 8
 _SCANNED_OCTAVES = 24
@@ -26,18 +26,18 @@ _STEPS_A_BLOCK = 3
 _HEAVY = 2
 
 
-class Search:
-    """A climb over grids that remembers each look."""
+class GridSearch:
+    """A climb over grids that remembers each trial."""
 
-    def __init__(self, supply: Supply, weights: Weights, advance: Callable[[int], None]) -> None:
-        self._supply, self.weights, self._advance = supply, weights, advance
-        self._looks: dict[tuple[Fraction, ...], Look | None] = {}
-        self._rows = supply.rows if isinstance(supply, Table) else None
+    def __init__(self, source: RowSource, weights: Weights, advance: Callable[[int], None]) -> None:
+        self._source, self.weights, self._advance = source, weights, advance
+        self._trials: dict[tuple[Fraction, ...], Trial | None] = {}
+        self._rows = source.rows if isinstance(source, FixedRows) else None
         #: In a uniform table, steps are whole numbers of rows.
-        self._unit = supply.rows.step if isinstance(supply, Table) and supply.uniform else None
+        self._unit = source.rows.step if isinstance(source, FixedRows) and source.uniform else None
 
-    def look(self, step: Fraction, delay: Fraction = Fraction(0)) -> Look | None:
-        """The look with about this step, from half a step or a uniform table's first row, and a delay on."""
+    def at(self, step: Fraction, delay: Fraction = Fraction(0)) -> Trial | None:
+        """The trial with about this step, from half a step or a uniform table's first row, and a delay on."""
         if self._unit is not None:
             step, delay = (
                 max(1, round(step / self._unit)) * self._unit,
@@ -48,80 +48,82 @@ class Search:
         if self._rows is not None:
             start = self._rows.beta[0] + delay if self._unit else max(start, self._rows.beta[0] + delay)
             key = tuple(
-                self._supply.near([start + k * step for k in range(row_count(self._supply.digits))]).beta
+                self._source.near([start + k * step for k in range(row_count(self._source.digits))]).beta
             )
-        if key not in self._looks:
-            self._looks[key] = look_at(self._supply, self.weights, start, step)
+        if key not in self._trials:
+            self._trials[key] = trial_on(self._source, self.weights, start, step)
             self._advance(1)
-        return self._looks[key]
+        return self._trials[key]
 
     def _first_step(self) -> Fraction | None:
-        rows, digits = self._rows, self._supply.digits
-        scale = natural_scale(self._supply, Fraction(1) if rows is None else rows.beta[-1] / 4)
+        rows, digits = self._rows, self._source.digits
+        scale = natural_scale(self._source, Fraction(1) if rows is None else rows.beta[-1] / 4)
         step = None if scale is None else power_of_two(scale * Fraction(8, digits + 4))
         if rows is None:
             return step
         widest = (rows.beta[-1] - rows.beta[0]) / min(len(rows.beta) - 1, int(0.6 * digits) + 2)
         return widest if step is None else min(step, widest)
 
-    def _counting_look(self, step: Fraction) -> Look | None:
+    def _counting_trial(self, step: Fraction) -> Trial | None:
         """Weights grow like e^(edge · E). If that is steep, long steps count them best, and cheaply."""
-        edge = self._supply.edge
-        if self.weights.floor is None or edge < _HEAVY * step * self._supply.digits:
+        edge = self._source.edge
+        if self.weights.floor is None or edge < _HEAVY * step * self._source.digits:
             return None
-        looks = (self.look(power_of_two(edge) / 4**k) for k in (4, 3, 2, 1) if edge > step * 4**k)
-        useful = (x for x in looks if x and x.certificate.confined() and len(x.findings.levels) > 1)
+        trials = (self.at(power_of_two(edge) / 4**k) for k in (4, 3, 2, 1) if edge > step * 4**k)
+        useful = (x for x in trials if x and x.planner.confined and len(x.planner.rough.levels) > 1)
         return reduce(_better, useful, None)
 
-    def best(self) -> Look | None:
-        """The look that proves the most levels."""
+    def best(self) -> Trial | None:
+        """The trial that proves the most levels."""
         step = self._first_step()
-        best = None if step is None else self._counting_look(step) or self._summit(step)
-        table = self._supply
-        if not isinstance(table, Table) or len(table.rows.beta) < 3:
+        best = None if step is None else self._counting_trial(step) or self._summit(step)
+        table = self._source
+        if not isinstance(table, FixedRows) or len(table.rows.beta) < 3:
             return best
         cheap = table.uniform or table.coarser or best is None
         if table.digits > (_SCANNED_DIGITS if cheap else _SCANNED_IRREGULAR_DIGITS):
             return best
-        looks = [best, *self._scan(table.rows, _STEPS_A_BLOCK if table.coarser else None)]
+        trials = [best, *self._scan(table.rows, _STEPS_A_BLOCK if table.coarser else None)]
         for coarse in table.coarser:
-            looks += Search(coarse, self.weights, self._advance)._scan(coarse.rows, _STEPS_A_BLOCK)
-        return max(filter(None, looks), key=_merit, default=None)
+            trials += GridSearch(coarse, self.weights, self._advance)._scan(coarse.rows, _STEPS_A_BLOCK)
+        return max(filter(None, trials), key=_merit, default=None)
 
-    def _scan(self, rows: Rows, most_rows: int | None) -> Iterator[Look | None]:
+    def _scan(self, rows: Rows, most_rows: int | None) -> Iterator[Trial | None]:
         """Every step and delay. A late start leaves out high levels that few digits cannot resolve."""
         least, span = rows.beta[1] - rows.beta[0], rows.beta[-1] - rows.beta[0]
         longest, fruitful = min(span / 2, most_rows * least) if most_rows else span / 2, math.inf
-        # A logarithmic table has very many scales, and a look at it is slow.
+        # A logarithmic table has very many scales, and a trial on it is slow.
         stride = 2 if span > 16 * len(rows.beta) * least else 1
         for k, step in enumerate(_scales(longest, least)[::stride]):
             if k > fruitful + _BARREN_STEPS:
                 return
             for delay in (Fraction(0), *_scales(min(4 * step, span - 2 * step), step / 4)[::stride]):
-                yield (look := self.look(step, delay))
-                fruitful = k if look is not None and look.degree > 1 and look.findings.levels else fruitful
+                yield (trial := self.at(step, delay))
+                fruitful = (
+                    k if trial is not None and trial.degree > 1 and trial.planner.rough.levels else fruitful
+                )
 
-    def _summit(self, step: Fraction) -> Look | None:
-        best = self.look(step)
+    def _summit(self, step: Fraction) -> Trial | None:
+        best = self.at(step)
         for factor in (Fraction(1, 2), Fraction(2)):
             climbed = self._climb(best, step, factor)
             if climbed is not best:
                 best = climbed
                 break
-        if best is None or best.degree > COSTLY_DEGREE // (1 if best.certificate.kernels.rows.uniform else 2):
+        if best is None or best.degree > COSTLY_DEGREE // (1 if best.planner.rows.uniform else 2):
             return best
         step = best.step
         for factor in (Fraction(3, 4), Fraction(3, 2)):
-            best = _better(best, self.look(step * factor))
+            best = _better(best, self.at(step * factor))
         return best
 
-    def _climb(self, best: Look | None, step: Fraction, factor: Fraction) -> Look | None:
+    def _climb(self, best: Trial | None, step: Fraction, factor: Fraction) -> Trial | None:
         """Move on while that helps. A spectrum that seems finite may have more levels far above."""
         idle = 0
         for _ in range(_MOST_MOVES):
             finite = best is not None and best.exhausted and factor < 1
             step *= factor**3 if finite and idle else factor
-            this = self.look(step)
+            this = self.at(step)
             if _better(best, this) is not best:
                 best, idle = this, 0
                 continue
@@ -132,7 +134,7 @@ class Search:
         return best
 
 
-def _better(best: Look | None, other: Look | None) -> Look | None:
+def _better(best: Trial | None, other: Trial | None) -> Trial | None:
     return other if best is None or (other is not None and other.score > best.score) else best
 
 
@@ -142,10 +144,10 @@ def _scales(largest: Fraction, least: Fraction) -> list[Fraction]:
     return [scale for scale in scales if scale > least * Fraction(7, 10)]
 
 
-def _merit(look: Look) -> tuple[float, ...]:
+def _merit(trial: Trial) -> tuple[float, ...]:
     """The most levels, and then the narrowest."""
     return (
-        *look.score[1:],
-        len(look.findings.levels),
-        -sum(log_size(level.upper - level.lower) for level in look.findings.levels),
+        *trial.score[1:],
+        len(trial.planner.rough.levels),
+        -sum(log_size(level.upper - level.lower) for level in trial.planner.rough.levels),
     )

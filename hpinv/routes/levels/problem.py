@@ -1,0 +1,129 @@
+"""From a source and what is known of it to levels: pick the routes, and raise the digits to meet a goal."""
+
+from dataclasses import dataclass, replace
+
+from hpinv import limits
+from hpinv.errors import ContradictionError, LimitError
+from hpinv.plans.levels.goal import Goal
+from hpinv.plans.levels.row_source import FixedRows, best_digits
+from hpinv.proofs.levels.enclosed import Weights
+from hpinv.proofs.levels.rows import Rows
+from hpinv.proofs.properties import Properties
+from hpinv.reading.samples import Samples
+from hpinv.routes.levels.exponential_sum import called_terms, table_terms, terms_work
+from hpinv.routes.levels.logarithmic import Logarithmic
+from hpinv.routes.levels.outcome import Outcome, combined
+from hpinv.routes.levels.positivity import levels_work, positive_levels, rows_needed, table_levels
+from hpinv.routes.levels.sampled_rows import SampledRows
+from hpinv.sources.convergence import on_whole_axis
+from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.function import RoundedFunction
+from hpinv.sources.source import Source
+from hpinv.work import foresee, spend
+
+_DEFAULT_SAMPLE_DIGITS = 50
+_PATIENCE = 2
+_CANCELLING = "a function must keep its accuracy at small and large beta too, where differences cancel"
+
+
+@dataclass(frozen=True)
+class LevelProblem:
+    """A source, what is proved and stated about its measure, and what is asked."""
+
+    source: Source
+    facts: Properties
+    weights: Weights
+    terms: int | None
+    goal: Goal
+    logarithmic: bool
+
+    def solve(self) -> tuple[Outcome, str]:
+        """The best outcome, and what stands in the way if it misses the goal."""
+        given, goal = self.source, self.goal
+        if goal and isinstance(given.origin, Evaluator) and not (given.sample_digits or given.accuracy.noise):
+            foresee(0, retry=self._work(given.origin, min(2 * goal.first_sample_digits(), limits.DIGITS)))
+            return self._pursue()
+        found = self._attempt(given.sample_digits or _DEFAULT_SAMPLE_DIGITS)
+        return found, "it needs more accurate samples" + _how_to_get_digits(given)
+
+    def _pursue(self) -> tuple[Outcome, str]:
+        """Double the samples' digits until the goal is met."""
+        goal = self.goal
+        digits = min(goal.first_sample_digits(), limits.DIGITS)
+        best, idle = self._attempt(digits), 0
+        while goal.unmet(best.enclosed) or goal.may_split(best.enclosed):
+            if idle == _PATIENCE:
+                return best, f"samples of {digits} digits bring it no nearer"
+            if digits == limits.DIGITS:
+                return best, f"samples are limited to {limits.DIGITS:,} digits"
+            digits = min(max(2 * digits, goal.counting_digits(best.enclosed)), limits.DIGITS)
+            try:
+                again = self._attempt(digits)
+            except LimitError as error:
+                return best, str(error)
+            idle = 0 if goal.progress(again.enclosed) > goal.progress(best.enclosed) else idle + 1
+            best = best if idle else again
+        return best, ""
+
+    def _attempt(self, digits: int) -> Outcome:
+        origin = self.source.origin
+        try:
+            return combined(self._outcomes(digits), self.weights)
+        except ContradictionError as error:
+            doubts = [origin.guess, _CANCELLING if isinstance(origin, RoundedFunction) else None]
+            if not any(doubts):
+                raise
+            raise ContradictionError(f"{error}. Note that {'; '.join(filter(None, doubts))}") from error
+
+    def _outcomes(self, digits: int) -> list[Outcome]:
+        """The outcome of each route that applies. Under noise, they must all rest on the same balls."""
+        origin = self.source.origin
+        if self.logarithmic:
+            return [self._on_logarithmic(digits)]
+        if isinstance(origin, Samples):
+            return [self._on_table(origin)]
+        return [self._on_calls(origin, digits)]
+
+    def _on_logarithmic(self, digits: int) -> Outcome:
+        given, gap = self.source, self.facts.completed_by(self.source.stated).gap
+        on_whole_axis(given, "a logarithmic grid")
+        if isinstance(given.origin, Samples):
+            digits = best_digits(given.origin.enclosures())
+        elif given.exact:
+            given = replace(given, accuracy=replace(given.accuracy, sample_digits=digits))
+        spend(4 * levels_work(digits, True), "ask for fewer digits or levels")
+        given = replace(given, stated=replace(given.stated, positive=True))
+        return Logarithmic(given, self.weights, digits).levels(gap)
+
+    def _on_table(self, samples: Samples) -> Outcome:
+        table = FixedRows(Rows(samples.beta, samples.enclosures()))
+        remedy = "state fewer sample_digits (--sample-digits)"
+        if self.terms is not None:
+            spend(terms_work(self.terms, table.digits, len(samples) if samples.sigmas else 0), remedy)
+            return table_terms(samples, self.terms)
+        spend(levels_work(table.digits, table.uniform, len(samples)), remedy)
+        return table_levels(samples, self.weights, self.goal.too_wide)
+
+    def _work(self, evaluator: Evaluator, digits: int) -> float:
+        work = levels_work(digits, True) if self.terms is None else terms_work(self.terms, digits, 0)
+        return work + evaluator.work(rows_needed(digits), digits)
+
+    def _on_calls(self, evaluator: Evaluator, digits: int) -> Outcome:
+        spend(self._work(evaluator, digits), "ask for fewer digits or levels")
+        rows = SampledRows(self.source, digits)
+        if self.terms is not None:
+            found = called_terms(rows, self.terms)
+        else:  # Where more digits can be had, they narrow the levels faster than further grids.
+            too_wide = self.goal.too_wide if self.source.sample_digits else None
+            found = positive_levels(rows, self.weights, too_wide)
+        if rows.refusal is not None and not rows.answered:
+            raise rows.refusal
+        return replace(found, parameters={"sample_digits": digits, **found.parameters})
+
+
+def _how_to_get_digits(given: Source) -> str:
+    if isinstance(given.origin, Samples) or given.accuracy.noise:
+        return ""
+    if given.origin.most_digits:
+        return ", such as those of a function on mpmath numbers or arb"
+    return " (sample_digits, --sample-digits)"

@@ -6,15 +6,14 @@ from typing import NamedTuple
 from hpinv.balls.numbers import short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
-from hpinv.proofs.formulas.abscissa import abscissa
+from hpinv.plans.formulas.abscissa import abscissa
 from hpinv.proofs.formulas.positivity import absolute
-from hpinv.proofs.hypotheses import Hypothesis, proved, stated
+from hpinv.proofs.hypotheses import Hypothesis, stated
 from hpinv.sources.formula import Formula
 from hpinv.sources.function import BallFunction, RoundedFunction
 from hpinv.sources.source import Source
 
 ASSUMED = stated("the transform converges to F wherever F is sampled")
-_PROVED = proved("the formula has no singularity where it is sampled, or right of there")
 
 
 class Convergence(NamedTuple):
@@ -37,7 +36,7 @@ def convergence(source: Source) -> Convergence:
             f"{origin.label} has no finite real value at beta = {place(found.unreal)} or beyond, but a "
             "transform has one at every large beta: check the signs under its roots and logarithms (NaN)"
         )
-    return Convergence(found.edge, _PROVED if found.proved else ASSUMED)
+    return Convergence(found.edge, found.hypotheses or ASSUMED)
 
 
 def on_whole_axis(source: Source, needs: str = "this method") -> tuple[Hypothesis, ...]:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -11,16 +10,18 @@ from flint import arb, ctx
 
 from hpinv import limits
 from hpinv.balls.nodes import Node, abscissas
-from hpinv.balls.numbers import Number, ball, brief, exact, log_size
+from hpinv.balls.numbers import Number, ball, brief, log_size
 from hpinv.balls.precision import LOW, bits_for, isolated, precision
-from hpinv.balls.printing import exact_text, upper_text
+from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.from_sympy import is_sympy
 from hpinv.formulas.tree import Expr
+from hpinv.plans.densities import planned_octaves
+from hpinv.plans.formulas.ends import plan_tail
 from hpinv.proofs.densities.ends import never_negative
 from hpinv.proofs.densities.integrand import Integrand
-from hpinv.proofs.densities.octaves import Octaves
-from hpinv.proofs.properties import Envelope, Properties, envelope
+from hpinv.proofs.densities.octaves import Octaves, near_infinity, near_zero
+from hpinv.proofs.properties import Properties, envelope
 from hpinv.sources.density_definition import Definition, read_range
 from hpinv.sources.evaluator import BallEvaluator, Evaluator
 from hpinv.sources.formula import Formula
@@ -100,7 +101,9 @@ class Density(BallEvaluator):
     def _at_bits(self, bits: int) -> Octaves:
         if bits not in self._octaves:
             with precision(LOW):
-                self._octaves = dict([*self._octaves.items(), (bits, Octaves(self._integrand, bits))][-4:])
+                self._octaves = dict(
+                    [*self._octaves.items(), (bits, planned_octaves(self._integrand, bits))][-4:]
+                )
         return self._octaves[bits]
 
     def _bits(self, wanted: int) -> int:
@@ -146,47 +149,13 @@ class Density(BallEvaluator):
         octaves = self._at_bits(_ROUGH_BITS)
         with precision(_ROUGH_BITS + 32):
             positive = self.absolute or (
-                isinstance(density, Expr) and never_negative(density, points, self.definition.infinite)
+                isinstance(density, Expr)
+                and never_negative(density, points, self.definition.infinite, plan_tail)
             )
             return Properties(
                 positive=positive,
                 gap=points[0],
                 ceiling=None if self.definition.infinite else points[-1],
                 near_zero=near_zero(octaves),
-                near_infinity=near_infinity(octaves) if points[0] >= 0 else None,
+                near_infinity=near_infinity(octaves),
             )
-
-
-def _rounded(size: arb, power: Fraction, edge: Fraction) -> Envelope:
-    return Envelope(exact(upper_text(size, 3), "the density's weight") or Fraction(1), power, edge)
-
-
-def near_zero(octaves: Octaves) -> Envelope:
-    """An envelope of F for small β.
-
-    With a finite weight W it is at most W e^(-β·start). Otherwise |f| ≤ C t^(p-1) in the tail, for some
-    p > 0, and that adds at most C Γ(p) β^-p.
-    """
-    start, tail = octaves.integrand.start, octaves.integrand.tail
-    edge = Fraction(1, 2) ** octaves.last
-    if start < 0:
-        edge = min(edge, Fraction(1, 10) ** math.ceil(log_size(start) / math.log(10)))
-    growth, weight = (-ball(edge * min(start, Fraction(0)))).exp(), octaves.beyond(None, arb(0))
-    if weight.is_finite() or tail is None:
-        return _rounded(weight * growth, Fraction(0), edge)
-    power = max(1 - tail.power, Fraction(1, 32))
-    size = tail.size * tail.start ** ball(1 - tail.power - power) * ball(power).gamma()
-    return _rounded((size + octaves.inner_mass * ball(edge) ** ball(power)) * growth, power, edge)
-
-
-def near_infinity(octaves: Octaves) -> Envelope:
-    """An envelope of F for large β, if the range starts at E ≥ 0.
-
-    The head |f| ≤ C t^(q-1) gives C Γ(q) β^-q. What lies past t = τ falls at least like e^(-βτ/2), so beyond
-    β = 2q/τ it also falls faster than β^-q.
-    """
-    head = octaves.integrand.head
-    power = 1 - head.power
-    edge = math.ceil(2 * power) * Fraction(1, 2) ** octaves.first
-    rest = octaves.beyond(octaves.first, ball(edge)) * ball(edge) ** ball(power)
-    return _rounded(head.size * ball(power).gamma() + rest, power, edge)

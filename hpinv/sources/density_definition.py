@@ -1,24 +1,26 @@
 """A density as the user gave it, and the integrand that it makes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from flint import arb
+from flint import acb, arb
 
 from hpinv.balls.numbers import Number, ball, brief, exact
 from hpinv.balls.printing import exact_text
-from hpinv.errors import InputError, LimitError, ProofError
+from hpinv.errors import HpinvError, InputError, LimitError, ProofError
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.tree import Expr
+from hpinv.plans.formulas.ends import plan_tail
 from hpinv.proofs.densities import ends
-from hpinv.proofs.densities.discs import FormulaDiscs, FunctionValues
+from hpinv.proofs.densities.discs import FormulaDiscs
 from hpinv.proofs.densities.integrand import Integrand
 from hpinv.proofs.profile import Head, Tail
 from hpinv.proofs.properties import Envelope
+from hpinv.sources.function import mpmath_beyond_balls
 
 _MOST_BREAKS = 1000
 
@@ -94,20 +96,18 @@ class Definition:
                     f"no bound on the density is proved just {where}: {error}. If it is real and integrable "
                     "there, state end_bound=(C, p): |density| <= C r^-p within r <= 1 of each end"
                 ) from None
-        if head.power >= 1:
+        if (clipped := ends.integrable_head(head, room)) is None:
             raise InputError(f"the density is not integrable, or not provably so, just {where}")
-        end = head.end if room is None else head.end.min(ball(room)).lower()
-        if head.power == 0 and self.end_bound is None:  # A germ's bound is loose where terms cancel.
-            (value,) = on_axis([ball(point) + side * end * arb(0.5, 0.5)])
-            if 16 * abs(value) < head.size:
-                return Head(value.abs_upper(), head.power, end)
-        return Head(head.size, head.power, end)
+        if clipped.power == 0 and self.end_bound is None:  # A germ's bound is loose where terms cancel.
+            constant = ends.constant_head(on_axis, point, side, clipped.end)
+            return constant if 16 * constant.size < clipped.size else clipped
+        return clipped
 
     def _unclipped_head(self, point: Fraction, side: int) -> Head:
         if (bound := self.end_bound) is not None:
             return Head(ball(bound.size), bound.power, ball(bound.edge).lower())
         if isinstance(self.density, Expr):
-            return ends.head_of(self.density, point, side)
+            return ends.head_of(self.density, point, side, plan_tail)
         raise Unproved("the function has no finite value there")
 
     def _tail(self) -> Tail:
@@ -117,7 +117,7 @@ class Definition:
         if not isinstance(self.density, Expr):
             raise InputError(f"a function's values say nothing about an infinite range: {remedy}")
         try:
-            return ends.tail_of(self.density, self.points[0])
+            return ends.tail_of(self.density, self.points[0], plan_tail)
         except Unproved as error:
             raise ProofError(
                 f"no power of E is proved to bound the density at infinity: {error}. If one does, {remedy}"
@@ -127,8 +127,37 @@ class Definition:
 def _bounded(on_axis: Callable[[list[arb]], list[arb]], point: Fraction, side: int, room: Fraction) -> Head:
     """A constant bound from one ball beside the point. Its size is not finite if there is none."""
     for halvings in (1, 4, 8, 16, 32):
-        end = ball(room / 2**halvings).lower()
-        (value,) = on_axis([ball(point) + side * end * arb(0.5, 0.5)])
-        if value.is_finite():
+        head = ends.constant_head(on_axis, point, side, ball(room / 2**halvings).lower())
+        if head.size.is_finite():
             break
-    return Head(value.abs_upper(), Fraction(0), end)
+    return head
+
+
+class FunctionValues:
+    """A function f(z, analytic) on complex balls, as ``acb.integral`` takes it."""
+
+    def __init__(self, function: Callable[[acb, bool], Any], start: Fraction) -> None:
+        self.function, self.start = function, start
+
+    def _call(self, z: acb, analytic: bool) -> acb:
+        try:
+            with mpmath_beyond_balls():
+                value = self.function(z, analytic)
+        except HpinvError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"the density raised {type(error).__name__} at E = {z.real.mid().str(8, radius=False)}: "
+                f"{error}. It must be a function f(z, analytic) on acb, as for acb.integral"
+            ) from error
+        if not isinstance(value, arb | acb | int):
+            raise InputError(f"the density returned {brief(value)}, not a ball")
+        return +acb(value)
+
+    def on_axis(self, points: Sequence[arb]) -> list[arb]:
+        values = (self._call(acb(x), False) for x in points)
+        return [z.real if z.imag.contains(0) else arb.nan() for z in values]
+
+    def on_disc(self, centre: arb, radius: arb) -> arb:
+        value = self._call(acb(ball(self.start) + centre + arb(0, radius), arb(0, radius)), True)
+        return value.abs_upper() if value.is_finite() else arb.pos_inf()

@@ -14,7 +14,7 @@ from hpinv.balls import nodes
 from hpinv.balls.numbers import ball, total
 from hpinv.balls.packing import pack
 from hpinv.balls.precision import bits_for, precision
-from hpinv.proofs.densities import panels
+from hpinv.proofs.quadrature import gauss_remainder, legendre_rule
 from hpinv.sources.formula import Formula
 from hpinv.sources.sampling import sample
 
@@ -113,8 +113,8 @@ def test_the_gauss_bound_is_needed_and_suffices():
     with precision(128):
         truth = (arb("0.7") / arb("2.7")).log()
         for count in (2, 4, 12):
-            error = abs(total(w / (x - arb("1.7")) for x, w in zip(*panels._legendre(count, 128))) - truth)
-            assert error < panels.gauss_error(arb(30), arb(1), count) < 200 * error
+            error = abs(total(w / (x - arb("1.7")) for x, w in zip(*legendre_rule(count, 128))) - truth)
+            assert error < gauss_remainder(arb(2), arb(30), arb(3), count) < 200 * error
 
 
 def root(z, analytic):

@@ -1,14 +1,10 @@
-"""Bounds on a density in complex discs, which are finite only where it is analytic."""
+"""Bounds on a density's formula in complex discs, which are finite only where it is analytic."""
 
-from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
 
 from flint import acb, arb, ctx
 
-from hpinv.balls.numbers import ball, brief
 from hpinv.balls.precision import LOW, precision
-from hpinv.errors import HpinvError, InputError
 from hpinv.formulas import tree
 from hpinv.formulas.algebra import distinct_nodes, substitute
 from hpinv.formulas.constants import Unproved
@@ -18,7 +14,6 @@ from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.tree import VAR, Expr
 from hpinv.proofs.formulas.asymptotics import normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator
-from hpinv.sources.function import mpmath_beyond_balls
 
 
 def _spelled_out(node: Expr) -> Expr:
@@ -75,33 +70,3 @@ class FormulaDiscs:
         except Unproved:
             return arb.pos_inf()
         return min((pair[1] for pair in found if pair), default=arb.pos_inf())
-
-
-class FunctionValues:
-    """A function f(z, analytic) on complex balls, as ``acb.integral`` takes it."""
-
-    def __init__(self, function: Callable[[acb, bool], Any], start: Fraction) -> None:
-        self.function, self.start = function, start
-
-    def _call(self, z: acb, analytic: bool) -> acb:
-        try:
-            with mpmath_beyond_balls():
-                value = self.function(z, analytic)
-        except HpinvError:
-            raise
-        except Exception as error:
-            raise InputError(
-                f"the density raised {type(error).__name__} at E = {z.real.mid().str(8, radius=False)}: "
-                f"{error}. It must be a function f(z, analytic) on acb, as for acb.integral"
-            ) from error
-        if not isinstance(value, arb | acb | int):
-            raise InputError(f"the density returned {brief(value)}, not a ball")
-        return +acb(value)
-
-    def on_axis(self, points: Sequence[arb]) -> list[arb]:
-        values = (self._call(acb(x), False) for x in points)
-        return [z.real if z.imag.contains(0) else arb.nan() for z in values]
-
-    def on_disc(self, centre: arb, radius: arb) -> arb:
-        value = self._call(acb(ball(self.start) + centre + arb(0, radius), arb(0, radius)), True)
-        return value.abs_upper() if value.is_finite() else arb.pos_inf()

@@ -5,24 +5,23 @@ exponential for each node, and the rest is bounded.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import arb, arb_poly
 
-from hpinv.balls.numbers import ball, log_size, total, widen
+from hpinv.balls.numbers import ball, exact, log_size, total, widen
 from hpinv.balls.precision import LOW, precision
+from hpinv.balls.printing import upper_text
+from hpinv.errors import ProofError
 from hpinv.proofs.densities.integrand import Integrand
-from hpinv.proofs.densities.panels import Allowance, Rule, crude_rule, first_panels, octave_rule
+from hpinv.proofs.densities.panels import Octave, PanelPlan, Rule
+from hpinv.proofs.properties import Envelope
 
 _ONE = Fraction(1)
-#: Past βt = this many times the bits, no octave is summed, however little came before it.
-_REACH = 16
-#: Toward t = 0, at most so many octaves are summed for each bit.
-_OCTAVES_PER_BIT = 24
-#: An oscillation that was given up is taken to go on while each octave grows by less than this factor.
-_SURGE = 256
 
 
 def octave_of(t: arb | Fraction) -> int:
@@ -34,55 +33,50 @@ def _power(octave: int) -> arb:
     return arb((1, octave))
 
 
+class SumPlan(NamedTuple):
+    """How the octaves are summed."""
+
+    #: What is left is bounded once it is below 2^-bits of the sum.
+    bits: int
+    #: The head's bound is used for t ≤ 2^first, and the tail's for t ≥ 2^last, or the range has ended.
+    first: int
+    last: int
+    #: The moments kept of each octave.
+    moments: int
+    #: The most octaves that are summed toward t = 0, and past βt = 1.
+    depth: int
+    reach: int
+
+
 class Octaves:
     """The transform, within about 2^-bits times that of |f| at β/2. Use it at one working precision.
 
     What it keeps is only a cache: a value depends on β alone, not on the values asked for before it.
     """
 
-    def __init__(self, integrand: Integrand, bits: int) -> None:
-        self.integrand, self.bits = integrand, bits
-        #: The head's bound holds for t ≤ 2^first, and the tail's for t ≥ 2^last, or the range has ended.
-        self.first = octave_of(integrand.head.end.lower() * 0.999)
+    def __init__(
+        self, integrand: Integrand, plan: SumPlan, panels: Callable[[Octave], Sequence[PanelPlan]]
+    ) -> None:
+        """``panels`` is asked once for each octave, in order outward from the first."""
         end = integrand.tail.start if integrand.tail else ball(integrand.length or 0)
-        self.last = max(self.first, octave_of(end * 1.001) + 1)
-        self.terms = next(j for j in range(2, bits + 3) if math.lgamma(j + 1) > bits * math.log(2))
+        if not (_power(plan.first) <= integrand.head.end and _power(plan.last) >= end):
+            raise ProofError("the bounds at a density's ends do not reach its first and last octaves")
+        self.integrand, self.plan, self._panels = integrand, plan, panels
+        self.bits, self.first, self.last = plan.bits, plan.first, max(plan.first, plan.last)
         self._rules: dict[int, list[Rule]] = {1: [], -1: []}
-        self._sizes = {1: arb(0), -1: arb(0)}
-        #: On each side, the crude bound of the latest octave if no rule could follow it, and otherwise 0.
-        self._abandoned = {1: arb(0), -1: arb(0)}
-        self._allowance = Allowance(integrand, bits)
         self._moments: dict[int, arb_poly] = {}
         self._heads: dict[int, arb] = {}
         self._sums: dict[int, arb_poly] = {}
 
     def rule(self, octave: int) -> Rule:
-        """Rules are made in order, outward from the first octave, since each depends on those before."""
+        """Rules are made in order, outward from the first octave, since each plan depends on those before."""
         side, index = (1, octave - self.first) if octave >= self.first else (-1, self.first - 1 - octave)
         rules = self._rules[side]
         while len(rules) <= index:
             with precision(LOW):
-                rules.append(self._next_rule(self.first + side * len(rules) - (side < 0), side))
+                following = Octave(self.integrand, self.first + side * len(rules) - (side < 0))
+                rules.append(following.rule(self._panels(following)))
         return rules[index]
-
-    def _next_rule(self, octave: int, side: int) -> Rule:
-        """No nodes are spent on what lower t outweighs, or past an oscillation too fast to follow.
-
-        An octave that is far heavier than the one before holds something new, so it is tried again.
-        """
-        panels = first_panels(self.integrand, octave)
-        crude = crude_rule(panels, octave)
-        outweighed = side > 0 and crude.error <= self._sizes[side] * _power(-self.bits)
-        if crude.error.is_finite() and outweighed:
-            return crude
-        if crude.error < _SURGE * self._abandoned[side]:
-            self._abandoned[side] = crude.error
-            return crude
-        rule = octave_rule(panels, octave, self.bits, self._allowance)
-        self._sizes[side] += rule.size
-        lost = bool(rule.nodes) and 16 * rule.error > rule.size
-        self._abandoned[side] = crude.error if lost else arb(0)
-        return rule
 
     def _polynomial(self, octave: int) -> arb_poly:
         """An octave's integral for any β ≥ 0, by Taylor's series of e^(-βt) with Lagrange's remainder."""
@@ -90,7 +84,7 @@ class Octaves:
             rule, coefficients = self.rule(octave), [arb(0)]
             if rule.nodes:
                 terms, factor, coefficients = rule.weights, arb(1), []
-                for j in range(1, self.terms + 1):
+                for j in range(1, max(self.plan.moments, 1) + 1):
                     coefficients.append(total(terms) * factor)
                     terms, factor = list(map(arb.__mul__, terms, rule.nodes)), factor / -j
                 coefficients.append(widen(arb(0), total(map(abs, terms)) * factor))
@@ -110,7 +104,7 @@ class Octaves:
 
     def _toward_zero(self, octave: int) -> arb_poly:
         result, size = arb_poly(), arb(0)
-        for k in range(octave, octave - _OCTAVES_PER_BIT * self.bits, -1):
+        for k in range(octave, octave - max(self.plan.depth, 1), -1):
             with precision(LOW):
                 if k not in self._heads:
                     self._heads[k] = self.integrand.head.integral(_ONE, _power(k))
@@ -142,7 +136,7 @@ class Octaves:
         octave = -octave_of(beta) - 1
         if self.integrand.tail is None:
             octave = min(octave, self.last)
-        value, farthest = self._below(octave)(beta), octave + (_REACH * self.bits).bit_length()
+        value, farthest = self._below(octave)(beta), octave + self.plan.reach
         size = value.abs_upper()
         while True:
             with precision(LOW):
@@ -151,3 +145,40 @@ class Octaves:
                     return widen(value, rest)
             part = self.rule(octave).at(beta)
             value, size, octave = value + part, size + part.abs_upper(), octave + 1
+
+
+def _rounded(size: arb, power: Fraction, edge: Fraction) -> Envelope:
+    return Envelope(exact(upper_text(size, 3), "the density's weight") or Fraction(1), power, edge)
+
+
+def near_zero(octaves: Octaves) -> Envelope:
+    """An envelope of F for small β.
+
+    With a finite weight W it is at most W e^(-β·start). Otherwise |f| ≤ C t^(p-1) in the tail, for some
+    p > 0, and that adds at most C Γ(p) β^-p.
+    """
+    start, tail = octaves.integrand.start, octaves.integrand.tail
+    edge = Fraction(1, 2) ** octaves.last
+    if start < 0:
+        edge = min(edge, Fraction(1, 10) ** math.ceil(log_size(start) / math.log(10)))
+    growth, weight = (-ball(edge * min(start, Fraction(0)))).exp(), octaves.beyond(None, arb(0))
+    if weight.is_finite() or tail is None:
+        return _rounded(weight * growth, Fraction(0), edge)
+    power = max(1 - tail.power, Fraction(1, 32))
+    size = tail.size * tail.start ** ball(1 - tail.power - power) * ball(power).gamma()
+    return _rounded((size + octaves.inner_mass * ball(edge) ** ball(power)) * growth, power, edge)
+
+
+def near_infinity(octaves: Octaves) -> Envelope | None:
+    """An envelope of F for large β, if the range starts at E ≥ 0.
+
+    The head |f| ≤ C t^(q-1) gives C Γ(q) β^-q. What lies past t = τ falls at least like e^(-βτ/2), so beyond
+    β = 2q/τ it also falls faster than β^-q.
+    """
+    if octaves.integrand.start < 0:
+        return None
+    head = octaves.integrand.head
+    power = 1 - head.power
+    edge = math.ceil(2 * power) * Fraction(1, 2) ** octaves.first
+    rest = octaves.beyond(octaves.first, ball(edge)) * ball(edge) ** ball(power)
+    return _rounded(head.size * ball(power).gamma() + rest, power, edge)

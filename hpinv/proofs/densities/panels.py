@@ -1,33 +1,24 @@
-"""One Gauss–Legendre rule for ∫ e^(-βt) f dt over an octave of t, which serves every β at once."""
+"""Panels of an octave of t go in; one Gauss–Legendre rule for ∫ e^(-βt) f dt, at every β, comes out."""
 
-import heapq
 import math
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, partial
+from itertools import pairwise
+from typing import NamedTuple
 
 from flint import arb
 
-from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.precision import LOW, precision
-from hpinv.errors import InputError, LimitError
+from hpinv.errors import InputError, ProofError
 from hpinv.proofs.densities.integrand import Integrand
+from hpinv.proofs.quadrature import gauss_remainder, legendre_rule
 
 #: Bernstein's ellipse of parameter 3 lies within 5/3 half-widths of its panel's middle.
-_RHO = 3
-#: In one octave, at most so many panels of one depth are halved, down to so many halvings for each bit.
-_BREADTH, _DEPTH_PER_BIT = 64, 24
-#: A panel that is still unbounded past this breadth or this depth is taken to hold a singularity.
-_UNBOUNDED_BREADTH, _UNBOUNDED_DEPTH = 2000, 400
-#: A weight this far below the smallest number that a user can write is never worth a rule.
-_LOG_NOTHING = -2 * limits.EXPONENT * math.log(10)
+RHO = 3
 _LN2 = math.log(2)
-#: The seconds that halving may take for each bit, and those of a panel apart from its discs.
-_SECONDS_PER_BIT, _PANEL_SECONDS = 0.5, 3e-4
-#: A rule is made longer by at most so many bits, to outweigh a bound that halving does not lower.
-_MOST_EXCESS = 200
 
 
 @dataclass(frozen=True)
@@ -51,29 +42,21 @@ class Rule:
         return value + arb(0, 1) * self.error * (rate * self.least).exp()
 
 
-class Allowance:
-    """The work that is left for halving one density's panels at one precision."""
+class PanelPlan(NamedTuple):
+    """low ≤ t ≤ high gets so many nodes, at so many bits. With none, its whole mass counts as error."""
 
-    def __init__(self, integrand: Integrand, bits: int) -> None:
-        self.seconds = _SECONDS_PER_BIT * bits * (1 + len(integrand.heads) / 50)
-
-    def halve(self, panel: "Panel") -> list["Panel"]:
-        self.seconds -= 2 * (_PANEL_SECONDS + panel.integrand.cost)
-        if self.seconds < 0:
-            raise LimitError(
-                f"integrating the density takes too much work near E = {panel.centre.str(8, radius=False)}. "
-                "Narrow between, add its kinks and jumps to between, or write it so that no terms cancel"
-            )
-        return panel.halves()
+    low: Fraction
+    high: Fraction
+    count: int = 0
+    bits: int = LOW
 
 
 class Panel:
     """An interval of t, no longer than its distance from 0."""
 
-    def __init__(self, integrand: Integrand, low: Fraction, high: Fraction, depth: int = 0) -> None:
-        self.integrand, self.low, self.high, self.depth = integrand, low, high, depth
-        #: The bits by which the bound in its ellipse exceeds the integrand, and the same for its parent.
-        self.excess = self.parent_excess = math.inf
+    def __init__(self, integrand: Integrand, low: Fraction, high: Fraction) -> None:
+        self.integrand, self.low, self.high = integrand, low, high
+        self._samples: dict[tuple[int, int], tuple[list[arb], list[arb]]] = {}
         place = max(0.0, log_size(integrand.start), log_size(high))
         #: The bits that tell its points apart, and as many again for a formula that cancels.
         self.extra_bits = 32 * math.ceil((place - log_size(high - low)) / _LN2 / 16)
@@ -102,15 +85,6 @@ class Panel:
             )
         return mass
 
-    def halves(self) -> list["Panel"]:
-        middle = (self.low + self.high) / 2
-        halves = [
-            Panel(self.integrand, *ends, self.depth + 1) for ends in ((self.low, middle), (middle, self.high))
-        ]
-        for half in halves:
-            half.parent_excess = self.excess
-        return halves
-
     @cached_property
     def ellipse_bound(self) -> arb:
         """A bound on the integrand in Bernstein's ellipse; infinite unless it is analytic there."""
@@ -128,7 +102,12 @@ class Panel:
 
     def samples(self, count: int, bits: int) -> tuple[list[arb], list[arb]]:
         """The nodes in t of the rule with ``count`` points, and its weights times the integrand."""
-        roots, weights = _legendre(count, bits)
+        if (count, bits) not in self._samples:
+            self._samples[count, bits] = self._sample(count, bits)
+        return self._samples[count, bits]
+
+    def _sample(self, count: int, bits: int) -> tuple[list[arb], list[arb]]:
+        roots, weights = legendre_rule(count, bits)
         with precision(bits + self.extra_bits):
             half, middle = ball((self.high - self.low) / 2), ball((self.low + self.high) / 2)
             nodes = [middle + half * x for x in roots]
@@ -143,101 +122,34 @@ def _hump(power: Fraction) -> arb:
     return arb(2) ** ball(max(-power, Fraction(0)))
 
 
-@lru_cache(maxsize=256)
-def _legendre(count: int, bits: int) -> tuple[list[arb], list[arb]]:
-    with precision(bits):
-        pairs = [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
-    return [root for root, _ in pairs], [weight for _, weight in pairs]
+class Octave:
+    """2^index ≤ t ≤ 2^(index+1). It keeps its panels, so that what a planner computed is not repeated."""
 
+    def __init__(self, integrand: Integrand, index: int) -> None:
+        self.integrand, self.index = integrand, index
+        #: Its part of the range, cut at each break.
+        self.pieces = integrand.pieces(Fraction(2) ** index, Fraction(2) ** (index + 1))
+        #: Every panel's ellipse lies in Re t ≥ 2/3 · 2^index, where |e^(-βt)| is at most e^(-β Re t).
+        self.least = arb((5, index - 3))
+        self.panel = cache(partial(Panel, integrand))
 
-def gauss_error(bound: arb, half: arb, count: int) -> arb:
-    """If |g| ≤ bound in a panel's ellipse, the rule with ``count`` points errs by at most this.
+    def rule(self, plan: Sequence[PanelPlan]) -> Rule:
+        """The rule for panels that tile the pieces. Its error may be infinite."""
+        self._check_tiling(sorted((each.low, each.high) for each in plan))
+        nodes, weights, error = [], [], arb(0)
+        for low, high, count, bits in plan:
+            panel = self.panel(low, high)
+            if count > 0:
+                more_nodes, more_weights = panel.samples(count, bits)
+                nodes += more_nodes
+                weights += more_weights
+                error += gauss_remainder(2 * panel.half, panel.ellipse_bound, arb(RHO), count)
+            else:
+                error += panel.mass
+        return Rule(nodes, weights, error.upper(), self.least)
 
-    It is half · 64 bound / (15 (ρ² - 1) ρ^(2 count - 2)): Chebyshev's coefficients are below
-    2 bound ρ^-k, those of odd or low degree are integrated exactly, and each other errs by at most 32/15.
-    """
-    return half * 64 * bound / (15 * (_RHO**2 - 1)) / arb(_RHO) ** (2 * count - 2)
-
-
-def first_panels(integrand: Integrand, octave: int) -> list[Panel]:
-    """2^octave ≤ t ≤ 2^(octave+1), cut at each break."""
-    low = Fraction(2) ** octave
-    return [Panel(integrand, *piece) for piece in integrand.pieces(low, 2 * low)]
-
-
-def crude_rule(panels: list[Panel], octave: int) -> Rule:
-    """The rule without nodes for an octave's panels. Its error may be infinite."""
-    return Rule([], [], total(p.mass for p in panels), _least(octave))
-
-
-def _least(octave: int) -> arb:
-    """Every panel's ellipse lies in Re t ≥ 2/3 · 2^octave, where |e^(-βt)| is at most e^(-β Re t)."""
-    return arb((5, octave - 3))
-
-
-def octave_rule(panels: list[Panel], octave: int, bits: int, allowance: Allowance) -> Rule:
-    """A rule for an octave's panels, aiming at an error of 2^-bits times ∫ |f| dt there.
-
-    The heaviest panel is taken first. It gets a rule if the integrand is tame in its ellipse, is left
-    to the error if it is too light to matter, and is halved otherwise. That closes in on peaks, kinks and
-    singular ends alike. Once a panel is given up, far lighter ones are not worth halving.
-    """
-    heap = sorted((-log_size(p.mass), p.low, p) for p in panels)
-    nodes: list[arb] = []
-    weights: list[arb] = []
-    error, log_scale, log_lost = arb(0), _LOG_NOTHING, -math.inf
-    halved: Counter[int] = Counter()
-    while heap:
-        panel = heapq.heappop(heap)[2]
-        log_mass = log_size(panel.mass)
-        light = log_mass <= log_scale - bits * _LN2
-        if not light and panel.lighten():
-            heapq.heappush(heap, (-log_size(panel.mass), panel.low, panel))
-        elif not light and (found := _panel_rule(panel, log_scale, bits)):
-            nodes, weights, error = nodes + found.nodes, weights + found.weights, error + found.error
-            log_scale = max(log_scale, log_size(found.size))
-        elif not light and log_mass > log_lost - 4 and _may_halve(panel, halved[panel.depth], bits):
-            halved[panel.depth] += 1
-            for half in allowance.halve(panel):
-                heapq.heappush(heap, (-log_size(half.mass), half.low, half))
-        else:
-            error += panel.mass
-            log_lost = log_lost if light else max(log_lost, log_mass)
-    return Rule(nodes, weights, error.upper(), _least(octave))
-
-
-def _panel_rule(panel: Panel, log_scale: float, bits: int) -> Rule | None:
-    """A rule whose error is about 2^-bits of the panel's weight or of the scale, if a short one exists.
-
-    Where terms cancel, halving hardly lowers the bound, and a longer rule is the cheaper way.
-    """
-    bound = panel.ellipse_bound
-    if not bound.is_finite():
-        return None
-    log_scale = max(log_scale, log_size(total(map(abs, panel.samples(2, LOW)[1]))))
-    excess = panel.excess = (log_size(bound * panel.half) - log_scale) / _LN2
-    stalled = 0.8 * panel.parent_excess < excess <= _MOST_EXCESS + panel.extra_bits
-    if not (excess <= 16 + bits / 2 or stalled):
-        return None
-    count = 4 * math.ceil(max(1, (excess + bits + 4) / (2 * math.log2(_RHO))) / 4)
-    for working in (bits + 32, 2 * bits + 64, 4 * bits + 128 + 2 * panel.extra_bits):
-        nodes, weights = panel.samples(count, working)
-        rounding = total(w.rad() for w in weights)
-        if log_size(rounding) <= log_scale - bits * _LN2:
-            break
-    return (
-        Rule(nodes, weights, gauss_error(bound, panel.half, count), arb(0)) if rounding < panel.mass else None
-    )
-
-
-def _may_halve(panel: Panel, others: int, bits: int) -> bool:
-    """Whether the work allowed is not yet spent, given how many others of its depth were halved."""
-    if panel.mass.is_finite():
-        return others < _BREADTH and panel.depth < _DEPTH_PER_BIT * bits
-    if others < _UNBOUNDED_BREADTH and panel.depth < _UNBOUNDED_DEPTH:
-        return True
-    raise InputError(
-        f"the density has no finite real bound near E = {panel.centre.str(8, radius=False)}. If it has a "
-        "jump, a 0/0 or an integrable singularity there, add that point to between; "
-        "if it is not real there, narrow between"
-    )
+    def _check_tiling(self, cells: list[tuple[Fraction, Fraction]]) -> None:
+        cuts = sorted({t for cell in (*cells, *self.pieces) for t in cell})
+        inside = all(self.pieces and self.pieces[0][0] <= t <= self.pieces[-1][1] for t in cuts)
+        if not (inside and cells == list(pairwise(cuts))):
+            raise ProofError("the panels of a density do not tile their octave")

@@ -6,8 +6,9 @@ formula is such a transform for large β, and is analytic for β > b, it is that
 
 import functools
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb
 
@@ -19,13 +20,14 @@ from hpinv.formulas.constants import Unproved
 from hpinv.formulas.domains import Condition, conditions
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form, prove_end
+from hpinv.proofs.bisection import UncoveredError, bisection_cover
+from hpinv.proofs.formulas.asymptotics import Asymptotics, EndPlan, end_germ, is_radius, normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator
 from hpinv.proofs.formulas.ranges import Range, around, range_of
+from hpinv.proofs.hypotheses import Hypothesis, proved
 
+_ANALYTIC = proved("the formula has no singularity where it is sampled, or right of there")
 _BITS = 128
-#: An end is tried from 2^k on, or up to 2^-k.
-_OCTAVES = (0, 4, 16, 64, 256, 1024, 4096, 16384)
 #: Where an end has no proof, singularities are still sought within so many octaves of 1.
 _SOUGHT = 64
 #: The digits to which a singularity is located, and those that show one once the cells run out.
@@ -33,6 +35,9 @@ _DIGITS, _FEWEST_DIGITS = 12, 4
 #: The cells that one condition may take, and how many of them one with a special function counts for.
 _MOST_CELLS, _SPECIAL_COST = 1500, 5
 _CHEAP = ("var", "add", "mul", "pow", "exp", "expm1", "log", "log1p", "sinh", "cosh", "tanh", "sin", "cos")
+
+#: Gives the plan for ``Zeros.free_end``, at zero or else at infinity.
+EndPlanner: TypeAlias = Callable[["Zeros", bool], arb | EndPlan | None]
 
 
 class Abscissa(NamedTuple):
@@ -45,16 +50,20 @@ class Abscissa(NamedTuple):
     #: A point at which the formula is not real, if the same condition fails from there on.
     unreal: Fraction | None = None
 
+    @property
+    def hypotheses(self) -> tuple[Hypothesis, ...]:
+        """What is proved of every β > edge, which may be nothing."""
+        return _ANALYTIC if self.proved else ()
 
-@functools.lru_cache(maxsize=64)
-def abscissa(expr: Expr) -> Abscissa:
+
+def last_singularity(expr: Expr, plan_end: EndPlanner) -> Abscissa:
     """Each condition is followed in from infinity, after those of the parts that it is made of."""
     edge, proved = Fraction(0), True
     with precision(_BITS):
         try:
             lists = [conditions(node) for node in distinct_nodes(expr)]
             for condition in dict.fromkeys(each for found in lists for each in found or ()):
-                found = _holds_from(condition, edge)
+                found = _holds_from(condition, edge, plan_end)
                 if found.unreal and not evaluate(expr, [ball(found.unreal)])[0].is_finite():
                     return found
                 edge, proved = found.edge, proved and found.proved
@@ -76,14 +85,15 @@ def _plainly(condition: Condition, edge: Fraction) -> bool:
     return sign > 0 if condition.positive else sign != 0
 
 
-def _holds_from(condition: Condition, edge: Fraction) -> Abscissa:
+def _holds_from(condition: Condition, edge: Fraction, plan_end: EndPlanner) -> Abscissa:
     """From where on a condition holds, if its formula is continuous for β > edge."""
     if _plainly(condition, edge):
         return Abscissa(edge)
     if not condition.expr.varies:
         return Abscissa(edge, proved=False)
-    zeros = _Zeros(condition.expr)
-    far, near = zeros.none_above(), ball(edge).lower() if edge else zeros.none_below()
+    zeros = Zeros(condition.expr)
+    far = zeros.free_end(plan_end(zeros, False), at_zero=False)
+    near = ball(edge).lower() if edge else zeros.free_end(plan_end(zeros, True), at_zero=True)
     top = (arb((1, _SOUGHT)) if far is None else far).max(ball(2 * edge)).upper()
     if condition.positive and (sign := zeros.sign_at(top)) != 1:
         return Abscissa(edge, proved=False, unreal=fraction(top) if sign and far is not None else None)
@@ -109,14 +119,14 @@ def _bits_at(x: arb) -> int:
     return _BITS + 3 * min(max(round(-log_size(x)), 0), 1000)
 
 
-class _Zeros:
+class Zeros:
     """Proofs that a formula has no zero: by its range, or else by showing its reciprocal analytic."""
 
     def __init__(self, expr: Expr) -> None:
         self._expr = expr
 
     @functools.cached_property
-    def _reciprocal(self) -> Expr | None:
+    def reciprocal(self) -> Expr | None:
         try:
             return normal_form(tree.power(self._expr, tree.num(-1)))
         except Unproved:
@@ -124,36 +134,28 @@ class _Zeros:
 
     @functools.cached_property
     def _discs(self) -> DiscEvaluator | None:
-        return None if self._reciprocal is None else DiscEvaluator(self._reciprocal)
+        return None if self.reciprocal is None else DiscEvaluator(self.reciprocal)
 
     def sign_at(self, point: arb) -> int:
         with precision(_bits_at(point)):
             (number,) = evaluate(self._expr, [point])
         return (number > 0) - (number < 0)
 
-    def none_above(self) -> arb | None:
-        """An exact point with no zero at it or above it."""
-        for k in _OCTAVES:
-            if range_of(self._expr, Range(arb((1, k)), arb.pos_inf())).sign:
-                return arb((1, k + 1))
-        return self._radius(at_zero=False)
+    def free_end(self, plan: arb | EndPlan | None, at_zero: bool) -> arb | None:
+        """An exact point with no zero between it and 0, or none at it or above it; None if the plan fails.
 
-    def none_below(self) -> arb | None:
-        """An exact point with no zero between it and 0."""
-        for k in _OCTAVES:
-            if range_of(self._expr, Range(arb(0), arb((1, -k)))).sign:
-                return arb((1, -k))
-        radius = self._radius(at_zero=True)
-        return None if radius is None else (1 / radius).lower()
-
-    def _radius(self, at_zero: bool) -> arb | None:
-        if self._reciprocal is None:
+        The plan is that point, which one range must prove, or the plan for the reciprocal's germ.
+        """
+        if isinstance(plan, arb):
+            cell = Range(arb(0), plan) if at_zero else Range((plan / 2).lower(), arb.pos_inf())
+            return plan if is_radius(plan) and range_of(self._expr, cell).sign else None
+        if plan is None or self.reciprocal is None:
             return None
         try:
-            radius = prove_end(self._reciprocal, Asymptotics(at_zero=at_zero), 0.0).region.radius
+            end_germ(self.reciprocal, plan, Asymptotics(at_zero=at_zero))
         except Unproved:
             return None
-        return radius if abs(log_size(radius)) < _OCTAVES[-1] else None
+        return (1 / plan.radius).lower() if at_zero else plan.radius
 
     def _none_in(self, cell: Range) -> bool:
         """Whether the cell has no zero, its ends included."""
@@ -167,14 +169,16 @@ class _Zeros:
 
     def last_doubt(self, low: arb, high: arb) -> Range | None:
         """The last cell of [low, high] that may hold a zero. It is narrow, unless the work ran out."""
-        pending, count = [Range(low, high)] if low <= high else [], 0
         special = any(node.varies and node.op not in _CHEAP for node in distinct_nodes(self._expr))
-        while pending:
-            cell, count = pending.pop(), count + (_SPECIAL_COST if special else 1)
-            if self._none_in(cell):
-                continue
-            if _is_narrow(cell, _DIGITS) or count > _MOST_CELLS:
-                return cell
-            cut = (cell.low * cell.high).sqrt().mid()
-            pending += [Range(cell.low, cut), Range(cut, cell.high)]
+        most = _MOST_CELLS / (_SPECIAL_COST if special else 1)
+        try:
+            if low <= high:
+                bisection_cover(Range(low, high), self._none_in, _upper_and_lower, most)
+        except UncoveredError as error:
+            return error.cell
         return None
+
+
+def _upper_and_lower(cell: Range) -> list[Range]:
+    cut = (cell.low * cell.high).sqrt().mid()
+    return [] if _is_narrow(cell, _DIGITS) else [Range(cut, cell.high), Range(cell.low, cut)]

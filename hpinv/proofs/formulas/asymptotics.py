@@ -1,17 +1,19 @@
-"""How a formula behaves at either end of a sector, and from which radius on that is proved."""
+"""A formula at either end of a sector: its leading term, and given a plan, its germ and its envelope."""
 
-import math
+import functools
+from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb
+from flint import arb, ctx
 
 from hpinv.formulas.constants import Exact, Unproved, value
-from hpinv.formulas.monomials import Monomial
+from hpinv.formulas.monomials import Monomial, monomial
 from hpinv.formulas.normal_form import NormalForm
 from hpinv.formulas.tree import Expr
 from hpinv.proofs.formulas import special
 from hpinv.proofs.formulas.expansions import Expansion
-from hpinv.proofs.formulas.germs import MOST_PRODUCTS, CancellationError, Germ, Region
+from hpinv.proofs.formulas.germs import CancellationError, Germ, Region
+from hpinv.proofs.profile import Tail
 
 #: Numbers of exact terms to keep, tried in turn until the cancellation is survived.
 _ORDERS = (2, 4, 8, 14)
@@ -72,6 +74,21 @@ def normal_form(expr: Expr, far: Asymptotics | None = None) -> Expr:
     return NormalForm(far or Asymptotics(), large_only=far is not None).of(expr)
 
 
+class EndPlan(NamedTuple):
+    """A germ is taken for |X| ≥ radius, with so many exact terms."""
+
+    radius: arb
+    order: int
+
+
+class DecayPlan(NamedTuple):
+    """A germ is compared with X^-power · e^(growth·X) for |X| ≥ start."""
+
+    power: Fraction
+    growth: Exact
+    start: arb
+
+
 class End(NamedTuple):
     """The formula is analytic in the region, and has this germ there."""
 
@@ -79,21 +96,41 @@ class End(NamedTuple):
     region: Region
 
 
-def prove_end(expr: Expr, far: Asymptotics, fallback: float, least: float = -math.inf) -> End:
-    """The germ from about the least radius that works, and at least e^least.
+class NoGermError(Unproved):
+    """A plan gave no germ, after so many products of coefficients."""
 
-    If the formula sets no scale, e^fallback is the radius.
-    """
-    expansion = far.expansion(expr)
-    start = max(expansion.needed, least) if math.isfinite(expansion.needed) else fallback
-    failure, products = Unproved(), 0
-    for step in (0, 0.5, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 512, 2048):
-        region = Region(arb(start + step).exp().mid(), far.region.angle)
-        attempt = Expansion(region, expansion.order, far.at_zero)
-        try:
-            return End(attempt.of(expr), region)
-        except Unproved as error:
-            failure, products = error, products + attempt.products
-        if products > 3 * MOST_PRODUCTS:
-            break
-    raise failure
+    def __init__(self, reason: str, products: int = 0) -> None:
+        super().__init__(reason)
+        self.products = products
+
+
+def end_germ(expr: Expr, plan: EndPlan, far: Asymptotics) -> End:
+    """Prove a formula in normal form analytic for |X| ≥ radius, at the end and in the angle of ``far``."""
+    if not (is_radius(plan.radius) and plan.order >= 2):
+        raise NoGermError("a germ needs an exact, positive radius and two terms")
+    return _end_germ(expr, plan, far.region.angle, far.at_zero, ctx.prec)
+
+
+@functools.lru_cache(maxsize=32)  # The search for a plan has usually just tried it.
+def _end_germ(expr: Expr, plan: EndPlan, angle: arb, at_zero: bool, bits: int) -> End:
+    expansion = Expansion(Region(plan.radius, angle), plan.order, at_zero)
+    try:
+        return End(expansion.of(expr), expansion.region)
+    except Unproved as error:
+        raise NoGermError(str(error), expansion.products) from None
+
+
+def envelope(end: End, angle: arb, plan: DecayPlan) -> Tail:
+    """A bound size · |X|^-power · e^(-rate·|X|) on a germ, for |X| ≥ start and |arg X| ≤ angle."""
+    if not (is_radius(plan.start) and plan.start >= end.region.radius and angle <= end.region.angle):
+        raise Unproved("an envelope must lie where its germ holds")
+    region, unit = Region(plan.start, angle), monomial(-plan.power, 0, {1: plan.growth})
+    size, rate = end.germ.sup(region, unit), (-region.real_part(1, plan.growth)).lower()
+    if not (size.is_finite() and rate >= 0):
+        raise Unproved("it outgrows the planned envelope")
+    return Tail(size, plan.power, rate, plan.start)
+
+
+def is_radius(x: arb) -> bool:
+    """Whether a number from a plan is exact, finite and positive."""
+    return x.is_exact() and x.is_finite() and x > 0

@@ -1,11 +1,13 @@
 """Cover the bounded part of a sector with discs on which a formula is proved analytic."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
 from hpinv import limits
+from hpinv.proofs.bisection import bisection_cover
 from hpinv.proofs.formulas.discs import DiscEvaluator
 
 _VAST = arb((1, 4000))
@@ -60,45 +62,46 @@ class Cover:
             raise Obstacle(centre, radius, exhausted=True)
         return self.formula(centre, radius)
 
-    def bound(self, cell: Cell, vertex: arb, finest: Callable[[acb], arb], enough: arb | None) -> arb:
-        """Prove F analytic on the cell, and bound it there.
+    def bound(self, whole: Cell, vertex: arb, finest: Callable[[acb], arb], enough: arb | None) -> arb:
+        """Prove F analytic on a cell, and bound it there.
 
         No disc about β is smaller than finest(β). Unless ``enough`` is None, a disc is also split while
         its bound is far above both that and every value seen.
         """
-        pending, largest = [cell], arb(0)
-        while pending:
-            cell = pending.pop()
-            if cell.compact:
-                offset, radius = cell.disc()
-                found = self._try(vertex + offset, radius)
-                last = radius < finest(offset)
-                if found and enough is not None:
-                    enough = enough.max(found[0])
-                if found and (enough is None or last or _near(found[1], enough) or radius * 16 < cell.inner):
-                    largest = largest.max(found[1])
-                    continue
-                if last:
-                    raise Obstacle(vertex + offset, radius, exhausted=False)
-            pending += cell.halves()
-        return largest.upper()
+
+        def test(cell: Cell) -> arb | None:
+            nonlocal enough
+            if not cell.compact:
+                return None
+            offset, radius = cell.disc()
+            found, last = self._try(vertex + offset, radius), radius < finest(offset)
+            if found and enough is not None:
+                enough = enough.max(found[0])
+            if found and (enough is None or last or _near(found[1], enough) or radius * 16 < cell.inner):
+                return found[1]
+            if last:
+                raise Obstacle(vertex + offset, radius, exhausted=False)
+            return None
+
+        cells = bisection_cover(whole, test, lambda cell: cell.halves()[::-1])
+        return reduce(arb.max, (size for _, size in cells), arb(0)).upper()
 
     def steps(self, inner: arb, outer: arb, angle: arb) -> tuple[tuple[arb, ...], tuple[arb, ...]]:
         """Edges, and bounds on |F| between them, along one ray."""
-        pending, edges, heights = [Cell(inner, outer, angle, angle)], [inner], []
-        while pending:
-            cell = pending.pop()
-            if cell.outer < 1.5 * cell.inner:
-                centre, radius = cell.disc()
-                found = self._try(centre, radius)
-                if found and (found[1] < 4 * found[0] or radius * 48 < cell.inner):
-                    edges.append(cell.outer)
-                    heights.append(found[1])
-                    continue
-                if radius * 2**30 < cell.inner:
-                    raise Obstacle(centre, radius, exhausted=False)
-            pending += reversed(cell.halves())
-        return tuple(edges), tuple(heights)
+
+        def test(cell: Cell) -> arb | None:
+            if not cell.outer < 1.5 * cell.inner:
+                return None
+            centre, radius = cell.disc()
+            found = self._try(centre, radius)
+            if found and (found[1] < 4 * found[0] or radius * 48 < cell.inner):
+                return found[1]
+            if radius * 2**30 < cell.inner:
+                raise Obstacle(centre, radius, exhausted=False)
+            return None
+
+        cells = bisection_cover(Cell(inner, outer, angle, angle), test, Cell.halves)
+        return (inner, *(cell.outer for cell, _ in cells)), tuple(height for _, height in cells)
 
 
 def _near(bound: arb, seen: arb) -> bool:

@@ -39,46 +39,40 @@ class Piece(NamedTuple):
     expr: Expr
 
 
-def split_delays(expr: Expr, horizon: Fraction, spend: Callable[[int], None]) -> list[Piece]:
-    """Every piece with a delay up to the horizon, and at least the first, by rising delay.
+class DelaySplitter(SeriesArithmetic):
+    """The series of one formula. ``spend`` is told of each batch of operations, and may raise."""
 
-    ``spend`` is told of each batch of operations, and may raise.
-    """
-    far = Asymptotics()
-    expr, reach = normal_form(expr, far), value(horizon).upper()
-    splitter = _Splitter(far, spend)
-    if not splitter.is_delayed(expr):
-        return [Piece(0, *split_constant(expr))] if split_constant(expr)[0] else []
-    cutoff = (reach * 1.001).upper()
-    for _ in range(12):
-        try:
-            series = splitter.expand(expr, cutoff)
-            if series.known > reach and (series.terms or not series.known.is_finite()):
-                break
-        except ShortError:
-            pass
-        cutoff = (2 * cutoff.max(splitter.least_dropped)).upper()
-    else:
-        raise Unproved("its delayed terms cancel as far as they were expanded")
-    splitter.ratio(series.size, Monomial(10**6), "a delayed term outgrows every power of s")
-    delays = sorted(series.terms, key=rough)
-    shapes: dict[frozenset, Expr] = {}
-    pieces = []
-    for delay in (d for d in delays if d == delays[0] or not value(d) > reach):
-        weight = next(iter(series.terms[delay].values()))
-        shape = scaled(series.terms[delay], raised(weight, -1))
-        if (key := frozenset(shape.items())) not in shapes:
-            spend(200 * len(shape))
-            shapes[key] = normal_form(formula(shape), far)
-        pieces.append(Piece(delay, weight, shapes[key]))
-    return pieces
-
-
-class _Splitter(SeriesArithmetic):
-    def __init__(self, far: Asymptotics, spend: Callable[[int], None]) -> None:
-        super().__init__(far, spend)
+    def __init__(self, expr: Expr, spend: Callable[[int], None]) -> None:
+        super().__init__(Asymptotics(), spend)
+        self.expr = normal_form(expr, self.far)
         self._delayed: dict[Expr, bool] = {}
         self._known: dict[Expr, Series] = {}
+
+    def pieces(self, horizon: Fraction, cutoff: arb) -> list[Piece]:
+        """Every piece with a delay up to the horizon, and at least the first, by rising delay.
+
+        Series are cut at the exact ``cutoff``. If that leaves a piece incomplete, it is a ``ShortError``.
+        """
+        if not self.is_delayed(self.expr):
+            return [Piece(0, *split_constant(self.expr))] if split_constant(self.expr)[0] else []
+        if not (cutoff.is_exact() and cutoff.is_finite() and cutoff >= 0):
+            raise ShortError
+        self.cutoff, self._known = cutoff, {}
+        series, reach = self._series(self.expr), value(horizon).upper()
+        if not (series.known > reach and (series.terms or not series.known.is_finite())):
+            raise ShortError
+        self.ratio(series.size, Monomial(10**6), "a delayed term outgrows every power of s")
+        delays = sorted(series.terms, key=rough)
+        shapes: dict[frozenset, Expr] = {}
+        pieces = []
+        for delay in (d for d in delays if d == delays[0] or not value(d) > reach):
+            weight = next(iter(series.terms[delay].values()))
+            shape = scaled(series.terms[delay], raised(weight, -1))
+            if (key := frozenset(shape.items())) not in shapes:
+                self.spend(200 * len(shape))
+                shapes[key] = normal_form(formula(shape), self.far)
+            pieces.append(Piece(delay, weight, shapes[key]))
+        return pieces
 
     def _delay(self, exponent: Expr) -> Exact:
         """a, if the exponent is -a·s + o(s)."""
@@ -93,10 +87,6 @@ class _Splitter(SeriesArithmetic):
             inside = any([self.is_delayed(arg) for arg in node.args])  # noqa: C419
             self._delayed[node] = inside or (node.op == "exp" and self._delay(node.args[0]) != 0)
         return node.varies and self._delayed[node]
-
-    def expand(self, node: Expr, cutoff: arb) -> Series:
-        self.cutoff, self._known = cutoff, {}
-        return self._series(node)
 
     def _series(self, node: Expr) -> Series:
         if node not in self._known:

@@ -43,7 +43,7 @@ class Series(NamedTuple):
 
 
 class ShortError(Exception):
-    """A series was cut before its first term."""
+    """A series was cut before a term that is needed."""
 
 
 class SeriesArithmetic:

@@ -1,6 +1,7 @@
 """Prove a formula analytic and bounded in a sector wider than the right half-plane."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 from flint import acb, arb
@@ -10,13 +11,11 @@ from hpinv.balls.precision import LOW, precision
 from hpinv.formulas.constants import Exact, Unproved
 from hpinv.formulas.monomials import ONE, Monomial, rank
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.asymptotics import Asymptotics, End, prove_end
+from hpinv.proofs.formulas.asymptotics import Asymptotics, End, EndPlan, end_germ
 from hpinv.proofs.formulas.cover import Cell, Cover, Obstacle
 from hpinv.proofs.formulas.discs import DiscEvaluator
 from hpinv.proofs.formulas.germs import Region
 
-#: Angles past π/2 at which to try the germ at infinity.
-_OPENINGS = (1.4, 1.2, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02)
 _SECONDS = 1.0
 #: A smaller bound is rounded up to this, so that floats can plan with its logarithm.
 _NEGLIGIBLE = arb((1, -(2**30)))
@@ -33,24 +32,22 @@ class GrowthError(Unproved):
 class WideProof:
     """A formula in normal form that tends to zero, far out, for |arg s| ≤ π/2 + opening."""
 
-    def __init__(self, expr: Expr) -> None:
-        self.expr, failure = expr, Unproved()
+    def __init__(
+        self, expr: Expr, opening: float, plan_end: Callable[[Expr, Asymptotics, float], EndPlan]
+    ) -> None:
+        """``plan_end`` is asked once for the germ's plan, given the logarithm of a radius to fall back on."""
+        self.expr, self.opening, self._far = expr, opening, Asymptotics(math.pi / 2 + opening)
+        self._plan_end = plan_end
         self._end: End | None = None
-        for opening in _OPENINGS:
-            self.opening, self._far = opening, Asymptotics(math.pi / 2 + opening)
-            try:
-                germ = self._far.germ(expr)
-                lead = germ.lead()
-                if lead and rank(lead[0]) >= rank(ONE):
-                    raise GrowthError(*lead)
-                if all(rank(m) < rank(ONE) for m in germ.sizes()) and germ.sup(self._far.region).is_finite():
-                    return
-                failure = Unproved("it is not proved to tend to zero on both sides of the imaginary axis")
-            except GrowthError:
-                raise
-            except Unproved as error:
-                failure = Unproved(f"at infinity, {error}")
-        raise failure
+        try:
+            germ = self._far.germ(expr)
+        except Unproved as error:
+            raise Unproved(f"at infinity, {error}") from None
+        lead = germ.lead()
+        if lead and rank(lead[0]) >= rank(ONE):
+            raise GrowthError(*lead)
+        if not (all(rank(m) < rank(ONE) for m in germ.sizes()) and germ.sup(self._far.region).is_finite()):
+            raise Unproved("it is not proved to tend to zero on both sides of the imaginary axis")
 
     def initial_value(self) -> Exact | None:
         """The limit of s·F(s) in the sector, which is that of the original at 0+; None if there is none."""
@@ -68,10 +65,12 @@ class WideProof:
         The vertex is positive, and π/2 < angle ≤ π/2 + opening. Raises an ``Obstacle`` where no disc of
         radius ``finest`` or more succeeds, or after about a second or ``seconds``.
         """
+        if not (vertex > 0 and 0 < angle <= self._far.region.angle < arb.pi() and finest > 0):
+            raise Unproved("the sector does not lie where its germ holds")
         # The sector lies within |arg s| ≤ angle, at a distance of vertex·sin(angle) or more from 0.
         nearest = (ball(vertex) * arb(angle).sin()).lower()
         if self._end is None:
-            self._end = prove_end(self.expr, self._far, log_size(finest))
+            self._end = end_germ(self.expr, self._plan_end(self.expr, self._far, log_size(finest)), self._far)
         radius = self._end.region.radius
         size = self._end.germ.sup(Region(max(radius, nearest), arb(angle)))
         if radius <= nearest:

@@ -10,11 +10,12 @@ from hpinv.errors import InputError
 from hpinv.formulas import tree
 from hpinv.formulas.tree import Expr
 from hpinv.plans.dimensions.envelope_steps import knee, shared_tail, steps_for
+from hpinv.plans.formulas.abscissa import abscissa
 from hpinv.plans.mellin.trends import guessed_profile
 from hpinv.proofs.dimensions.forms import majorant_shape
 from hpinv.proofs.dimensions.shapes import ProductEnvelope, envelope_of
 from hpinv.proofs.dimensions.statements import Statements
-from hpinv.proofs.formulas.abscissa import abscissa, is_analytic_on_orthant
+from hpinv.proofs.formulas.abscissa import is_analytic_on_orthant
 from hpinv.proofs.hypotheses import Hypothesis, guessed
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.routes.mellin.coarse_samples import coarse_rows

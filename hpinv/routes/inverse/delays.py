@@ -8,7 +8,7 @@ from hpinv.errors import LimitError, ProofError
 from hpinv.formulas.constants import Exact, Unproved, sign, to_expr, value
 from hpinv.formulas.monomials import ONE
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.delays import split_delays
+from hpinv.plans.formulas.half_plane import split_delays
 from hpinv.proofs.formulas.wide import GrowthError
 from hpinv.proofs.hypotheses import proved
 from hpinv.routes.inverse.original import Part

@@ -15,9 +15,9 @@ from hpinv.formulas.algebra import substitute
 from hpinv.formulas.constants import Exact, Unproved
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import Expr
+from hpinv.plans.formulas.half_plane import widest_proof
 from hpinv.plans.inverse.grids import Problem, relative_cost
 from hpinv.plans.inverse.sectors import Cost, Sectors
-from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.hypotheses import proved
 from hpinv.proofs.inverse import contour, residues
 from hpinv.proofs.inverse.solve import Solution, solve
@@ -45,7 +45,7 @@ class Proved:
     hypotheses = proved("F is analytic and bounded in each sector that is used, and tends to zero there")
 
     def __init__(self, expr: Expr, source: Source, least_damping: Fraction) -> None:
-        self.proof, self.source = WideProof(expr), source
+        self.proof, self.source = widest_proof(expr), source
         #: A small budget does not change the plan, so that its quote is that of the job that would run.
         self._most = max(allowance(), limits.MAX_WORK)
         self._sectors = Sectors(self.proof, least_damping)

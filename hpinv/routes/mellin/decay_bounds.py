@@ -10,10 +10,10 @@ from flint import arb
 
 from hpinv.balls.numbers import log_size
 from hpinv.errors import ContradictionError, InputError, ProofError
+from hpinv.plans.formulas.sector import prove_sector
 from hpinv.plans.mellin.trends import guessed_profile
 from hpinv.plans.search import LN2
 from hpinv.proofs import hypotheses as status
-from hpinv.proofs.formulas.sector import prove_sector
 from hpinv.proofs.hypotheses import Hypothesis
 from hpinv.proofs.mellin import envelopes
 from hpinv.proofs.mellin.decay import Decay

@@ -12,13 +12,15 @@ from hpinv.balls.precision import precision
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.parse import parse
-from hpinv.proofs.densities import ends, octaves, panels
-from hpinv.proofs.densities.discs import FormulaDiscs, FunctionValues
+from hpinv.plans import densities
+from hpinv.plans.densities import PanelPlanner, planned_octaves
+from hpinv.plans.formulas.ends import plan_tail
+from hpinv.proofs.densities import ends, octaves
+from hpinv.proofs.densities.discs import FormulaDiscs
 from hpinv.proofs.densities.integrand import Integrand
-from hpinv.proofs.densities.octaves import Octaves
-from hpinv.proofs.densities.panels import Allowance, Panel, crude_rule, first_panels, octave_rule
+from hpinv.proofs.densities.panels import Octave, Panel, PanelPlan
 from hpinv.proofs.profile import Head, Tail
-from hpinv.sources import density
+from hpinv.sources.density_definition import FunctionValues
 
 ZERO, ONE = Fraction(0), Fraction(1)
 
@@ -30,6 +32,16 @@ def integrand(text, between=(0, "inf"), **bounds):
 def value(text, x):
     with precision(200):
         return evaluate(parse(text), [x if isinstance(x, arb) else ball(Fraction(x))])[0]
+
+
+def crude_rule(known, index):
+    octave = Octave(known, index)
+    return octave.rule([PanelPlan(*piece) for piece in octave.pieces])
+
+
+def planned_rule(known):
+    octave = Octave(known, 0)
+    return octave.rule(PanelPlanner(known, 16, 0)(octave))
 
 
 def opaque(heads=None, tail=None, on_disc=arb.pos_inf):
@@ -83,16 +95,16 @@ def test_the_ellipse_must_be_free_of_poles_and_of_kinks_of_the_absolute_value():
 def test_an_octaves_rules_hold_its_integral(text, beta, truth):
     known = replace(integrand("1"), on_disc=FormulaDiscs(parse(text), ZERO), tail=None)
     known = replace(known, on_axis=lambda x: evaluate(parse(text), x))
-    first, truth = first_panels(known, 0), value(truth, 0)
+    truth = value(truth, 0)
     with precision(96):
-        rule = octave_rule(first, 0, 16, Allowance(known, 16))
+        rule = planned_rule(known)
         assert rule.at(arb(beta)).contains(truth) and rule.error < 1e-4 * rule.size
-        assert crude_rule(first, 0).at(arb(beta)).contains(truth)
+        assert crude_rule(known, 0).at(arb(beta)).contains(truth)
 
 
 def test_a_panel_that_is_given_up_adds_its_mass():
     known = replace(opaque(), on_axis=lambda x: [arb(1)] * len(x))
-    rule = octave_rule(first_panels(known, 0), 0, 16, Allowance(known, 16))
+    rule = planned_rule(known)
     assert rule.at(arb(0)).contains(1) and rule.error < 1.001
 
 
@@ -103,14 +115,14 @@ def test_a_heavy_octave_is_integrated_after_one_that_is_given_up():
     def on_disc(centre, _):
         return arb.pos_inf() if 1.25 < centre < 2 else on_axis([centre])[0]
 
-    sums = Octaves(
+    sums = planned_octaves(
         Integrand(on_axis, on_disc, ZERO, Fraction(4), {(ZERO, 1): Head(arb(1), ZERO, arb(1.5))}, None), 16
     )
     assert sums.rule(0).error > sums.rule(0).size > 0 and sums.rule(1).error < 1e-4
 
 
 def test_a_rules_error_falls_no_faster_than_the_kernel_in_the_ellipse():
-    assert 0.6 < panels._least(0) <= 1.5 - 0.5 * 5 / 3
+    assert 0.6 < Octave(opaque(), 0).least <= 1.5 - 0.5 * 5 / 3
 
 
 def test_an_octave_is_cut_at_breaks_and_at_the_end():
@@ -118,25 +130,25 @@ def test_an_octave_is_cut_at_breaks_and_at_the_end():
 
 
 def test_the_moments_hold_an_octave_however_few():
-    sums = Octaves(integrand("1/(1+E)", (0, 2), end_bound=(1, 0, 0.25)), 16)
-    sums.terms = 2
+    sums = planned_octaves(integrand("1/(1+E)", (0, 2), end_bound=(1, 0, 0.25)), 16)
+    sums.plan = sums.plan._replace(moments=2)
     with precision(96):
         assert sums._polynomial(0)(arb(0)).contains(value("log(3/2)", 0))
         found = sums._polynomial(0)(arb(0.25))
         assert found.contains(value("exp(s)*(E1(2*s)-E1(3*s))", 0.25)) and found.rad() < 0.04
-        sums._rules[1][-1 - sums.first] = crude_rule(first_panels(sums.integrand, -1), -1)
+        sums._rules[1][-1 - sums.first] = crude_rule(sums.integrand, -1)
         assert sums._polynomial(-1)(arb(0)).contains(value("log(4/3)", 0))
 
 
 def test_the_head_covers_what_lies_below_the_lowest_octave(monkeypatch):
-    monkeypatch.setattr(octaves, "_OCTAVES_PER_BIT", 1)
-    sums = Octaves(integrand("E^-0.75", (0, 1), end_bound=(1, 0.75)), 16)
+    monkeypatch.setattr(densities, "_OCTAVES_PER_BIT", 1)
+    sums = planned_octaves(integrand("E^-0.75", (0, 1), end_bound=(1, 0.75)), 16)
     found = sums._below(0)(arb(0))
     assert found.contains(4) and found.rad() < 0.3
 
 
 def test_the_tail_covers_what_lies_beyond_the_highest_octave():
-    sums = Octaves(integrand("1", tail_bound=(1, 0)), 16)
+    sums = planned_octaves(integrand("1", tail_bound=(1, 0)), 16)
     assert arb(-16).exp() * 0.999 < sums.beyond(4, arb(1)) < arb(-15).exp()
 
 
@@ -154,9 +166,9 @@ def test_a_panel_refutes_a_bound_that_is_too_small():
     ],
 )
 def test_what_is_not_summed_is_bounded(text, between, closed_form, monkeypatch):
-    monkeypatch.setattr(octaves, "_REACH", 0)
+    monkeypatch.setattr(densities, "_REACH", 0)
     with precision(96):
-        found, truth = Octaves(integrand(text, between), 16).transform(arb(1)), value(closed_form, 1)
+        found, truth = planned_octaves(integrand(text, between), 16).transform(arb(1)), value(closed_form, 1)
     assert found.contains(truth) and found.rad() < 100 * truth
 
 
@@ -169,9 +181,9 @@ def test_the_mass_beyond_an_octave_includes_every_part():
         {(ZERO, 1): Head(arb(1), ZERO, ball(5))},
         None,
     )
-    sums = Octaves(flat, 16)
+    sums = planned_octaves(flat, 16)
     assert 8 <= sums.beyond(None, arb(0)).upper() < 8.01
-    sums._rules[1] = [crude_rule(first_panels(flat, k), k) for k in range(sums.first, sums.last)]
+    sums._rules[1] = [crude_rule(flat, k) for k in range(sums.first, sums.last)]
     del sums.inner_mass
     assert 8 <= sums.beyond(None, arb(0)).upper() < 8.01
     assert value("exp(-4)-exp(-8)", 0) < sums.beyond(2, arb(1)) < 2
@@ -197,16 +209,16 @@ def test_the_envelopes_of_the_transform_hold(text, between, closed_form):
 def test_the_envelopes_include_a_peak_between_the_ends():
     """f = 1e-9 but for a weight of 1e9 at 1 ≤ t ≤ 2."""
     head, tail = Head(arb(1e-9), ZERO, arb(1.01)), Tail(arb(1e-9), ZERO, arb(0), arb(2))
-    sums = Octaves(opaque({(ZERO, 1): head}, tail), 16)
+    sums = planned_octaves(opaque({(ZERO, 1): head}, tail), 16)
     sums.inner_mass = arb(1e9)
-    for size, power, edge in (density.near_zero(sums), density.near_infinity(sums)):
+    for size, power, edge in (octaves.near_zero(sums), octaves.near_infinity(sums)):
         assert 1e9 * (-2 * ball(edge)).exp() * ball(edge) ** ball(power) < ball(size) < 1e10
 
 
 def test_a_singular_head_sets_the_envelope_at_infinity():
-    sums = Octaves(replace(opaque({(ZERO, 1): Head(arb(1), Fraction(3, 4), arb(1))}), length=ONE), 16)
+    sums = planned_octaves(replace(opaque({(ZERO, 1): Head(arb(1), Fraction(3, 4), arb(1))}), length=ONE), 16)
     sums.inner_mass = arb(0)
-    assert arb(0.25).gamma() < ball(density.near_infinity(sums).size) < 3.7
+    assert arb(0.25).gamma() < ball(octaves.near_infinity(sums).size) < 3.7
 
 
 def test_no_decay_is_claimed_for_a_range_that_starts_below_zero():
@@ -235,7 +247,7 @@ def test_no_decay_is_claimed_for_a_range_that_starts_below_zero():
     ],
 )
 def test_a_tail_holds_part_by_part(text):
-    tail = ends.tail_of(parse(text), ZERO)
+    tail = ends.tail_of(parse(text), ZERO, plan_tail)
     for x in (tail.start.max(arb(9.001)), *(tail.start * (1 + arb(k) / 8) for k in (*range(60), 800))):
         assert abs(value(text, x)) < tail.at(x) * (1 + 1e-9) < 1e9
 
@@ -246,7 +258,7 @@ def test_a_tail_holds_part_by_part(text):
 )
 def test_a_density_that_outgrows_every_power_has_no_tail(text):
     with pytest.raises(Unproved):
-        ends.tail_of(parse(text), ZERO)
+        ends.tail_of(parse(text), ZERO, plan_tail)
 
 
 @pytest.mark.parametrize(
@@ -270,12 +282,12 @@ def test_a_head_holds_up_to_its_end_and_stops_at_the_next_point(text, between):
     ["E-1", "-1", "(E-1)^3", "1+(E-1)*exp(E)*2", "E-1e-30", "2-E-1e-30", "(E-1)^2-1e-6", "(E-1)^2-1e-70"],
 )
 def test_a_negative_part_is_noticed(text):
-    assert not ends.never_negative(parse(text), (ZERO, Fraction(2)), False)
+    assert not ends.never_negative(parse(text), (ZERO, Fraction(2)), False, plan_tail)
 
 
 def test_the_sign_is_checked_below_zero_and_at_infinity():
-    assert not ends.never_negative(parse("E"), (-ONE, ONE), False)
-    assert not ends.never_negative(parse("1e9-E"), (ZERO,), True)
+    assert not ends.never_negative(parse("E"), (-ONE, ONE), False, plan_tail)
+    assert not ends.never_negative(parse("1e9-E"), (ZERO,), True, plan_tail)
 
 
 def test_a_disc_has_no_bound_across_a_kink_or_a_cut():

@@ -10,7 +10,7 @@ from hpinv.balls.precision import precision
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.parse import parse
-from hpinv.proofs.densities import panels
+from hpinv.plans import densities
 from hpinv.sources.sampling import sample
 
 LEFT = (-1.9, -1.1)
@@ -77,6 +77,6 @@ def test_every_form_equals_the_formula(text):
 
 
 def test_a_density_that_takes_too_much_work_is_refused(monkeypatch):
-    monkeypatch.setattr(panels, "_SECONDS_PER_BIT", 1e-3)
+    monkeypatch.setattr(densities, "_SECONDS_PER_BIT", 1e-3)
     with pytest.raises(hpinv.LimitError, match="too much work near E = "):
         hpinv.laplace_transform("abs(sin(40*E))", (0, 9))

@@ -15,7 +15,8 @@ from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.functions import FUNCTIONS
 from hpinv.formulas.parse import parse
 from hpinv.formulas.tree import VAR, Expr, num
-from hpinv.proofs.formulas.abscissa import abscissa, is_analytic_on_orthant
+from hpinv.plans.formulas.abscissa import abscissa
+from hpinv.proofs.formulas.abscissa import is_analytic_on_orthant
 from hpinv.proofs.formulas.ranges import _MONOTONE, Range, range_of
 
 LN2 = math.log(2)

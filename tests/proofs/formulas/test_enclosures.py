@@ -13,7 +13,8 @@ from hpinv.formulas.constants import Unproved, from_expr, to_expr
 from hpinv.formulas.evaluate import constant, evaluate
 from hpinv.formulas.monomials import Monomial
 from hpinv.formulas.parse import parse
-from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form, prove_end
+from hpinv.plans.formulas.ends import plan_end
+from hpinv.proofs.formulas.asymptotics import Asymptotics, end_germ, normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator, principal_values
 from hpinv.proofs.formulas.germs import Region
 
@@ -46,6 +47,10 @@ def random_formula(rng, depth=2):
     if rng.random() < 0.55:
         return rng.choice(UNARY).format(f"({random_formula(rng, depth - 1)})")
     return f"({random_formula(rng, depth - 1)}){rng.choice('+-*/')}({random_formula(rng, depth - 1)})"
+
+
+def prove_end(expr, far, fallback):
+    return end_germ(expr, plan_end(expr, far, fallback), far)
 
 
 def number(x):

@@ -12,11 +12,11 @@ from hpinv.formulas.monomials import ONE, Monomial
 from hpinv.formulas.parse import parse
 from hpinv.formulas.scaled import SCALED
 from hpinv.formulas.tree import Expr
+from hpinv.plans.formulas.ends import plan_decay
 from hpinv.proofs.formulas import expansions, special
-from hpinv.proofs.formulas.asymptotics import Asymptotics, End
+from hpinv.proofs.formulas.asymptotics import Asymptotics, End, envelope
 from hpinv.proofs.formulas.expansions import Expansion
 from hpinv.proofs.formulas.germs import Arithmetic, Germ, Region
-from hpinv.proofs.formulas.sector import envelope
 from tests.proofs.formulas.test_enclosures import germ_holds, number
 
 HALF = Fraction(1, 2)
@@ -154,7 +154,8 @@ def test_a_leading_term_must_outweigh_the_rest():
 
 @pytest.mark.parametrize(("text", "angle"), [("exp(-s)*(1+1/s)", 1), ("log(s)/s", 0), ("exp(sqrt(s)-s)", 0)])
 def test_an_envelope_holds_on_the_edge_of_the_sector(text, angle):
-    tail = envelope(end_of(text, 2, angle), arb(angle), True)
+    end = end_of(text, 2, angle)
+    tail = envelope(end, arb(angle), plan_decay(end, arb(angle), True))
     for r in (tail.start * k for k in (1, 3, 100)):
         truth = abs(eval(text, {**vars(mpmath), "s": number(r) * mpmath.expj(angle)}))
         assert truth * (1 - 1e-9) <= number(tail.at(r)) < mpmath.inf
@@ -162,4 +163,4 @@ def test_an_envelope_holds_on_the_edge_of_the_sector(text, angle):
 
 def test_a_growing_germ_has_no_envelope():
     with pytest.raises(Unproved):
-        envelope(end_of("exp(s)", 2, 0), arb(0), True)
+        plan_decay(end_of("exp(s)", 2, 0), arb(0), True)

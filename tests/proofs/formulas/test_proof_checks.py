@@ -15,21 +15,20 @@ from hpinv.formulas.constants import Unproved, from_expr
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.parse import parse
 from hpinv.formulas.rational import NotRationalError, as_ball_ratio
+from hpinv.plans.formulas.half_plane import split_delays, widest_proof
+from hpinv.plans.formulas.sector import prove_sector
 from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form
 from hpinv.proofs.formulas.cover import Obstacle
-from hpinv.proofs.formulas.delays import split_delays
 from hpinv.proofs.formulas.discs import DiscEvaluator
 from hpinv.proofs.formulas.positivity import absolute, positive_facts
-from hpinv.proofs.formulas.sector import prove_sector
 from hpinv.proofs.formulas.series import SeriesArithmetic
-from hpinv.proofs.formulas.wide import WideProof
 from tests.proofs.formulas.test_enclosures import at, number
 
 ZERO = "(sin(1)^2+cos(1)^2-1)"
 
 
 def wide(text):
-    return WideProof(normal_form(parse(text), Asymptotics()))
+    return widest_proof(normal_form(parse(text), Asymptotics()))
 
 
 def test_a_pole_at_the_vertex_is_noticed():
@@ -60,7 +59,7 @@ def test_a_pole_in_a_wide_sector_is_noticed():
 
 
 def test_a_cut_across_the_path_is_noticed():
-    proof = WideProof(parse("1/sqrt(s*s+1)"))
+    proof = widest_proof(parse("1/sqrt(s*s+1)"))
     proof.check_principal(Fraction(1), 1.5, arb(1), arb(9), 1)
     with pytest.raises(Unproved, match="cut"):
         proof.check_principal(Fraction(1), 2.0, arb(4), arb(9), 1)

@@ -8,7 +8,7 @@ from flint import arb
 
 from hpinv.errors import InputError, ProofError
 from hpinv.formulas.parse import parse
-from hpinv.proofs.formulas.sector import prove_sector
+from hpinv.plans.formulas.sector import prove_sector
 
 ANGLE = 1.45
 

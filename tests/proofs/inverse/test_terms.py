@@ -14,9 +14,9 @@ from hpinv.balls.numbers import ball
 from hpinv.balls.points import points
 from hpinv.balls.precision import precision
 from hpinv.formulas.parse import parse
+from hpinv.plans.formulas.half_plane import widest_proof
 from hpinv.plans.inverse.grids import Plan, Problem, make_plan, relative_cost
 from hpinv.plans.inverse.sectors import Sectors
-from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.inverse import backward, bounds, contour, forward, solve
 from hpinv.proofs.inverse.times import groups
 from hpinv.proofs.properties import Envelope
@@ -197,7 +197,7 @@ def test_no_contour_crosses_a_cut_of_the_formula(monkeypatch):
 )
 def test_the_chosen_sector_has_its_bound(formula, function):
     (group,) = groups([(Fraction(1), 0)])
-    problem, _ = Sectors(WideProof(parse(formula)), Fraction(0)).find(group, 10, relative_cost, 100)
+    problem, _ = Sectors(widest_proof(parse(formula)), Fraction(0)).find(group, 10, relative_cost, 100)
     betas = np.geomspace(1e-3, 1e5, 2000)[:, None] * np.exp(1j * np.linspace(0, problem.angle, 100))
     assert abs(function(float(problem.damping) + betas)).max() <= problem.sizes[0][0] < math.inf
 

@@ -1,0 +1,1 @@
+"""Choices for the proofs about a formula: radii, angles and the lengths of series."""

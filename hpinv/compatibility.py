@@ -24,7 +24,7 @@ _HOMES = {
     # Sources
     "Source": "hpinv.sources.source:Source",
     "Accuracy": "hpinv.sources.source:Accuracy",
-    "Execution": "hpinv.sources.source:Execution",
+    "Execution": "hpinv.running.execution:Execution",
     "Samples": "hpinv.reading.samples:Samples",
     "Premise": "hpinv.reading.samples:Premise",
     "Reading": "hpinv.reading.samples:Reading",

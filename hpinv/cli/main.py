@@ -1,7 +1,6 @@
 """The ``hpinv`` command: parse, run one command, print its result, and set the exit status."""
 
 import argparse
-import importlib
 import os
 import re
 import sys
@@ -10,13 +9,14 @@ from contextlib import ExitStack, suppress
 from typing import Any, TextIO
 
 import hpinv
+from hpinv.cli.arguments import add_source_arguments, call_from
+from hpinv.cli.commands import COMMANDS
 from hpinv.errors import GoalError, HpinvError, InputError
 from hpinv.report.plots import check_plot_path
 from hpinv.report.spelling import spelled_for
 from hpinv.report.table import printable
 from hpinv.results.base import Result
 
-_COMMANDS = ("spectrum", "invert", "eigenvalues", "weight", "mellin", "continuation", "moments", "sweep")
 DONE, FAULT, BAD_INPUT, NOT_REACHED, INTERRUPTED = 0, 1, 2, 3, 130
 
 
@@ -32,8 +32,7 @@ class _Parser(argparse.ArgumentParser):
         _write(file or sys.stderr, message)
 
 
-def build_parser(first: str = "") -> argparse.ArgumentParser:
-    """The parser. If the ``first`` argument names a command, only that one is loaded."""
+def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="hpinv",
         description="Invert the Laplace transform from real-axis values, with certified error bounds.",
@@ -42,18 +41,15 @@ def build_parser(first: str = "") -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"hpinv {hpinv.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name in [first] if first in _COMMANDS else _COMMANDS:
-        module = importlib.import_module(f"hpinv.cli.commands.{name}")
-        command = commands.add_parser(
-            name, help=module.SUMMARY, description=module.SUMMARY, allow_abbrev=False
-        )
-        module.add_arguments(command)
+    for name, (summary, add_own_arguments) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        add_own_arguments(command)
+        add_source_arguments(command, lists=name == "sweep")
         output = command.add_argument_group("output")
         form = output.add_mutually_exclusive_group()
         form.add_argument("--json", action="store_true", help="print JSON")
         form.add_argument("--csv", action="store_true", help="print CSV")
         output.add_argument("--plot", metavar="FILE", help="also draw the result (.png, .svg, .pdf)")
-        command.set_defaults(run=module.run)
     return parser
 
 
@@ -95,9 +91,11 @@ def _plot(result: Result, args: argparse.Namespace) -> None:
 def _run(args: argparse.Namespace) -> int:
     if args.plot is not None:
         check_plot_path(args.plot)
-    with ExitStack() as args.resources:  # A command registers here what must be closed after it.
+    flags = {name: x for name, x in vars(args).items() if name not in ("command", "json", "csv", "plot")}
+    with ExitStack() as resources:
+        transform, keywords = call_from(flags, resources)
         try:
-            result = args.run(args)
+            result = getattr(hpinv, args.command)(transform, **keywords)
         except GoalError as error:
             if error.best is not None:
                 _show(error.best, args)
@@ -109,8 +107,7 @@ def _run(args: argparse.Namespace) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     try:
-        arguments = list(sys.argv[1:] if argv is None else argv)
-        return _run(build_parser(*arguments[:1]).parse_args(arguments))
+        return _run(build_parser().parse_args(argv))
     except SystemExit as stop:
         return int(stop.code or 0)
     except HpinvError as error:

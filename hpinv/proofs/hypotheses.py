@@ -32,6 +32,12 @@ def guessed(*texts: str) -> tuple[Hypothesis, ...]:
     return tuple(Hypothesis(text) for text in texts)
 
 
+def of_values(computed: bool, assumptions: Sequence[str], guess: str | None) -> tuple[Hypothesis, ...]:
+    """Why samples hold F: they are ``computed`` by hpinv in balls, or their errors are stated or guessed."""
+    in_balls = proved("hpinv computes the values in balls") if computed else ()
+    return *in_balls, *stated(*assumptions), *(guessed(guess) if guess else ())
+
+
 def is_rigorous(hypotheses: Sequence[Hypothesis]) -> bool:
     """Whether there are hypotheses, and each is proved or stated. Silence shows nothing."""
     return bool(hypotheses) and all(each.basis in ("proved", "stated") for each in hypotheses)

@@ -13,9 +13,9 @@ from hpinv.balls.nodes import Node
 from hpinv.balls.numbers import widen
 from hpinv.balls.precision import bits_for, precision
 from hpinv.report.files import check_writable
+from hpinv.running.computation import Computation
 from hpinv.running.fingerprint import fingerprint
 from hpinv.running.journal import Journal, decode, encode, refusal
-from hpinv.sources.evaluator import Evaluator
 
 #: Witnesses have at least so many digits, since a verb's first samples are often rough ones.
 _WITNESS_DIGITS = 30
@@ -31,11 +31,11 @@ class _Left(NamedTuple):
     parts: dict[str, str]
 
 
-_left: WeakKeyDictionary[Evaluator, _Left] = WeakKeyDictionary()
+_left: WeakKeyDictionary[Computation, _Left] = WeakKeyDictionary()
 
 
 @contextmanager
-def checkpoint(path: Path, evaluator: Evaluator, nodes: Sequence[Node], digits: int) -> Iterator[Journal]:
+def checkpoint(path: Path, evaluator: Computation, nodes: Sequence[Node], digits: int) -> Iterator[Journal]:
     """The journal at ``path``, started if need be, for an evaluator that is about to sample some nodes."""
     parts, left = fingerprint(evaluator), _left.pop(evaluator, None)
     if left and (left.journal.path, left.stamp, left.parts) == (path, _stamp(path), parts):
@@ -57,7 +57,7 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
 
 
 def _header(
-    evaluator: Evaluator, parts: dict[str, str], nodes: Sequence[Node], digits: int
+    evaluator: Computation, parts: dict[str, str], nodes: Sequence[Node], digits: int
 ) -> dict[str, Any]:
     """What identifies a problem.
 
@@ -72,7 +72,7 @@ def _header(
     return header | {"widths": True} if witnesses else header
 
 
-def _witnesses(evaluator: Evaluator, nodes: Sequence[Node], digits: int) -> list[str]:
+def _witnesses(evaluator: Computation, nodes: Sequence[Node], digits: int) -> list[str]:
     """Values just beside the first, middle and last node; none if the function does not repeat itself."""
     chosen = dict.fromkeys((nodes[0], nodes[len(nodes) // 2], nodes[-1]))
     beside = [Node(1025 * n.numerator, 1024 * n.denominator, n.rung, n.per_octave) for n in chosen]
@@ -80,7 +80,7 @@ def _witnesses(evaluator: Evaluator, nodes: Sequence[Node], digits: int) -> list
     return witnesses if _confirms(evaluator, witnesses[len(witnesses) // 2]) else []
 
 
-def _confirms(evaluator: Evaluator, witness: str) -> bool:
+def _confirms(evaluator: Computation, witness: str) -> bool:
     """Whether the evaluator gives this value again, but for the last digits, which may vary by machine.
 
     A saved ball that claims far more digits than the evaluator can give is not confirmed.
@@ -96,7 +96,7 @@ def _within(name: str, branches: Sequence[str]) -> bool:
     return any(name == branch or name.startswith(f"{branch}/") for branch in branches)
 
 
-def _check_problem(journal: Journal, evaluator: Evaluator, parts: dict[str, str]) -> None:
+def _check_problem(journal: Journal, evaluator: Computation, parts: dict[str, str]) -> None:
     try:
         label, saved, changing, witnesses = (
             journal.header[k] for k in ("label", "parts", "changing", "witnesses")

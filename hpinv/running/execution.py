@@ -2,20 +2,33 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from flint import arb
 
 from hpinv.balls.nodes import Node
 from hpinv.balls.precision import for_this_call
+from hpinv.compatibility import stored
 from hpinv.progress import progress
-from hpinv.sources.evaluator import Evaluator
-from hpinv.sources.source import Execution
+from hpinv.running.computation import Computation
 
 _BATCH = 512
 
 
-def evaluate_all(evaluator: Evaluator, nodes: Sequence[Node], digits: int, execution: Execution) -> list[arb]:
+@stored
+@dataclass(frozen=True)
+class Execution:
+    """Where samples are computed, and where they are kept."""
+
+    workers: int | Executor | None = None
+    checkpoint: Path | None = None
+
+
+def evaluate_all(
+    evaluator: Computation, nodes: Sequence[Node], digits: int, execution: Execution
+) -> list[arb]:
     """The evaluator's ball for each node, in order. Workers and checkpoints change no bit of them."""
     if not nodes or (execution.checkpoint is None and execution.workers in (None, 1)):
         return _in_batches(evaluator, nodes, digits)
@@ -33,7 +46,7 @@ def evaluate_all(evaluator: Evaluator, nodes: Sequence[Node], digits: int, execu
         return [journal.samples[digits, node] for node in nodes]
 
 
-def _in_batches(evaluator: Evaluator, nodes: Sequence[Node], digits: int) -> list[arb]:
+def _in_batches(evaluator: Computation, nodes: Sequence[Node], digits: int) -> list[arb]:
     values: list[arb] = []
     with progress(len(nodes), "sampling") as advance:
         for start in range(0, len(nodes), _BATCH):
@@ -44,14 +57,14 @@ def _in_batches(evaluator: Evaluator, nodes: Sequence[Node], digits: int) -> lis
 
 
 def _one_by_one(
-    evaluator: Evaluator,
+    evaluator: Computation,
     nodes: Sequence[Node],
     digits: int,
     workers: int | Executor | None,
     keep: Callable[[tuple[int, Node], arb], None],
 ) -> None:
     """Hand over each value as soon as it exists."""
-    from hpinv.running.parallel import crew, for_each
+    from hpinv.running.parallel import for_each, open_workers
 
     keys, function = [(digits, node) for node in nodes], partial(_value, evaluator)
     with progress(len(nodes), "sampling") as advance:
@@ -64,10 +77,10 @@ def _one_by_one(
             for_each(function, keys, None, receive)
             return
         # A verb samples many times, often only a few nodes, so it keeps its workers until it returns.
-        with for_this_call((evaluator, workers), partial(crew, function, workers)) as hired:
-            hired.for_each(keys, receive)
+        with for_this_call((evaluator, workers), partial(open_workers, function, workers)) as opened:
+            opened.for_each(keys, receive)
 
 
-def _value(evaluator: Evaluator, key: tuple[int, Node]) -> arb:
+def _value(evaluator: Computation, key: tuple[int, Node]) -> arb:
     digits, node = key
     return evaluator.values([node], digits)[0]

@@ -15,10 +15,8 @@ from flint import acb, arb
 from hpinv.balls.packing import pack
 from hpinv.compatibility import stored_fields, stored_name
 from hpinv.formulas.tree import Expr
+from hpinv.running.computation import Computation
 from hpinv.running.tasks import shared_objects
-from hpinv.sources.evaluator import Evaluator
-from hpinv.sources.formula import Formula
-from hpinv.sources.function import BallFunction, RoundedFunction
 
 _DEPTH = 40
 #: A dictionary with more keys than this gets one digest, not one for each key.
@@ -27,29 +25,14 @@ _NAMED_KEYS = 100
 _Parts = Iterator[tuple[str, Any]]
 
 
-def fingerprint(evaluator: Evaluator) -> dict[str, str]:
+def fingerprint(evaluator: Computation) -> dict[str, str]:
     """A digest for each named part of a problem, such as "formula" or "function/omega".
 
     A function's parts are its code and whatever that reaches: defaults, captured and global variables,
     and the user's own functions, classes and modules. Installed libraries count by name only.
     """
-    walk = _Walk()
-    return {path: text for name, part in _definition(evaluator) for path, text in walk.digests(name, part, 0)}
-
-
-def _definition(evaluator: Evaluator) -> _Parts:
-    if isinstance(evaluator, Formula):
-        yield "formula", evaluator.expr
-    elif isinstance(evaluator, BallFunction):
-        yield from {"function": evaluator.function, "numbers": "arb"}.items()
-    elif isinstance(evaluator, RoundedFunction):
-        kind = "float" if evaluator.floats else "mpmath"
-        yield from {"function": evaluator.function, "numbers": kind, "accuracy": not evaluator.guess}.items()
-    else:  # Private attributes are caches.
-        public = (
-            (name, x) for name, x in stored_fields(type(evaluator), vars(evaluator)).items() if name[0] != "_"
-        )
-        yield from ((name, x) for name, x in public if name not in ("label", "notes"))
+    walk, parts = _Walk(), evaluator.identity().items()
+    return {path: text for name, part in parts for path, text in walk.digests(name, part, 0)}
 
 
 def _digest(content: str | bytes) -> str:
@@ -127,8 +110,8 @@ def _members(value: Any) -> list[Any] | None:
 def _parts(value: Any) -> _Parts:
     if isinstance(value, dict):
         yield from value.items()
-    elif isinstance(value, Evaluator):
-        yield from _definition(value)
+    elif isinstance(value, Computation):
+        yield from value.identity().items()
     elif isinstance(value, FunctionType):
         yield from _function_parts(value)
     elif isinstance(value, MethodType):

@@ -1,6 +1,9 @@
-"""A parallel map that outlives the death of a worker."""
+"""A parallel map that outlives the death of a worker, on processes that never outlive their parent."""
 
 import os
+import signal
+import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -10,7 +13,6 @@ from typing import Any, TypeVar
 
 from hpinv.errors import InputError
 from hpinv.progress import progress
-from hpinv.running import processes
 from hpinv.running.tasks import BATCH_SECONDS, Done, Job, open_job, others_may_compute, run_batch
 
 _T = TypeVar("_T")
@@ -20,6 +22,8 @@ _R = TypeVar("_R")
 _FRUITLESS_POOLS = 4
 #: The workers assumed of an executor that does not tell.
 _USUAL_WORKERS = 32
+#: A fork starts at once, needs no pickling and does not run the script again. It is safe only on Linux.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 
 
 def ordered_map(
@@ -55,11 +59,13 @@ def for_each(
         for index, item in enumerate(items):
             receive(index, function(item))
         return
-    with crew(function, workers if isinstance(workers, Executor) else min(workers, len(items))) as hired:
-        hired.for_each(items, receive)
+    with open_workers(
+        function, workers if isinstance(workers, Executor) else min(workers, len(items))
+    ) as opened:
+        opened.for_each(items, receive)
 
 
-class Crew:
+class Workers:
     """Workers for one function. Its processes, and what they have cached, serve one list after another."""
 
     def __init__(self, job: Job, workers: int | Executor) -> None:
@@ -83,7 +89,7 @@ class Crew:
 
     def _drain_on_processes(self, queue: "_Queue") -> None:
         """The processes are only kept if all goes well."""
-        pool, self.pool = self.pool or self.owned.enter_context(processes.pool(self.count)), None
+        pool, self.pool = self.pool or self.owned.enter_context(_process_pool(self.count)), None
         with self.owned.pop_all() as running:
             queue.drain(pool, self.count, self.job)
             if not queue.waiting:
@@ -92,11 +98,11 @@ class Crew:
 
 
 @contextmanager
-def crew(function: Callable[[Any], Any], workers: int | Executor) -> Iterator[Crew]:
-    with open_job(function, ship=isinstance(workers, Executor) or processes.START_METHOD != "fork") as job:
-        hired = Crew(job, workers)
-        with hired.owned:
-            yield hired
+def open_workers(function: Callable[[Any], Any], workers: int | Executor) -> Iterator[Workers]:
+    with open_job(function, ship=isinstance(workers, Executor) or START_METHOD != "fork") as job:
+        opened = Workers(job, workers)
+        with opened.owned:
+            yield opened
 
 
 def _keeps_dying() -> InputError:
@@ -169,3 +175,29 @@ class _Queue:
 
 def _failed(future: Future[Done]) -> bool:
     return future.cancelled() or future.exception() is not None
+
+
+@contextmanager
+def _process_pool(count: int) -> Iterator[Executor]:
+    """A pool whose processes stop as soon as this one is interrupted, fails or is killed."""
+    import multiprocessing
+
+    context = multiprocessing.get_context(START_METHOD)
+    alarm, bell = context.Pipe(duplex=False)
+    with alarm, bell, futures.ProcessPoolExecutor(count, context, _watch_parent, (alarm,)) as executor:
+        try:
+            yield executor
+        except BaseException:
+            bell.send_bytes(b"stop")
+            raise
+
+
+def _watch_parent(alarm: Any) -> None:
+    from multiprocessing import connection, parent_process
+
+    def watch() -> None:
+        connection.wait([alarm, parent_process().sentinel])  # type: ignore[union-attr]
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
+    threading.Thread(target=watch, daemon=True).start()

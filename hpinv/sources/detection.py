@@ -20,7 +20,7 @@ from hpinv.sources.function import (
     mpmath_beyond_balls,
 )
 
-_PROBES = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125, 2.0**-40 * 1.3125, 2.0**-120 * 1.3125)
+_TRIAL_POINTS = (0.8125, 2.0**-10 * 1.3125, 2.0**10 * 1.3125, 2.0**-40 * 1.3125, 2.0**-120 * 1.3125)
 
 
 def function_evaluator(function: Callable[[Any], Any], numbers: Numbers | None) -> Evaluator:
@@ -37,19 +37,19 @@ def _detect(function: Callable[[Any], Any]) -> Numbers:
     import mpmath
 
     failure: Exception = InputError(f"{label_of(function)} cannot be called with one number")
-    for probe in _PROBES:
+    for beta in _TRIAL_POINTS:
         with precision(400), mpmath.workprec(53):
-            if _keeps_digits(function, probe, arb, acb) and not _drops_radius(function, probe):
+            if _keeps_digits(function, beta, arb, acb) and not _drops_radius(function, beta):
                 return "arb"
         with precision(400), mpmath.workprec(400):
-            if _keeps_digits(function, probe, mpmath.mpf, mpmath.mpc):
+            if _keeps_digits(function, beta, mpmath.mpf, mpmath.mpc):
                 return "mpmath"
         try:
-            value = call(function, probe, arb(probe))
-            if not as_ball(value, function, arb(probe)).is_finite():
-                raise not_finite(label_of(function), arb(probe))
+            value = call(function, beta, arb(beta))
+            if not as_ball(value, function, arb(beta)).is_finite():
+                raise not_finite(label_of(function), arb(beta))
         except InputError as error:
-            failure = error if probe == _PROBES[0] else failure
+            failure = error if beta == _TRIAL_POINTS[0] else failure
             continue
         return "float"
     try:  # If it has failed on every kind of number, a ball's own error says the most.
@@ -61,23 +61,23 @@ def _detect(function: Callable[[Any], Any]) -> Numbers:
     return "arb"
 
 
-def _keeps_digits(function: Callable[[Any], Any], probe: float, real: type, complex_: type) -> bool:
+def _keeps_digits(function: Callable[[Any], Any], beta: float, real: type, complex_: type) -> bool:
     """Whether the function returns these kinds of number, and passes no part of β through a double.
 
     ``1 / beta + math.exp(-beta)`` turns a ball into a narrow, wrong ball. Such a function is rough where that
     part varies. At any scale it gives a float for a float, but fails on a complex number.
     """
-    if not isinstance(_attempt(function, real(probe)), real | complex_):
+    if not isinstance(_attempt(function, real(beta)), real | complex_):
         return False
-    if _is_rough_below(function, real(probe)):
+    if _is_rough_below(function, real(beta)):
         return False
-    fails = _attempt(function, complex_(probe, probe * 2.0**-200)) is None
-    return not (fails and isinstance(_attempt(function, probe), float))
+    fails = _attempt(function, complex_(beta, beta * 2.0**-200)) is None
+    return not (fails and isinstance(_attempt(function, beta), float))
 
 
-def _drops_radius(function: Callable[[Any], Any], probe: float) -> bool:
+def _drops_radius(function: Callable[[Any], Any], beta: float) -> bool:
     """Whether its value on a ball misses its value at that ball's end, as where β goes through mpmath."""
-    for x in (probe, probe / 256):
+    for x in (beta, beta / 256):
         with mpmath_beyond_balls():
             whole = _attempt(function, arb(x, x / 2**100))
             end = _attempt(function, arb(x) + x / 2**100)
@@ -94,7 +94,7 @@ def _attempt(function: Callable[[Any], Any], argument: Any) -> Any:
 
 
 def _is_rough_below(function: Callable[[Any], Any], x: Any) -> bool:
-    """A fast term has died away at one β, so look at a smaller one too."""
+    """A fast term has died away at one β, so try a smaller one too."""
     return _is_rough(function, x) or _is_rough(function, x / 256)
 
 

@@ -1,6 +1,6 @@
 """What every source that can be called provides."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -12,13 +12,12 @@ from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import beta_text
 from hpinv.errors import InputError
 from hpinv.proofs.properties import Properties
+from hpinv.running.computation import Computation
 
 
-class Evaluator(ABC):
+class Evaluator(Computation):
     """A transform that can be evaluated at any β > 0. Only ``hpinv.sources.sampling`` calls it."""
 
-    #: The transform, as the user would name it.
-    label: str
     #: Whether hpinv computes the values itself, so that they rest on nothing.
     exact = False
     #: What its values rest on otherwise.
@@ -27,17 +26,10 @@ class Evaluator(ABC):
     notes: tuple[str, ...] = ()
     #: If its accuracy is only guessed: what to state.
     guess: str | None = None
-    #: The most digits it can give, if there is a limit.
-    most_digits: int | None = None
 
     @property
     def opaque(self) -> bool:
-        """Whether it runs the user's code, which may change as it runs, or read what hpinv cannot see."""
         return not self.exact
-
-    @abstractmethod
-    def values(self, nodes: Sequence[Node], digits: int) -> list[arb]:
-        """Finite balls for F at the nodes, aiming at so many correct digits, or an InputError."""
 
     def with_stated_accuracy(self, digits: int | None = None) -> "Evaluator":
         """This evaluator without its own guess at its error, once the user has stated that."""

@@ -42,6 +42,9 @@ class Formula(BallEvaluator):
         self.label = " ".join(str(formula).split())
         self.notes = tuple(reading_notes(formula))
 
+    def identity(self) -> dict[str, Any]:
+        return {"formula": self.expr}
+
     def enclose(self, points: list[arb]) -> list[arb]:
         return evaluate(self.expr, points)
 

@@ -118,6 +118,9 @@ class BallFunction(BallEvaluator):
         self.function, self.label = function, label_of(function)
         self.assumptions = (f"{self.label} returns balls that contain F",)
 
+    def identity(self) -> dict[str, Any]:
+        return {"function": self.function, "numbers": "arb"}
+
     def enclose(self, points: list[arb]) -> list[arb]:
         result = []
         for beta in points:
@@ -152,6 +155,10 @@ class RoundedFunction(Evaluator):
             self.most_digits = DOUBLE.digits if accuracy_stated else _GUESSED_FLOAT_DIGITS
         if not accuracy_stated:
             self.guess = f"the accuracy of {self.label} is a guess: state it as sample_digits"
+
+    def identity(self) -> dict[str, Any]:
+        numbers = "float" if self.floats else "mpmath"
+        return {"function": self.function, "numbers": numbers, "accuracy": not self.guess}
 
     def with_stated_accuracy(self, digits: int | None = None) -> Evaluator:
         return RoundedFunction(self.function, self.floats, accuracy_stated=True, digits=digits)

@@ -1,15 +1,14 @@
 """The one internal type for whatever gets inverted."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
-from pathlib import Path
 
 from hpinv.balls.printing import exact_text
 from hpinv.compatibility import stored
-from hpinv.proofs.hypotheses import Hypothesis, guessed, proved, stated
+from hpinv.proofs.hypotheses import Hypothesis, of_values
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import DEFAULT_CONFIDENCE, Samples
+from hpinv.running.execution import Execution
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import reading_notes
 
@@ -26,15 +25,6 @@ class Accuracy:
     confidence: Fraction = DEFAULT_CONFIDENCE
     #: If set, hpinv itself draws the noise and adds it, for experiments.
     seed: int | None = None
-
-
-@stored
-@dataclass(frozen=True)
-class Execution:
-    """Where samples are computed, and where they are kept."""
-
-    workers: int | Executor | None = None
-    checkpoint: Path | None = None
 
 
 @stored
@@ -71,9 +61,7 @@ class Source:
     @property
     def value_hypotheses(self) -> tuple[Hypothesis, ...]:
         """Why the samples hold F: hpinv computes them, or their error model is stated or guessed."""
-        computed = proved("hpinv computes the values in balls") if self.exact else ()
-        guesses = guessed(self.origin.guess) if self.origin.guess else ()
-        return *computed, *stated(*self.value_assumptions), *guesses
+        return of_values(self.exact, self.value_assumptions, self.origin.guess)
 
     @property
     def exact(self) -> bool:

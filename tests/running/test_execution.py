@@ -16,7 +16,7 @@ import hpinv
 from hpinv.balls import nodes
 from hpinv.balls.packing import pack
 from hpinv.balls.precision import isolated
-from hpinv.running import processes
+from hpinv.running import parallel
 from hpinv.running.parallel import ordered_map
 from hpinv.sources.sampling import sample
 from tests.verbs.test_sweep import without_times
@@ -123,7 +123,7 @@ def test_a_verb_keeps_its_workers_until_it_returns(tmp_path):
 
 
 def test_a_number_of_workers_also_works_without_fork(monkeypatch):
-    monkeypatch.setattr(processes, "START_METHOD", "spawn")
+    monkeypatch.setattr(parallel, "START_METHOD", "spawn")
     assert bits_of(transforms()["mpmath"], workers=2) == bits_of(transforms()["mpmath"])
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from hpinv.balls.numbers import log_size
+from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.curve import Curve
@@ -14,6 +15,7 @@ from hpinv.results.curve import Curve
 _WIDEST = 120
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Moments(Curve):
     """``values[i]`` is a ball that holds ∫ (E - shift)^k dμ for the order k = ``at[i]``."""

@@ -12,11 +12,13 @@ from flint import arb
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
+from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Indexed, Result, mpmath_numbers
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SpectrumND(Result, Indexed[arb]):
     """``result[i, j, …]`` is a ball that holds C_Y at exactly (``at[0][i]``, ``at[1][j]``, …)."""

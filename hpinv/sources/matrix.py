@@ -10,6 +10,7 @@ from flint import arb, ctx
 from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import bits_for, isolated, precision
+from hpinv.compatibility import stored
 from hpinv.plans import matrices as plans
 from hpinv.proofs.matrices.blocks import Hermitian
 from hpinv.proofs.matrices.extremes import Range, spectral_range
@@ -49,6 +50,7 @@ def partition_function(matrix: Any) -> Source:
     return Source(PartitionFunction(split, f"the partition function of {name}{reading}"))
 
 
+@stored
 class PartitionFunction(BallEvaluator):
     """Tr exp(-βH), from repeated squaring."""
 

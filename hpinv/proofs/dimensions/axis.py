@@ -40,9 +40,9 @@ class Axis:
 
     def __post_init__(self) -> None:
         grid, decay = self.grid, self.decay
-        if self.alpha <= max(decay.low, 0) or (decay.high is not None and self.alpha >= decay.high):
+        if self.alpha <= max(decay.low, Fraction(0)) or (decay.high is not None and self.alpha >= decay.high):
             raise ProofError("the x-integral of an axis does not converge at its alpha")
-        if min(grid.count, grid.per_octave, grid.stride, self.skew) <= 0 or self.beta_bits < 8:
+        if min(grid.count, grid.per_octave, grid.stride) < 1 or self.skew <= 0 or self.beta_bits < 8:
             raise ProofError("an axis needs a rising grid of positive beta, each with at least 8 bits")
         if not (self.taper.left >= 0 and self.taper.right >= 0):
             raise ProofError("the taper of an axis must not grow")
@@ -109,7 +109,7 @@ def quadrature_error(axis: Axis, panels: Panels, at: Points) -> tuple[arb, arb]:
 
 def operator(axis: Axis, panels: Panels, at: Points, bits: int) -> Operator:
     """The trapezoid sum in x and Gauss's rule in y, as one matrix."""
-    if min(panels.y_max, panels.number, panels.order) <= 0:
+    if panels.y_max <= 0 or min(panels.number, panels.order) < 1:
         raise ProofError("the y-integral of an axis needs a positive y_max, a panel and a node")
     with precision(bits):
         ys, factors = _nodes(panels, axis.alpha, bits)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from flint import arb, arb_mat
 
 from hpinv.balls.numbers import ball, fraction
+from hpinv.compatibility import stored
 from hpinv.errors import LimitError
 from hpinv.formulas.evaluate import constant
 from hpinv.formulas.tree import Expr, add, mul, neg, num
@@ -19,6 +20,7 @@ _Table = dict[tuple[int, int], Expr]
 _ZERO = num(0)
 
 
+@stored
 @dataclass(frozen=True)
 class Block:
     """A real symmetric matrix, by the entries on and above its diagonal that are not zero."""
@@ -36,6 +38,7 @@ class Block:
         return matrix
 
 
+@stored
 @dataclass(frozen=True)
 class Hermitian:
     """The blocks of (M + M*)/2, where M holds the centres of a matrix's entries."""

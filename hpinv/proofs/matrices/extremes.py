@@ -8,6 +8,7 @@ from flint import arb_mat
 
 from hpinv.balls.numbers import ball, fraction, total
 from hpinv.balls.precision import precision
+from hpinv.compatibility import stored
 from hpinv.errors import ProofError
 from hpinv.proofs.matrices.blocks import Block
 
@@ -19,6 +20,7 @@ class Basis(NamedTuple):
     bits: int
 
 
+@stored
 class Range(NamedTuple):
     """floor ≤ the lowest eigenvalue ≤ above, and every eigenvalue ≤ floor + width, where width > 0."""
 
@@ -65,7 +67,7 @@ def lowest(matrix: arb_mat, energies: arb_mat, overlaps: arb_mat) -> tuple[Fract
     independence = gershgorin_floor(overlaps)
     if independence <= 0:
         raise ProofError("the approximate eigenvectors of the matrix are too far from orthogonal")
-    above = min(fraction((energies[i, i] / overlaps[i, i]).upper()) for i in range(matrix.nrows()))
+    above = min(fraction((energies[i, i] / overlaps[i, i]).upper()) for i in range(energies.nrows()))
     margin = min(gershgorin_floor(energies - ball(above) * overlaps), Fraction(0))
     floor = fraction(ball(above + margin / independence).lower())
     return max(floor, gershgorin_floor(matrix)), above

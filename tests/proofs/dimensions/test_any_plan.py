@@ -40,6 +40,13 @@ def test_any_steps_give_an_envelope():
     assert 15 < proved < 45
 
 
+def test_edges_that_fall_are_refused():
+    with pytest.raises(ProofError, match="rising, positive edges"):
+        shapes.envelope_of(
+            majorant_shape(parse("1/(1+x)", "x"), 1), [ZERO], [shapes.Steps(arb(1), (arb(2), arb(1)))]
+        )
+
+
 def level_at(energy, plan):
     """(the ball, the truth) at (E, E) for a unit level at (1, 1), with a sharp cut and a plan an axis."""
     envelope = envelope_of(majorant_shape(parse("exp(-x-y)", "xy"), 2), [ZERO, ZERO])

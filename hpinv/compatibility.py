@@ -65,9 +65,14 @@ _HOMES = {
     "Weight": "hpinv.results.weight:Weight",
     "MeasuredSpectrum": "hpinv.results.measured:MeasuredSpectrum",
     "FitView": "hpinv.results.measured:FitView",
-    "cumulative_band": "hpinv.routes.weights.cumulative:cumulative_band",
-    "Probes": "hpinv.proofs.weights.probes:Probes",
-    "Data": "hpinv.proofs.weights.rows:Data",
+    "cumulative_weight": "hpinv.routes.weights.intervals:cumulative_band",
+    "cumulative_band": "hpinv.compatibility:_released_band",
+    "Probes": "hpinv.compatibility:_ReleasedBasis",
+    "Data": "hpinv.compatibility:_ReleasedData",
+    "WeightData": "hpinv.proofs.weights.rows:Data",
+    "BasisPlan": "hpinv.proofs.weights.basis:BasisPlan",
+    "PlainKernel": "hpinv.proofs.kernel:Plain",
+    "PeriodicKernel": "hpinv.proofs.kernel:Periodic",
     "Row": "hpinv.proofs.weights.rows:Row",
 }
 #: For a stored name, today's name of each stored field that has been renamed. Named tuples go by position.
@@ -153,6 +158,33 @@ def _new(name: str, *arguments: Any) -> Any:
 @stored
 def _call(name: str, *arguments: Any) -> Any:
     return find(name)(*arguments)
+
+
+@stored
+class _ReleasedData:
+    """The fields of a weight's data in release 1.0."""
+
+
+@stored
+class _ReleasedBasis:
+    """The fields of a weight's basis in release 1.0."""
+
+
+@stored
+def _released_band(old: Any, *interval: Any) -> Any:
+    """The cumulative weight of a released result, from the same rows and along the same directions."""
+    from hpinv.plans.weights.combinations import basis_for
+    from hpinv.proofs.kernel import kernel_for
+
+    known, directions = old.data, tuple(tuple(weights) for weights, _ in old.combinations)
+    noise = known.failure is not None, known.failure or 0
+    data = find("WeightData")(
+        known.label, old.rows, known.gap, kernel_for(known.period), *noise, known.stated
+    )
+    # Unless the noise was projected, the first direction was a single row.
+    gaussian = data.independent and not all(w.is_zero() or w == 1 for w in directions[0])
+    basis = basis_for(data, like=find("BasisPlan")((), directions, gaussian, (), old.bits))
+    return find("cumulative_weight")(basis.data, basis.plan, *interval)
 
 
 class _ReleasedModules:

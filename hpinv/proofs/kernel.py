@@ -9,6 +9,7 @@ from flint import arb
 
 from hpinv.balls.numbers import ball
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 
 _Beta = TypeVar("_Beta", Fraction, arb)
 
@@ -24,6 +25,12 @@ class Kernel(ABC):
     @abstractmethod
     def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
         """What multiplies -E in each exponential of k(β, E)."""
+
+    @abstractmethod
+    def derivative_ratio(
+        self, order: int, known: Fraction, low: Fraction, high: Fraction, gap: Fraction
+    ) -> arb:
+        """A bound on |∂_β^order k(β, E)| / k(known, E) for E ≥ gap and folded known < low ≤ β ≤ high."""
 
     @property
     def plain(self) -> bool:
@@ -43,6 +50,7 @@ class Kernel(ABC):
         return beta
 
 
+@stored
 @dataclass(frozen=True)
 class Plain(Kernel):
     """k(β, E) = e^(-βE)."""
@@ -56,7 +64,13 @@ class Plain(Kernel):
     def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
         return (beta,)
 
+    def derivative_ratio(
+        self, order: int, known: Fraction, low: Fraction, high: Fraction, gap: Fraction
+    ) -> arb:
+        return _falling_ratio(order, low - known).max(_rising_ratio(order, high - known, gap))
 
+
+@stored
 @dataclass(frozen=True)
 class Periodic(Kernel):
     """k(β, E) = e^(-βE) + e^(-(T-β)E) for 0 ≤ β ≤ T, where T is the period."""
@@ -73,11 +87,27 @@ class Periodic(Kernel):
     def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
         return beta, (ball(self.period) if isinstance(beta, arb) else self.period) - beta
 
+    def derivative_ratio(
+        self, order: int, known: Fraction, low: Fraction, high: Fraction, gap: Fraction
+    ) -> arb:
+        """For E ≥ 0 and β ≤ T/2, the mirrored term is at most the direct one."""
+        return (2 * _falling_ratio(order, low - known)).max(_rising_ratio(order, high - known, gap))
+
     def fold(self, beta: Fraction) -> Fraction:
         return min(beta, self.period - beta)
 
     def while_falling(self, beta: Fraction) -> Fraction:
         return min(beta, self.period / 2)
+
+
+def _falling_ratio(order: int, distance: Fraction) -> arb:
+    """E^q e^(-δE) ≤ (q/eδ)^q for E ≥ 0 and δ > 0."""
+    return (order / (arb.const_e() * ball(distance))) ** order
+
+
+def _rising_ratio(order: int, distance: Fraction, gap: Fraction) -> arb:
+    """|E|^q e^(δ|E|) ≤ |gap|^q e^(δ|gap|) for gap ≤ E < 0."""
+    return ball(-gap) ** order * ball(-distance * gap).exp() if gap < 0 else arb(0)
 
 
 PLAIN = Plain()

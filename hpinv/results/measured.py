@@ -1,17 +1,22 @@
 """The band-limited inverse of measured data, which is drawn with the data, a fit and its residuals."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hpinv.balls.numbers import ball
 from hpinv.balls.printing import bounds_float
+from hpinv.compatibility import stored
+from hpinv.plans.weights.atoms import ACCURACY, Fit
 from hpinv.report import plots
 from hpinv.results.spectrum import Spectrum
 
 #: An axis is logarithmic if its ends are further apart than this factor.
 _WIDE, _WIDE_ENERGIES = 100, 20
+_ROWS_IN_PLOT = 5000
 
 
+@stored
 class FitView(NamedTuple):
     """Data and a best non-negative fit, for plots. The fit is an estimate, and proves nothing."""
 
@@ -22,7 +27,27 @@ class FitView(NamedTuple):
     #: The unit of the residuals.
     measure: str
 
+    @classmethod
+    def of(cls, fit: Fit) -> "FitView":
+        rows = fit.data.rows
+        if len(rows) > _ROWS_IN_PLOT:
+            early = _ROWS_IN_PLOT // 5
+            rows = rows[:early] + rows[early :: math.ceil(len(rows) / _ROWS_IN_PLOT)]
+        values, model, errors = fit.compared(rows)
+        size = min(max(plots.drawable(fit.unit), 1e-250), 1e250)
+        measure = "standard deviation" if any(row.sigma > 0 for row in rows) else "error bound"
+        if any(row.sigma + row.centre.rad() < ACCURACY * abs(row.centre) for row in rows):
+            measure = f"max(error, {ACCURACY:g} F)"
+        return cls(
+            beta=tuple(plots.drawable(row.beta) for row in rows),
+            values=tuple((values * size).tolist()),
+            fit=tuple((model * size).tolist()),
+            residuals=tuple(((values - model) / errors).tolist()),
+            measure=measure,
+        )
 
+
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MeasuredSpectrum(Spectrum):
     """A ``Spectrum`` that was bounded from positivity."""

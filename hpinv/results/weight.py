@@ -11,6 +11,7 @@ from flint import arb
 
 from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import bounds_float, exact_text, lower_text, upper_text, useful_digits
+from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Result, mpmath_numbers
@@ -19,6 +20,7 @@ from hpinv.results.base import Result, mpmath_numbers
 Cumulative: TypeAlias = tuple[tuple[Fraction, arb], ...]
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Weight(Result):
     """``lower`` ≤ μ([a, b]) ≤ ``upper``. Both are exact, and ``upper`` may be infinite."""

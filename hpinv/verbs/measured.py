@@ -1,8 +1,6 @@
 """``hpinv.spectrum`` for samples on any grid: the band-limited inverse, bounded from positivity."""
 
-import math
 from fractions import Fraction
-from functools import partial
 
 from flint import arb
 
@@ -11,23 +9,25 @@ from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.points import Points
 from hpinv.balls.precision import isolated, precision
 from hpinv.errors import InputError
-from hpinv.plans.weights.peaks import peaks_of
+from hpinv.plans.weights import resolution
+from hpinv.plans.weights.atoms import Fit
+from hpinv.plans.weights.combinations import basis_work
+from hpinv.plans.weights.energies import Ranges, marks_of
+from hpinv.plans.weights.maxima import maxima
+from hpinv.plans.weights.mesh import cover_work
 from hpinv.plans.weights.program import Program
 from hpinv.proofs.hypotheses import Verdict, verdict
 from hpinv.proofs.mellin.windows import Window
-from hpinv.proofs.weights import curve
-from hpinv.proofs.weights.cells import cover_work
-from hpinv.proofs.weights.ends import decimal_at
-from hpinv.proofs.weights.polynomials import BITS
-from hpinv.proofs.weights.probes import probes_work
-from hpinv.proofs.weights.rows import data_from
+from hpinv.proofs.weights.band import Smeared
+from hpinv.proofs.weights.bernstein import BITS
 from hpinv.proofs.weights.smearing import Smearing
 from hpinv.reading.samples import Samples
-from hpinv.results.measured import MeasuredSpectrum
-from hpinv.results.spectrum import Spectrum
+from hpinv.report.plots import drawable
+from hpinv.results.measured import FitView, MeasuredSpectrum
+from hpinv.results.spectrum import Peak, Spectrum
 from hpinv.routes.readings import narrowed
-from hpinv.routes.weights.premises import Premises
-from hpinv.routes.weights.setting import Setting, setting_for
+from hpinv.routes.weights.smeared import band_at, interpolated_band, problem_for
+from hpinv.routes.weights.tabulation import data_from, knowledge_of
 from hpinv.routes.weights.tolerant import fitting
 from hpinv.sources.source import Source
 from hpinv.work import foresee, spend
@@ -35,8 +35,6 @@ from hpinv.work import foresee, spend
 _DEFAULT_WINDOW = Window(Fraction(6))
 #: Up to so many points each get their own inequalities, even where a lattice would be quicker.
 _DIRECT_POINTS = 200
-_DEFAULT_POINTS, _AFFORDED_POINTS = (80, 400), 150
-_LADDER = (2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28)
 #: How far from optimal each bound may be, as a share of the band.
 _TOLERANCE = 0.06
 #: About the work of a band, before the data have shown what resolution they allow.
@@ -59,94 +57,80 @@ def measured_spectrum(
 ) -> Spectrum:
     """Balls that contain C_Y(E) for every positive measure that fits the samples. None means automatic."""
     source = narrowed(source)
-    samples, premises = source.origin, Premises.of(source)
+    samples, known = source.origin, knowledge_of(source)
     assert isinstance(samples, Samples)
     if alpha is not None and alpha < 0:
         raise InputError("alpha must not be negative")
     foresee(_USUAL_WORK)
-    spend(probes_work(len(samples)), "keep fewer rows (--rows)")
-    gap = max(shift, premises.gap or Fraction(0))
-    if premises.gap is not None and premises.gap < min(shift, Fraction(0)):
+    spend(basis_work(len(samples)), "keep fewer rows (--rows)")
+    gap = max(shift, known.gap or Fraction(0))
+    if known.gap is not None and known.gap < min(shift, Fraction(0)):
         raise InputError("the method works in ln(E - shift): give a shift (--shift) at or below the gap")
 
     def job(source: Source) -> Spectrum:
         assert isinstance(source.origin, Samples)
-        setting = setting_for(data_from(source.origin, gap), premises, alpha, shift)
-        smear = partial(setting.smearing, window or _DEFAULT_WINDOW, _ends(at, shift))
-        ladder = [smear(y) for y in ([y_max] if y_max else _ladder(setting))]
-        spend(cover_work(setting.probes), "narrow the range of beta (--beta-range)")
-        program = Program(setting.probes, setting.reach.marks(), lambda *_: 0, _TOLERANCE)
-        spend(curve.band_work(program, ladder[0], _PILOT_NODES), _LESS)
-        smearing = ladder[0] if y_max else curve.sharpest(program, ladder, setting.pilots())
-        where = at or _default_points(setting, smearing)
-        band = _band(program, smearing, setting, where, refined=y_max is None)
-        notes = [*source.value_notes, *premises.unused(setting.used)]
-        if not y_max and smearing is ladder[-1]:
+        basis, fit, power, reach, used, hypotheses = problem_for(
+            data_from(source.origin, gap), known, alpha, shift
+        )
+        ranges, ends = Ranges(fit, shift), [log_size(end - shift) for end in at.ends] if at else []
+        candidates = [
+            ranges.focused(Smearing(basis.data, power, y, window or _DEFAULT_WINDOW, shift, reach), ends)
+            for y in ([y_max] if y_max else ranges.candidates())
+        ]
+        spend(cover_work(basis), "narrow the range of beta (--beta-range)")
+        program = Program(basis, marks_of(reach), tolerance=_TOLERANCE)
+        spend(resolution.band_work(program, candidates[0], _PILOT_NODES), _LESS)
+        smearing = candidates[0] if y_max else resolution.sharpest(program, candidates, ranges.pilots())
+        where = at or ranges.default_points(smearing.y_max)
+        band = _band(program, smearing, where, ranges.pilots() if y_max else [])
+        notes = [*source.value_notes, *known.unused(used)]
+        if not y_max and smearing is candidates[-1]:
             notes.append(_TOP)
-        grounds = verdict(source.value_hypotheses, setting.hypotheses, notes)
-        return _result(source.label, grounds, setting, smearing, where, band)
+        return _result(verdict(source.value_hypotheses, hypotheses, notes), fit, smearing, where, band)
 
     with precision(BITS + 32):
         return fitting(source, gap, job)
 
 
-def _ends(at: Points | None, shift: Fraction) -> list[float]:
-    return [log_size(end - shift) for end in at.ends] if at else []
-
-
-def _points_needed(setting: Setting, y_max: Fraction) -> int:
-    low, high = setting.shown(y_max)
-    return math.ceil(0.8 * (high - low) * y_max)
-
-
-def _ladder(setting: Setting) -> list[Fraction]:
-    """The y_max to choose from. The work grows as the square of the points that a curve needs."""
-    first, *others = map(Fraction, _LADDER)
-    return [first, *(y for y in others if _points_needed(setting, y) <= _AFFORDED_POINTS)]
-
-
-def _default_points(setting: Setting, smearing: Smearing) -> Points:
-    """Evenly spaced in ln(E - shift), over what the data see."""
-    low, high = setting.shown(smearing.y_max)
-    count = min(max(_points_needed(setting, smearing.y_max), _DEFAULT_POINTS[0]), _DEFAULT_POINTS[1])
-    steps = (decimal_at(low + (high - low) * k / (count - 1), 4) for k in range(count))
-    return Points(tuple(setting.shift + step for step in steps), {})
-
-
-def _band(program: Program, smearing: Smearing, setting: Setting, at: Points, refined: bool) -> curve.Band:
-    places = [energy.log() for energy in at.balls(setting.shift)]
+def _band(program: Program, smearing: Smearing, at: Points, pilots: list[float]) -> list[Smeared]:
+    """D at the points. The cells are first refined around the pilots, if there are any."""
+    places = [energy.log() for energy in at.balls(smearing.shift)]
     if not all(xi.is_finite() for xi in places):
         raise InputError("every energy must be above the shift, which is 0 by default")
-    lattice = len(curve.lattice_for(smearing, places))
-    direct = len(places) <= max(_DIRECT_POINTS, 2 * lattice)
-    work = curve.band_work(program, smearing, len(places) if direct else lattice)
+    lattice = resolution.lattice_for(smearing, places)
+    nodes = len(lattice.nodes())
+    direct = len(places) <= max(_DIRECT_POINTS, 2 * nodes)
+    work = resolution.band_work(program, smearing, len(places) if direct else nodes)
     spend(work + limits.work(300 * len(places), BITS), _LESS)
-    if not refined:
-        curve.refine(program, smearing, setting.pilots())
-    return (curve.band_at if direct else curve.interpolated_band)(program, smearing, places)
+    if pilots:
+        resolution.refine(program, smearing, pilots)
+    return (
+        band_at(program, smearing, places)
+        if direct
+        else interpolated_band(program, smearing, places, lattice)
+    )
 
 
-def _result(
-    label: str, grounds: Verdict, setting: Setting, smearing: Smearing, at: Points, band: curve.Band
-) -> Spectrum:
-    energies, power = at.balls(setting.shift), ball(smearing.alpha - 1)
-    values = [value * energy**power for value, energy in zip(band.values, energies)]
+def _result(grounds: Verdict, fit: Fit, smearing: Smearing, at: Points, band: list[Smeared]) -> Spectrum:
+    energies, power = at.balls(smearing.shift), ball(smearing.alpha - 1)
+    values = [each.value * energy**power for each, energy in zip(band, energies)]
     widest = max(range(len(values)), key=lambda k: values[k].rad())
-    others = {name: (term * energies[widest] ** power).upper() for name, term in band.budgets[widest].items()}
+    others = {name: (term * energies[widest] ** power).upper() for name, term in band[widest].budget.items()}
+    peaks = maxima(smearing, energies, [each.value for each in band])
     return MeasuredSpectrum(
         claim="band-limited",
         **grounds,
-        source=label,
+        source=fit.data.label,
         parameters={
             "alpha": smearing.alpha,
             "y_max": smearing.y_max,
             "window": str(smearing.window),
-            "shift": setting.shift,
-            "samples": len(setting.probes.data.rows),
+            "shift": smearing.shift,
+            "samples": len(fit.data.rows),
         },
         budget={"samples": (values[widest].rad() - total(others.values())).max(arb(0)).upper(), **others},
         at=at.decimals,
         values=tuple(values),
-        peaks=peaks_of(smearing, setting.shift, energies, band.values),
-        _fit=setting.fit.view(),
+        peaks=tuple(Peak(drawable(energy), drawable(height)) for energy, height in peaks),
+        _fit=FitView.of(fit),
     )

@@ -13,20 +13,21 @@ from hpinv.balls.numbers import Number, brief, exact
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
+from hpinv.plans.weights.combinations import basis_for, basis_work
+from hpinv.plans.weights.mesh import cover_work
+from hpinv.plans.weights.program import check_fits
+from hpinv.plans.weights.reduction import MOST_DIGITS, digits_of, is_precise
 from hpinv.proofs.hypotheses import verdict
 from hpinv.proofs.properties import Properties
-from hpinv.proofs.weights.bases import MOST_DIGITS
-from hpinv.proofs.weights.cells import cover_work
-from hpinv.proofs.weights.interval import Weighed, check_fits, intersection, interval_weight
-from hpinv.proofs.weights.probes import is_precise, probes_from, probes_work
-from hpinv.proofs.weights.rows import as_samples, data_from, with_envelope
+from hpinv.proofs.weights.assumptions import Knowledge
+from hpinv.proofs.weights.interval import Weighed, intersection
+from hpinv.proofs.weights.rows import with_envelope
 from hpinv.reading.samples import Samples
 from hpinv.results.weight import Weight
 from hpinv.routes.readings import narrowed
-from hpinv.routes.weights.calling import samples_for
-from hpinv.routes.weights.cumulative import cumulative_band
+from hpinv.routes.weights.intervals import cumulative_band, interval_weight
 from hpinv.routes.weights.precise import precise_weight
-from hpinv.routes.weights.premises import Premises
+from hpinv.routes.weights.tabulation import as_samples, data_from, knowledge_of, samples_for
 from hpinv.routes.weights.tolerant import fitting
 from hpinv.sources.convergence import convergence, on_whole_axis
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -69,21 +70,21 @@ def weight(
     given = source(transform, **options)
     check_one_sample(given)
     given = narrowed(given)
-    premises = Premises.of(given)
-    if premises.gap is None and high is not None and high < 0:
+    known = knowledge_of(given)
+    if known.gap is None and high is not None and high < 0:
         raise InputError(
             "the interval lies below E = 0, where the measure is taken to have no support: state a gap "
             "(--gap E) below its lowest level"
         )
-    gap = premises.gap or Fraction(0)
-    envelope = premises.stated.near_zero or (premises.near_zero if high is None else None)
-    if premises.stated.near_zero:
+    gap = known.gap or Fraction(0)
+    envelope = known.stated.near_zero or (known.near_zero if high is None else None)
+    if known.stated.near_zero:
         on_whole_axis(given, "near_zero (--near-zero)")
-    used, ceiling = Properties(gap=gap, near_zero=envelope), premises.facts.ceiling
+    used, ceiling = Properties(gap=gap, near_zero=envelope), known.facts.ceiling
     top = min((end for end in (high, ceiling) if end is not None), default=None)
     called = None
     if isinstance(given.origin, Samples):
-        spend(probes_work(len(given.origin)), "keep fewer rows (--rows)")
+        spend(basis_work(len(given.origin)), "keep fewer rows (--rows)")
     else:
         ends = [end - gap for end in (low, top) if end is not None and end > gap]
         called = samples_for(given, ends, high is None)
@@ -92,28 +93,28 @@ def weight(
         samples = called or given.origin
         assert isinstance(samples, Samples)
         data = data_from(samples, gap)
-        probes = probes_from(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
-        spend(2 * cover_work(probes), _FEWER)
+        basis = basis_for(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
+        spend(2 * cover_work(basis), _FEWER)
         found = Weighed(arb(0), arb.pos_inf(), {})
-        if is_precise(data) and len(data.rows) > 2 and not (samples.sigmas or samples.period):
-            check_fits(probes)
+        if is_precise(digits_of(data)) and len(data.rows) > 2 and data.kernel.plain and not samples.sigmas:
+            check_fits(basis)
             table = given if called else replace(given, origin=as_samples(data))
-            found = intersection(probes, found, *precise_weight(table, gap, low, top))
+            found = intersection(basis.data, found, *precise_weight(table, gap, low, top))
         for end in dict.fromkeys((top, high)):
             if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
-                found = intersection(probes, interval_weight(probes, low, end), found.lower, found.upper)
-        notes = (*given.value_notes, *premises.unused(used), *_remarks(premises, low, found))
-        proof = (*premises.hypotheses(used), *convergence(given).hypotheses)
+                found = intersection(basis.data, interval_weight(basis, low, end), found.lower, found.upper)
+        notes = (*given.value_notes, *known.unused(used), *_remarks(known, low, found))
+        proof = (*known.hypotheses(used), *convergence(given).hypotheses)
         return Weight(
             claim="weight",
             **verdict(given.value_hypotheses, proof, notes),
             source=given.label,
-            parameters={"gap": gap, "samples": len(probes.data.rows)},
+            parameters={"gap": gap, "samples": len(data.rows)},
             budget=found.budget,
             between=(low, high),
             lower=found.lower,
             upper=found.upper,
-            _band=partial(cumulative_band, probes.slim(), low, high, called is not None),
+            _band=partial(cumulative_band, basis.data, basis.plan, low, high, called is not None),
         )
 
     with precision(bits_for(MOST_DIGITS) + 64):
@@ -130,9 +131,9 @@ def _end(value: Number | None, name: str, side: int) -> Fraction | None:
     return None
 
 
-def _remarks(premises: Premises, low: Fraction | None, found: Weighed) -> list[str]:
+def _remarks(known: Knowledge, low: Fraction | None, found: Weighed) -> list[str]:
     remarks = []
-    if premises.gap is None and low is not None and low < 0:
+    if known.gap is None and low is not None and low < 0:
         remarks.append(f"if there may be weight between {exact_text(low)} and 0, state a gap (--gap E)")
     if not found.upper.is_finite():
         remarks.append(

@@ -1,4 +1,4 @@
-"""The linear program on the cells' control points. It suggests combinations, and refines the cells."""
+"""A basis and a target in floats go in; a witness comes out, from a linear program on the cells."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
+from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import LOW, precision
+from hpinv.plans.weights.mesh import Demand, cover, economised, halves, is_divisible, no_demand
 from hpinv.plans.weights.simplex import Simplex
-from hpinv.proofs.weights.cells import Cell, Demand, cover, economised, halves
-from hpinv.proofs.weights.probes import Probes
-from hpinv.proofs.weights.proof import upper_bounds
+from hpinv.proofs.weights.basis import Basis, Vector
+from hpinv.proofs.weights.bernstein import BITS
+from hpinv.proofs.weights.cells import Cell, enclosure
+from hpinv.proofs.weights.duality import Witness, refute
 
 ABOVE, BELOW = 1, -1
 _MOST_COLUMNS = 12_000
@@ -31,7 +34,7 @@ class Estimate(NamedTuple):
 
 
 class Suggestion(NamedTuple):
-    """A combination of the probes that about bounds side · T from above. All is in units of e^log_unit."""
+    """A combination of the basis that about bounds side · T from above. All is in units of e^log_unit."""
 
     weights: Any
     value: float
@@ -42,7 +45,7 @@ class Suggestion(NamedTuple):
     noise: float
 
     @property
-    def combination(self) -> list[arb]:
+    def combination(self) -> Vector:
         return _exactly(self.weights, self.log_unit)
 
     def scale(self, width: float) -> float:
@@ -51,31 +54,46 @@ class Suggestion(NamedTuple):
 
 
 class Program:
-    """Cells that cover the half-line, and a simplex for each side. It works at ``polynomials.BITS``.
+    """Cells that cover the half-line, and a simplex for each side. It works at ``bernstein.BITS``.
 
     To save pivots, each bound may give away the share ``tolerance`` of the width.
     """
 
     def __init__(
-        self, probes: Probes, marks: Iterable[Fraction], demand: Demand, tolerance: float = 0.0
+        self, basis: Basis, marks: Iterable[Fraction], demand: Demand = no_demand, tolerance: float = 0.0
     ) -> None:
         import numpy as np
 
-        self.probes, self.demand, self._tolerance = probes, demand, tolerance
-        self.cells = cover(probes, marks, demand)
-        self._ranges = np.max([np.abs(cell.floats[0]).max(axis=1) for cell in self.cells], axis=0).clip(1)
-        self._centre = np.array([float(value) for value in probes.values]) / self._ranges
+        self.basis, self.demand, self._tolerance = basis, demand, tolerance
+        self.cells = cover(basis, marks, demand)
+        self._floats = {cell: self._in_floats(cell) for cell in self.cells}
+        self._ranges = np.max([np.abs(part).max(axis=1) for part, _ in self._floats.values()], axis=0).clip(1)
+        self._centre = np.array([float(value) for value in basis.values]) / self._ranges
         self._radius = 1 / self._ranges
         self._radius[0] = 2  # The anchor only keeps the program bounded.
         self._gather()
         self._solvers: dict[int, Simplex] = {}
         self._solver(ABOVE)
 
+    def witness(self, combinations: Iterable[Vector]) -> Witness:
+        """These combinations, with the cells as they are."""
+        return Witness(self.basis.plan, tuple(self.cells), tuple(combinations))
+
+    def _in_floats(self, cell: Cell) -> tuple[Any, Any]:
+        """The cell's scaled Bernstein coefficients, and ln of their scales."""
+        import numpy as np
+
+        controls, scales = enclosure(self.basis, cell).scaled
+        entries = np.array(list(map(float, controls.entries())))
+        return entries.reshape(controls.nrows(), -1), np.array(list(map(log_size, scales)))
+
     def _gather(self) -> None:
         import numpy as np
 
-        self._columns = np.hstack([cell.floats[0] for cell in self.cells]) / self._ranges[:, None]
-        self._logs = np.concatenate([cell.floats[1] for cell in self.cells])
+        self._floats = {cell: self._floats.get(cell) or self._in_floats(cell) for cell in self.cells}
+        columns, logs = zip(*self._floats.values())
+        self._columns = np.hstack(columns) / self._ranges[:, None]
+        self._logs = np.concatenate(logs)
         self._starts = np.cumsum([0, *(cell.degree + 1 for cell in self.cells)])
 
     def _solver(self, side: int) -> Simplex:
@@ -85,20 +103,14 @@ class Program:
                 self._solvers[side] = self._fresh()
             if self._solvers[side].make_feasible():
                 return self._solvers[side]
-            self._refute(_exactly(self._solvers.pop(side).dual / self._ranges, 0.0))
+            refute(
+                self.basis.data, self.witness([_exactly(self._solvers.pop(side).dual / self._ranges, 0.0)])
+            )
             self._radius = 2 * self._radius
         return self._solvers.setdefault(side, self._fresh())
 
     def _fresh(self) -> Simplex:
         return Simplex(self._columns, self._centre, self._radius, max(self._tolerance / 3, _NOISE_SHARE))
-
-    def _refute(self, combination: list[arb]) -> None:
-        """Raise if the combination proves that ∫ 0 dν < 0."""
-        (bound,) = upper_bounds(self.probes, self.cells, [combination], _zero)
-        if bound.value < 0:
-            raise self.probes.data.contradiction(
-                "a combination of the samples is negative, though its kernel is proved to be nowhere negative"
-            )
 
     def suggest(self, estimate: Estimate, sides: Sequence[int] = (ABOVE, BELOW)) -> dict[int, Suggestion]:
         """Solve on the cells as they are, no more exactly than the width between the bounds calls for."""
@@ -137,7 +149,7 @@ class Program:
             unscaled = slack[start:stop] * np.exp(self._logs[column] - self._logs[start:stop])
             beside = _bernstein(int(stop - start - 1), int(column - start)) @ unscaled
             losses[int(index)] = losses.get(int(index), 0.0) + mass * (beside - slack[column])
-        return {index: loss for index, loss in losses.items() if self.cells[index].divisible}
+        return {index: loss for index, loss in losses.items() if is_divisible(self.cells[index])}
 
     def tighten(
         self, estimate: Callable[[list[Cell]], Estimate], share: float, accuracy: float = 0.0
@@ -154,7 +166,7 @@ class Program:
                     coarse |= {i for i, loss in losses.items() if loss >= least}
             if not coarse or self._starts[-1] > _MOST_COLUMNS:
                 break
-            self._replace({index: halves(self.cells[index], self.demand) for index in coarse})
+            self._replace({index: halves(self.basis, self.cells[index], self.demand) for index in coarse})
         return found
 
     def adapt(self, demand: Demand) -> None:
@@ -163,7 +175,7 @@ class Program:
         short = (
             i for i, c in enumerate(self.cells) if c.right is not None and demand(c.left, c.right) > c.degree
         )
-        self._replace({index: economised(self.cells[index], demand) for index in short})
+        self._replace({index: economised(self.basis, self.cells[index], demand) for index in short})
 
     def _replace(self, changes: dict[int, list[Cell]]) -> None:
         import numpy as np
@@ -180,14 +192,16 @@ class Program:
             solver.replace_columns(self._columns, np.concatenate(places))
 
 
-def _exactly(weights: Any, log_unit: float) -> list[arb]:
+def check_fits(basis: Basis) -> None:
+    """Raise if the search for a feasible point finds the proof that no positive measure fits."""
+    with precision(BITS):
+        Program(basis, [])
+
+
+def _exactly(weights: Any, log_unit: float) -> Vector:
     with precision(LOW):
         unit = arb(log_unit).exp()
-        return [(unit * c).mid() for c in weights.tolist()]
-
-
-def _zero(cell: Cell) -> list[list[arb]]:
-    return [[arb(0)] * (cell.degree + 1)]
+        return tuple((unit * c).mid() for c in weights.tolist())
 
 
 @cache

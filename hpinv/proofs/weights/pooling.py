@@ -1,42 +1,45 @@
-"""Many rows with independent noise become a few, which are independent again and lose next to nothing."""
+"""Many rows with independent noise go in; a few come out, which are independent again and lose little."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from operator import mul
 
 from flint import acb_poly, arb, arb_mat, arb_poly
 
-from hpinv.balls.numbers import ball, fraction, log_size, total, widen
+from hpinv.balls.numbers import ball, fraction, total, widen
 from hpinv.balls.precision import precision
 from hpinv.progress import progress
-from hpinv.proofs.weights.rows import ROW_SHARE, Data, Row, least_derivative_bound
-from hpinv.reading.samples import gaussian_factor
+from hpinv.proofs.noise import gaussian_factor
+from hpinv.proofs.weights.rows import ROW_SHARE, Data, Row, derivative_bound, require
 
 #: The rows that stand for one block.
-_ORDER = 16
+ORDER = 16
 _BITS = 320
-#: ln of the most that the noise varies within a block.
-_NOISE_RANGE = 7.0
 
 
-def pooled(data: Data) -> list[Row]:
-    """Rows that stand for all of ``data.rows``. Where they lie depends on β and σ, not on the values."""
-    assert data.failure is not None
-    rows = _with_noise(data.rows)
+def pooled(data: Data, blocks: Sequence[range]) -> Data:
+    """The data with fewer rows. The blocks must depend on β and σ alone, and not on the values.
+
+    A block whose step is 1 is kept whole. Any other is pooled, and if that fails, thinned by its step.
+    """
+    edges = [0, *(edge for block in blocks for edge in (block.start, block.stop)), len(data.rows)]
+    require(edges == sorted(edges) and all(blocks) and len(blocks) > 0, "no two blocks share a row")
+    require(data.independent, "only independent noise is pooled")
+    rows = with_noise(data.rows)
     z = gaussian_factor(len(rows), data.failure * ROW_SHARE)
     result = []
     with progress(len(rows), "pooling") as advance, precision(_BITS):
-        for start, stop in _blocks(rows):
-            block = rows[start:stop]
-            if len(block) > 2 * _ORDER + 2:
-                stride = math.ceil(len(block) / (2 * _ORDER))
-                block = _gauss_rows(data, _evened(block), rows[:start], z) or block[::stride]
-            result += block
-            advance(stop - start)
-    return result
+        for block in blocks:
+            run = rows[block.start : block.stop]
+            fewer = _gauss_rows(data, _evened(run), rows[: block.start], z) if block.step > 1 else None
+            result += fewer or run[:: block.step]
+            advance(len(run))
+    return replace(data, rows=result)
 
 
-def _with_noise(rows: list[Row]) -> list[Row]:
+def with_noise(rows: list[Row]) -> list[Row]:
     """A larger σ is still a bound, so a row without noise may be given some."""
     least = min(row.sigma for row in rows if row.sigma > 0) / 1024
     return [row if row.sigma > 0 else row._replace(sigma=max(least, row.centre.rad())) for row in rows]
@@ -55,16 +58,6 @@ def _evened(block: list[Row]) -> list[Row]:
     return result
 
 
-def _blocks(rows: list[Row]) -> list[tuple[int, int]]:
-    """Runs of rows that are no longer than their distance from the first row, and alike in their noise."""
-    starts, end, noise = [0], rows[0].beta, log_size(rows[0].sigma)
-    for j, row in enumerate(rows[1:], 1):
-        if j == 1 or row.beta > end or abs(log_size(row.sigma) - noise) > _NOISE_RANGE:
-            starts.append(j)
-            end, noise = 2 * row.beta - rows[0].beta, log_size(row.sigma)
-    return list(zip(starts, [*starts[1:], len(rows)]))
-
-
 def _gauss_rows(data: Data, block: list[Row], earlier: list[Row], z: arb) -> list[Row] | None:
     """The least-squares polynomial of a block, at the Gauss nodes t_m of the weights p_j = 1/σ_j².
 
@@ -77,12 +70,12 @@ def _gauss_rows(data: Data, block: list[Row], earlier: list[Row], z: arb) -> lis
     middle, half = ball((low + high) / 2), ball((high - low) / 2)
     moments, sums, hard = _sums(block, middle, half)
     rule = _gauss_rule(moments)
-    size, slope = (least_derivative_bound(data, order, earlier, low, high) for order in (_ORDER, 1))
+    size, slope = (derivative_bound(data, order, earlier, low, high) for order in (ORDER, 1))
     if rule is None or not size.is_finite():
         return None
     nodal, nodes = rule
     norm = _integral(nodal * nodal, moments).abs_upper().sqrt()
-    error = hard + norm * size * half**_ORDER / math.factorial(_ORDER)
+    error = hard + norm * size * half**ORDER / math.factorial(ORDER)
     result = []
     for m, node in enumerate(nodes):
         others = arb_poly.from_roots(nodes[:m] + nodes[m + 1 :])
@@ -103,9 +96,9 @@ def _sums(block: list[Row], middle: arb, half: arb) -> tuple[list[arb], list[arb
     terms = [1 / (row.sigma * row.sigma) for row in block]
     hard = total(p * row.centre.rad() * row.centre.rad() for p, row in zip(terms, block))
     moments, sums = [], []
-    for k in range(2 * _ORDER + 1):
+    for k in range(2 * ORDER + 1):
         moments.append(total(terms))
-        if k < _ORDER:
+        if k < ORDER:
             sums.append(total(map(mul, terms, values)))
         terms = list(map(mul, terms, places))
     return moments, sums, hard.abs_upper().sqrt()
@@ -113,9 +106,9 @@ def _sums(block: list[Row], middle: arb, half: arb) -> tuple[list[arb], list[arb
 
 def _gauss_rule(moments: list[arb]) -> tuple[arb_poly, list[arb]] | None:
     """The monic orthogonal polynomial and its roots, which are real; None if the rows are too clustered."""
-    hankel = arb_mat([moments[k : k + _ORDER] for k in range(_ORDER)])
+    hankel = arb_mat([moments[k : k + ORDER] for k in range(ORDER)])
     try:
-        lower = hankel.solve(arb_mat(_ORDER, 1, moments[_ORDER : 2 * _ORDER]))
+        lower = hankel.solve(arb_mat(ORDER, 1, moments[ORDER : 2 * ORDER]))
         nodal = arb_poly([*(-c for c in lower.entries()), 1])
         roots = acb_poly(nodal).roots(tol=float(Fraction(1, 2**110)), maxprec=2 * _BITS)
     except (ZeroDivisionError, ValueError):

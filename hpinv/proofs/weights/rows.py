@@ -1,16 +1,21 @@
-"""Samples as rows at exact, rising β, and what positivity says about F between them."""
+"""Values with their error model go in; rows at exact, rising β come out, each with a ball that holds F."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import arb
 
 from hpinv.balls.numbers import ball, widen
 from hpinv.balls.printing import exact_text
-from hpinv.errors import ContradictionError
+from hpinv.compatibility import stored
+from hpinv.errors import ContradictionError, ProofError
+from hpinv.proofs.kernel import Kernel
+from hpinv.proofs.noise import gaussian_factor
 from hpinv.proofs.properties import Envelope
-from hpinv.reading.samples import Samples, gaussian_factor, rough_text
+from hpinv.reading.samples import rough_text
 
 #: With independent noise, the share of the failure probability that goes to bounds on single rows.
 ROW_SHARE = Fraction(1, 20)
@@ -27,6 +32,13 @@ class Misfit(ContradictionError):
     evidence = ""
 
 
+def require(condition: bool, claim: str) -> None:
+    """Refuse a plan that lacks what the proof needs of it."""
+    if not condition:
+        raise ProofError(f"a proof needs that {claim}; this is a bug in hpinv: please report it")
+
+
+@stored
 class Row(NamedTuple):
     """F(beta) lies in ``value``. It also lies in ``centre``, but for Gaussian noise of at most ``sigma``."""
 
@@ -36,19 +48,28 @@ class Row(NamedTuple):
     sigma: arb
 
 
-@dataclass(frozen=True)
+@stored
+@dataclass(frozen=True, eq=False)
 class Data:
     """What is known about a positive measure on [gap, ∞)."""
 
     label: str
-    #: If there is a period, β is folded into its first half.
+    #: β is folded by the kernel.
     rows: list[Row]
     gap: Fraction
-    period: Fraction | None
-    #: If the rows have independent noise: the probability with which results may fail.
-    failure: Fraction | None
-    #: Rows that were stated, not measured.
+    kernel: Kernel
+    #: Whether the rows have noise that is independent, and the probability with which results may fail.
+    independent: bool = False
+    failure: Fraction = Fraction(0)
+    #: Rows that follow from ``near_zero``, and are not measured.
     stated: tuple[Row, ...] = ()
+    near_zero: Envelope | None = None
+    near_infinity: Envelope | None = None
+
+    @cached_property
+    def tilt(self) -> Fraction:
+        """The exponent of the slowest exponential in any row's kernel."""
+        return min(min(self.kernel.exponents(row.beta)) for row in (*self.rows, *self.stated))
 
     def contradiction(self, evidence: str) -> ContradictionError:
         return misfit(self.label, self.gap, bool(self.stated), evidence)
@@ -71,54 +92,50 @@ def certain(beta: Fraction, value: arb) -> Row:
     return Row(beta, value, value, arb(0))
 
 
-def data_from(samples: Samples, gap: Fraction) -> Data:
-    """The rows of samples. All their ``value`` balls hold together, by the union bound."""
-    centres, failure = samples.bounded(), 1 - samples.confidence
-    sigmas = [sigma.abs_upper() for sigma in samples.sigmas or ()]
-    independent = samples.independent and any(sigma > 0 for sigma in sigmas)
+def tabulated(
+    empty: Data, beta: Sequence[Fraction], centres: list[arb], sigmas: list[arb], jitter: Fraction
+) -> Data:
+    """``empty`` with rows. All their ``value`` balls hold together, by the union bound.
+
+    Args:
+        empty: The gap, the kernel and the kind of noise.
+        beta: Rising, and each within the relative distance ``jitter`` of the true β.
+        centres: Balls that hold F but for the noise.
+        sigmas: Exact bounds on the deviations of the noise, or none at all.
+        jitter: See ``beta``.
+    """
+    folded = list(map(empty.kernel.fold, beta))
     if sigmas:
-        z = gaussian_factor(len(samples), failure * ROW_SHARE if independent else failure)
-        rows = [Row(x, widen(v, z * s), v, s) for x, v, s in zip(samples.beta, centres, sigmas)]
+        z = gaussian_factor(len(beta), empty.failure * ROW_SHARE if empty.independent else empty.failure)
+        rows = [Row(x, widen(v, z * s), v, s) for x, v, s in zip(folded, centres, sigmas)]
     else:
-        rows = list(map(certain, samples.beta, centres))
-    period = samples.period
-    blurs = [row.beta * samples.jitter for row in rows] if samples.jitter else [Fraction(0)] * len(rows)
-    if period is not None:
-        rows = [row._replace(beta=min(row.beta, period - row.beta)) for row in rows]
-        order = sorted(range(len(rows)), key=lambda j: rows[j].beta)
-        rows, blurs = [rows[j] for j in order], [blurs[j] for j in order]
-    data = Data(samples.label, rows, gap, period, failure if independent else None)
-    for row in rows:
+        rows = list(map(certain, folded, centres))
+    order = range(len(rows)) if empty.kernel.plain else sorted(range(len(rows)), key=folded.__getitem__)
+    data = replace(empty, rows=[rows[j] for j in order])
+    for row in data.rows:
         if row.value < 0:
             raise data.contradiction(f"the value at beta = {rough_text(row.beta)} is negative")
-    return replace(data, rows=_pinned(data, blurs)) if samples.jitter else data
+    return replace(data, rows=_pinned(data, [beta[j] * jitter for j in order])) if jitter else data
 
 
-def as_samples(data: Data) -> Samples:
-    """The rows as samples with hard bounds. There must be no period."""
-    beta, values, _, _ = zip(*data.rows)
-    return Samples(label=data.label, beta=beta, values=values)
+def selected(data: Data, indices: Sequence[int]) -> Data:
+    """Some of the rows. None is taken twice, so their noise stays independent."""
+    rising = all(a < b for a, b in zip([-1, *indices], [*indices, len(data.rows)]))
+    require(rising and len(indices) > 0, "the rows that are kept are distinct and in order")
+    return replace(data, rows=[data.rows[j] for j in indices])
 
 
-def derivative_bound(data: Data, order: int, known: Row, low: Fraction, high: Fraction) -> arb:
-    """A bound on |F^(order)| for low ≤ β ≤ high, from an upper bound on F at an earlier β' (``known``).
+def derivative_bound(data: Data, order: int, earlier: list[Row], low: Fraction, high: Fraction) -> arb:
+    """A bound on |F^(order)| for low ≤ β ≤ high, from upper bounds on F at a few of the rows before.
 
-    With δ = low - β' and E ≥ 0, E^q k(β, E) ≤ E^q e^(-δE) k(β', E) ≤ (q/eδ)^q k(β', E); the mirrored term of
-    a periodic kernel doubles this. For gap ≤ E < 0 the factor is at most |gap|^q e^((high - β') |gap|).
+    As μ ≥ 0, a bound on the kernel's derivative over k(β', E) is one on F's derivative over F(β').
     """
-    if low <= known.beta:
-        return arb.pos_inf()
-    factor = (order / (arb.const_e() * ball(low - known.beta))) ** order * (2 if data.period else 1)
-    if data.gap < 0:
-        factor = factor.max(ball(-data.gap) ** order * ball((known.beta - high) * data.gap).exp())
-    return (factor * known.value.abs_upper()).upper()
-
-
-def least_derivative_bound(data: Data, order: int, earlier: list[Row], low: Fraction, high: Fraction) -> arb:
-    """The best ``derivative_bound`` from a few of the earlier rows."""
-    last = len(earlier) - 1
-    picks = {0, last // 2, 7 * last // 8, last}
-    return min(derivative_bound(data, order, earlier[j], low, high) for j in picks)
+    last, bounds = len(earlier) - 1, [arb.pos_inf()]
+    for known in (earlier[j] for j in {0, last // 2, 7 * last // 8, last} if earlier):
+        if known.beta < low:
+            ratio = data.kernel.derivative_ratio(order, known.beta, low, high, data.gap)
+            bounds.append((ratio * known.value.abs_upper()).upper())
+    return min(bounds)
 
 
 def moved(row: Row, error: arb) -> Row:
@@ -134,12 +151,12 @@ def _pinned(data: Data, blurs: list[Fraction]) -> list[Row]:
     """
     first, blur = data.rows[0], blurs[0]
     if blur:
-        beta = first.beta + blur if data.period is None else min(first.beta + blur, data.period / 2)
+        beta = data.kernel.while_falling(first.beta + blur)
         most = first.value.abs_upper() * ball(2 * blur * max(-data.gap, Fraction(0))).exp()
         first = certain(beta, most.union(0))
     rows = [first]
     for row, blur in zip(data.rows[1:], blurs[1:]):
-        slope = least_derivative_bound(data, 1, rows, row.beta - blur, row.beta + blur)
+        slope = derivative_bound(data, 1, rows, row.beta - blur, row.beta + blur)
         if slope.is_finite() and row.beta >= rows[-1].beta:
             rows.append(moved(row, slope * ball(blur)))
     return rows
@@ -148,8 +165,7 @@ def _pinned(data: Data, blurs: list[Fraction]) -> list[Row]:
 def with_envelope(data: Data, envelope: Envelope, least: Fraction) -> Data:
     """Add what F ≤ size · β^-power says before the first row: at β = 0 if it can, else down to ``least``."""
     size, power, edge = envelope
-    if data.period is not None:
-        edge = min(edge, data.period / 2)
+    edge = data.kernel.while_falling(edge)
     if power <= 0:
         rows = [certain(Fraction(0), (ball(size) * ball(edge) ** ball(-power)).union(0))]
     else:
@@ -157,4 +173,17 @@ def with_envelope(data: Data, envelope: Envelope, least: Fraction) -> Data:
         while places[-1] > least and len(places) < 40:
             places.append(places[-1] / 4)
         rows = [certain(beta, (ball(size) / ball(beta) ** ball(power)).union(0)) for beta in places]
-    return replace(data, stated=tuple(rows))
+    return replace(data, stated=tuple(rows), near_zero=envelope)
+
+
+def above_depth(
+    values: Sequence[arb], places: list[arb], last: tuple[arb, arb], depth: Fraction
+) -> list[arb]:
+    """Values for the part of the measure above -depth, under the plain kernel. ``last`` is (β', F(β')).
+
+    For β < β' and E < -G ≤ 0, e^(-βE) ≤ e^(-G(β' - β)) e^(-β'E). So the rest of the measure adds at most
+    e^(-G(β' - β)) F(β') to the value at β.
+    """
+    end, most = last[0], last[1].abs_upper()
+    require(depth >= 0 and all(place < end for place in places), "the last row comes after the others")
+    return [widen(value, most * (ball(depth) * (x - end)).exp()) for value, x in zip(values, places)]

@@ -1,9 +1,13 @@
-"""The band-limited inverse as a target: D(ξ) = ∫ e^-α κ(ξ - ln e) dμ, where e is the energy above the shift.
+"""The band-limited inverse as a target: a cell and places ξ go in, and polynomials above ±T_ξ come out.
 
-Then C_Y(E) = (E - shift)^(α-1) D(ln(E - shift)). At α = 0 the kernel tends to 0 as e does, and is taken so.
+D(ξ) = ∫ e^-α κ(ξ - ln e) dμ, where e is the energy above the shift, and C_Y(E) = e^(α-1) D(ln e). At α = 0
+the kernel tends to 0 as e does, and is taken so.
+
+Weight at very high energy is damped in every sample with β > 0, but κ decays only like a power. So it takes a
+row at β = 0, or an envelope near zero. For α > 0 the target also grows without bound as a level falls to the
+shift, which takes a gap, or an envelope near infinity.
 """
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -12,74 +16,82 @@ from flint import acb, arb, arb_mat
 
 from hpinv.balls.numbers import ball
 from hpinv.proofs.mellin.windows import Window
-from hpinv.proofs.weights import polynomials
+from hpinv.proofs.properties import Envelope
+from hpinv.proofs.weights.bernstein import diagonal, values_to_controls
 from hpinv.proofs.weights.cells import Cell
-from hpinv.proofs.weights.polynomials import diagonal
-
-#: How closely polynomials follow the kernel, and the most that its phase turns across half a cell.
-_ACCURACY, _HALF_PHASE = 1e-8, 1.5
-_TOO_COARSE = 1000
+from hpinv.proofs.weights.rows import Data, require
 
 
 @dataclass(frozen=True)
 class Reach:
-    """The parts of the half-line, in x = E - gap. Each mark is an edge of cells.
+    """The plan of how the half-line is divided, in x = E - gap.
 
-    The kernel is followed from ``low`` to ``high``, and elsewhere only its size is used. Outside of ``start``
-    and ``stop`` the target is 0, and ``outside`` bounds ∫ e^-α dμ there.
+    The kernel is interpolated from ``low`` to ``high``, and elsewhere only its size is used. Below ``start``
+    and above ``stop`` the target is 0, and the envelopes bound what that leaves out.
     """
 
     start: Fraction
     low: Fraction
     high: Fraction
     stop: Fraction | None
-    outside: arb
     #: If given, the kernel is followed only on the cells that meet this range.
     focus: tuple[Fraction, Fraction] | None = None
-
-    def marks(self) -> set[Fraction]:
-        return {self.start, self.low, self.high, self.stop or self.high}
 
     def follows(self, left: Fraction, right: Fraction | None) -> bool:
         low, high = self.focus or (self.low, self.high)
         return right is not None and self.low <= left < high and low < right <= self.high
 
     def counts(self, cell: Cell) -> bool:
-        return cell.left >= self.start and (self.stop is None or cell.left < self.stop)
+        """Whether the cell reaches between ``start`` and ``stop``."""
+        return (cell.right is None or cell.right > self.start) and (
+            self.stop is None or cell.left < self.stop
+        )
 
 
 @dataclass(frozen=True)
 class Smearing:
     """T_ξ(x) = e^-α κ(ξ - ln e) e^(tilt · x), with e = x + offset."""
 
+    data: Data
     alpha: Fraction
     y_max: Fraction
     window: Window
-    offset: Fraction
-    tilt: Fraction
+    shift: Fraction
     reach: Reach
+
+    def __post_init__(self) -> None:
+        require(self.alpha >= 0 and self.offset >= 0, "neither α nor any energy above the shift is negative")
+
+    @cached_property
+    def offset(self) -> Fraction:
+        return self.data.gap - self.shift
+
+    @cached_property
+    def outside(self) -> arb:
+        """A bound on ∫ e^-α dμ over x ≤ start and over x ≥ stop."""
+        data, start, stop, outside = self.data, self.reach.start, self.reach.stop, arb(0)
+        if start > 0:
+            require(data.gap == self.shift == 0 and data.kernel.plain, "an envelope bounds the weight near 0")
+            outside += head_bound(data.near_infinity, self.alpha, start)
+        if stop is not None:
+            require(
+                stop > 0 and data.kernel.admits(1 / (stop + self.offset)), "F bounds the weight up to stop"
+            )
+            outside += tail_bound(data.near_zero, self.alpha, self.shift, stop + self.offset)
+        return outside.upper()
 
     @cached_property
     def peak(self) -> arb:
         """κ(0) = (1/π) ∫ W, which bounds |κ|."""
         return self.window.kernel(ball(self.y_max), arb(0)).upper()
 
-    def demand(self, left: Fraction, right: Fraction) -> int:
-        if not self.reach.follows(left, right):
-            return 0
-        ratio = float(min((right - left) / (2 * (left + self.offset)), Fraction(10)))
-        half_phase = float(self.y_max + self.alpha + 4) * ratio + float(
-            min(self.tilt * (right - left), Fraction(10))
-        )
-        return _TOO_COARSE if half_phase > _HALF_PHASE else polynomials.degree_for(half_phase, _ACCURACY)
-
     def factor_bound(self, cell: Cell) -> arb:
         """A bound on e^-α e^(tilt · x) over the cell; 0 where the target is."""
         if not self.reach.counts(cell):
             return arb(0)
         size = ball(cell.left + self.offset) ** ball(-self.alpha) if self.alpha else arb(1)
-        if self.tilt:
-            size *= arb.pos_inf() if cell.right is None else ball(self.tilt * cell.right).exp()
+        if self.data.tilt:
+            size *= arb.pos_inf() if cell.right is None else ball(self.data.tilt * cell.right).exp()
         return size.upper()
 
     def kernel_bound(self, distance: arb) -> arb:
@@ -99,24 +111,26 @@ class Smearing:
         """
         assert cell.right is not None
         count = cell.degree + 1
-        share = arb(count / math.hypot(count * 1.15, float(self.y_max + 2 * self.alpha)))
+        share = (
+            count * ball((count * Fraction(23, 20)) ** 2 + (self.y_max + 2 * self.alpha) ** 2).rsqrt()
+        ).mid()
         radius = share * ball(cell.left + self.offset)
-        growth = (ball(self.y_max) * share.asin() + ball(self.tilt) * radius).exp()
+        growth = (ball(self.y_max) * share.asin() + ball(self.data.tilt) * radius).exp()
         most = self.peak * self.factor_bound(cell) * growth * (1 - share) ** ball(-self.alpha)
         return (2 * most * (ball(cell.right - cell.left) / (4 * radius)) ** count).upper()
 
     def ceilings(self, cell: Cell, places: list[arb]) -> list[list[arb]]:
         """For each ξ, Bernstein coefficients above T_ξ; then the same above -T_ξ."""
-        if not self.reach.follows(cell.left, cell.right):
+        if not (self.reach.follows(cell.left, cell.right) and self.reach.counts(cell)):
             factor = self.factor_bound(cell)
             sizes = (factor * self.kernel_bound(self._distance(cell, xi)) for xi in places)
             return [[size] * (cell.degree + 1) for size in sizes] * 2
         points, offset, y_max = cell.points(), ball(self.offset), ball(self.y_max)
         logs = [(x + offset).log() for x in points]
-        factors = [(ball(self.tilt) * x - ball(self.alpha) * u).exp() for x, u in zip(points, logs)]
+        factors = [(ball(self.data.tilt) * x - ball(self.alpha) * u).exp() for x, u in zip(points, logs)]
         phases = [y_max * u for u in logs]
         values = arb_mat(len(places), len(points), self._sincs([y_max * xi for xi in places], phases))
-        controls = values * (diagonal(factors) * self._level * polynomials.values_to_controls(cell.degree))
+        controls = values * (diagonal(factors) * self._level * values_to_controls(cell.degree))
         error = arb_mat([[self.interpolation_bound(cell)]] * len(places)) * arb_mat([[1] * len(points)])
         return (error + controls).tolist() + (error - controls).tolist()
 
@@ -134,3 +148,27 @@ class Smearing:
         b_square, zero = ball(self.window.b**2), arb(0)
         squares = [(phase := p - q) * phase - b_square for p in ours for q in theirs]
         return [z.sqrt().sinc() if z > zero else acb(z).sqrt().sinc().real for z in squares]
+
+
+def tail_bound(envelope: Envelope | None, alpha: Fraction, shift: Fraction, beyond: Fraction) -> arb:
+    """A bound on ∫ e^-α dμ over e ≥ L, if F ≤ A β^-p for β ≤ 1/L, and 0 ≤ p < α.
+
+    The weight up to e is at most exp(1 + shift/e) F(1/e). Integration by parts then gives
+    exp(1 + shift⁺/L) A α L^(p-α) / (α - p). A periodic kernel is only larger.
+    """
+    if envelope is None or not (0 <= envelope.power < alpha and beyond * envelope.edge >= 1):
+        return arb.pos_inf()
+    size, power, _ = envelope
+    factor = ball(1 + max(shift, Fraction(0)) / beyond).exp() * ball(size * alpha / (alpha - power))
+    return factor * ball(beyond) ** ball(power - alpha)
+
+
+def head_bound(envelope: Envelope | None, alpha: Fraction, below: Fraction) -> arb:
+    """A bound on ∫ E^-α dμ over 0 ≤ E ≤ L, if F ≤ B β^-q for β ≥ 1/L, and α < q.
+
+    The weight up to E is at most exp(1) F(1/E), which gives exp(1) B q L^(q-α) / (q - α) by parts.
+    """
+    if envelope is None or not (alpha < envelope.power and below * envelope.edge <= 1):
+        return arb.pos_inf()
+    size, power, _ = envelope
+    return arb.const_e() * ball(size * power / (power - alpha)) * ball(below) ** ball(power - alpha)

@@ -5,17 +5,18 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from hpinv.balls.numbers import ball, log_size, widen
+from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import ProofError
+from hpinv.plans.weights.atoms import decimal_at
+from hpinv.plans.weights.combinations import basis_for
+from hpinv.plans.weights.mesh import cover_work
+from hpinv.plans.weights.program import check_fits
+from hpinv.plans.weights.reduction import MOST_DIGITS, digits_of, is_precise
 from hpinv.proofs.properties import Envelope
-from hpinv.proofs.weights.bases import MOST_DIGITS
-from hpinv.proofs.weights.cells import cover_work
-from hpinv.proofs.weights.ends import decimal_at
-from hpinv.proofs.weights.interval import check_fits
-from hpinv.proofs.weights.probes import is_precise, probes_from
-from hpinv.proofs.weights.rows import Data, Misfit, data_from, moved, with_envelope
+from hpinv.proofs.weights.rows import Data, Misfit, above_depth, moved, with_envelope
 from hpinv.reading.samples import DEFAULT_CONFIDENCE, Samples
+from hpinv.routes.weights.tabulation import data_from
 
 #: The units of work that a test may take. One that would take more is made on fewer digits.
 _MOST_WORK, _FEWER_DIGITS = 1.0, 8
@@ -30,27 +31,23 @@ def refutation(samples: Samples, gap: Fraction | None, near_zero: Envelope | Non
         try:
             data = _anywhere(samples) if gap is None else data_from(samples, gap)
             if data is not None:
-                _look(with_envelope(data, near_zero, data.rows[0].beta / 100) if near_zero else data)
+                _try_to_refute(with_envelope(data, near_zero, data.rows[0].beta / 100) if near_zero else data)
         except Misfit as misfit:
             return misfit.evidence
     return None
 
 
-def _look(data: Data) -> None:
-    probes = probes_from(data)
-    if cover_work(probes) > _MOST_WORK and is_precise(data):
+def _try_to_refute(data: Data) -> None:
+    basis = basis_for(data)
+    if cover_work(basis) > _MOST_WORK and is_precise(digits_of(data)):
         rows = [moved(row, row.value.abs_upper() / 10**_FEWER_DIGITS) for row in data.rows]
-        probes = probes_from(replace(data, rows=rows))
-    if cover_work(probes) <= _MOST_WORK:
-        check_fits(probes)
+        basis = basis_for(replace(data, rows=rows))
+    if cover_work(basis) <= _MOST_WORK:
+        check_fits(basis)
 
 
 def _anywhere(samples: Samples) -> Data | None:
-    """Rows for the part of the measure above some -G, if there are enough.
-
-    For β < β' and E < -G ≤ 0, e^(-βE) ≤ e^(-G(β' - β)) e^(-β'E). So the rest of the measure adds at most
-    e^(-G(β' - β)) F(β') to the row at β, where β' is the last row's.
-    """
+    """Rows for the part of the measure above some depth, at which the rest adds little; None if too few."""
     beta, places, values = samples.beta, samples.abscissas(), samples.enclosures()
     count = sum(x <= beta[-1] - (beta[-1] - beta[0]) * _LAST_SHARE for x in beta)
     if count < 3 or not places[count - 1] < places[-1]:
@@ -59,9 +56,9 @@ def _anywhere(samples: Samples) -> Data | None:
     folds = log_size(most) - log_size(near.rad().max(near.abs_upper() / 10**MOST_DIGITS))
     fall = 3 + (min(folds, 100) if folds > 0 else 0)
     depth = decimal_at(math.log(fall) - log_size(beta[-1] - beta[count - 1]))
-    leaks = [most * (ball(depth) * (place - places[-1])).exp() for place in places[:count]]
     kept = rows_of(samples, 0, count)
-    return data_from(replace(kept, values=tuple(map(widen, kept.values, leaks))), -depth)
+    shallow = above_depth(kept.values, places[:count], (places[-1], most), depth)
+    return data_from(replace(kept, values=tuple(shallow)), -depth)
 
 
 def rows_of(samples: Samples, start: int, stop: int) -> Samples:

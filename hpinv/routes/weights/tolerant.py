@@ -48,7 +48,7 @@ def checked(source: Source, positive: bool = False, gap: Fraction | None = None)
     check_envelopes(replace(_times(samples, _WIDEST), guess=None) if samples.guess else samples, stated)
     if not (positive or stated.positive):
         return source
-    mirror = Fraction(0) if samples.period else None  # A periodic kernel cannot tell E from -E.
+    mirror = Fraction(0) if samples.kernel.even else None
     gap = next((end for end in (stated.gap, gap, mirror) if end is not None), None)
     test = partial(refutation, gap=gap, near_zero=stated.near_zero)
     return replace(source, origin=_remedied(samples, gap, test, bool(stated.near_zero)))
@@ -94,7 +94,7 @@ def _early_rows(samples: Samples, gap: Fraction | None, test: _Test) -> str | No
     """What to do, if the values rise before they decay or only the first few do not fit. Neither is noise."""
     values, count = samples.enclosures(), len(samples)
     peak = max(range(count), key=lambda j: values[j].mid())
-    falls = samples.period is None and (gap is None or gap >= 0) and values[-1] < values[peak]
+    falls = samples.kernel.plain and (gap is None or gap >= 0) and values[-1] < values[peak]
     if not (falls and any(value < values[peak] for value in values[:peak])):
         peak = 0
     starts = [peak + k for k in _EARLY_ROWS if 8 * k <= count and 0 < peak + k <= count - _LEAST_LEFT]

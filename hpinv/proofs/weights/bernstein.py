@@ -1,7 +1,11 @@
-"""Fixed matrices that act, from the right, on rows of polynomial coefficients in t ∈ [-1, 1]."""
+"""Changes between a polynomial's values, powers and Bernstein coefficients, for t in [-1, 1].
+
+Each is a fixed matrix, which acts from the right on rows of coefficients.
+"""
 
 import math
-from functools import cache
+from fractions import Fraction
+from functools import cache, lru_cache
 
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
@@ -21,15 +25,6 @@ def chebyshev_points(degree: int, bits: int) -> list[arb]:
 def interpolation_error(degree: int, half_phase: arb) -> arb:
     """Through Chebyshev points, f is missed by at most 2 (a/2)^n / n!, if |f^(n)| ≤ a^n; n = degree + 1."""
     return 2 * (half_phase / 2) ** (degree + 1) / math.factorial(degree + 1)
-
-
-def degree_for(half_phase: float, accuracy: float) -> int:
-    """About the least degree whose ``interpolation_error`` is within ``accuracy``."""
-    degree, error = 0, half_phase
-    while error > accuracy and degree < 100:
-        degree += 1
-        error *= half_phase / (2 * degree + 2)
-    return degree
 
 
 @cache
@@ -57,11 +52,12 @@ def _coefficients(polynomials: list[fmpq_poly]) -> fmpq_mat:
     return fmpq_mat([[p[k] for k in range(len(polynomials))] for p in polynomials])
 
 
-@cache
-def restriction(degree: int, side: int) -> arb_mat:
-    """From powers of t to powers of the coordinate on one half: ``side`` is -1 or 1."""
+@lru_cache(maxsize=256)
+def restriction(degree: int, middle: Fraction, half: Fraction) -> arb_mat:
+    """From powers of t to powers of s, where t = middle + half · s."""
+    line = fmpq_poly([fmpq(*middle.as_integer_ratio()), fmpq(*half.as_integer_ratio())])
     with precision(BITS):
-        return arb_mat(_coefficients([(fmpq_poly([side, 1]) / 2) ** k for k in range(degree + 1)]))
+        return arb_mat(_coefficients([line**k for k in range(degree + 1)]))
 
 
 @cache

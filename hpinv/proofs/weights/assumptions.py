@@ -1,4 +1,4 @@
-"""The hypotheses that the bounds use, and which of them must be listed as assumptions."""
+"""What is proved and what is stated of a measure go in; the hypotheses of a bound on it come out."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -6,27 +6,21 @@ from fractions import Fraction
 from hpinv.errors import InputError
 from hpinv.proofs.hypotheses import Hypothesis, proved, stated
 from hpinv.proofs.properties import Envelope, Properties
-from hpinv.sources.evaluator import Evaluator
-from hpinv.sources.source import Source
 
 
 @dataclass(frozen=True)
-class Premises:
+class Knowledge:
     """What is proved about a source, and what is stated."""
 
     facts: Properties
     stated: Properties
 
-    @classmethod
-    def of(cls, source: Source) -> "Premises":
-        facts = source.origin.facts() if isinstance(source.origin, Evaluator) else Properties()
-        premises = cls(facts, source.stated)
-        if not premises.positive and (source.stated.majorant or source.stated.sector):
+    def __post_init__(self) -> None:
+        if not self.positive and (self.stated.majorant or self.stated.sector):
             raise InputError(
                 "majorant and sector describe a signed measure, but these bounds rest on positivity: state "
                 "positive (--positive) in their place, or use spectrum on a logarithmic grid"
             )
-        return premises
 
     @property
     def positive(self) -> bool:

@@ -1,24 +1,21 @@
 """The maxima of the smeared measure that neither its band nor the kernel's side lobes explain."""
 
 import math
-from fractions import Fraction
 
 from flint import arb
 
 from hpinv.balls.numbers import ball
 from hpinv.plans.mellin.peaks import prominence
 from hpinv.proofs.weights.smearing import Smearing
-from hpinv.report.plots import drawable
-from hpinv.results.spectrum import Peak
 
 
-def peaks_of(smearing: Smearing, shift: Fraction, energies: list[arb], band: list[arb]) -> tuple[Peak, ...]:
-    """Estimates, from balls for D at energies above the shift. In D, a lone level peaks at its own energy."""
+def maxima(smearing: Smearing, energies: list[arb], band: list[arb]) -> list[tuple[arb, arb]]:
+    """Estimates of (E, C_Y(E)), from balls for D at energies above the shift. A lone level is a peak of D."""
     import numpy as np
 
     unit = max(value.abs_upper() for value in band)
     if len(band) < 3 or not (unit > 0 and unit.is_finite()):
-        return ()
+        return []
     places, order = np.unique([float(energy.log()) for energy in energies], return_index=True)
     middle, radius = (np.array([float(part(band[k]) / unit) for k in order]) for part in (arb.mid, arb.rad))
     b = float(smearing.window.b)
@@ -35,5 +32,5 @@ def peaks_of(smearing: Smearing, shift: Fraction, energies: list[arb], band: lis
             step = -parabola[1] / (2 * parabola[0]) if parabola[0] < 0 else 0.0
             energy = arb(float(places[k] + step)).exp()
             height = unit * float(np.polyval(parabola, step)) * energy ** ball(smearing.alpha - 1)
-            peaks.append(Peak(drawable(energy + ball(shift)), drawable(height)))
-    return tuple(peaks)
+            peaks.append((energy + ball(smearing.shift), height))
+    return peaks

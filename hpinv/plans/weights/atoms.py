@@ -1,0 +1,85 @@
+"""Rows go in; a best positive sum of atoms comes out, in floats. It guides choices and plots."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, total
+from hpinv.plans.fitting import nonnegative_fit
+from hpinv.plans.weights.combinations import log_grid, log_kernels
+from hpinv.proofs.weights.rows import Data, Row
+
+_RATES = 200
+#: The fit takes no value to be more accurate than this.
+ACCURACY = 1e-8
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Atoms at E = gap + e^places, each of which adds unit · e^log_shares to the first row."""
+
+    data: Data
+    places: Any
+    log_shares: Any
+    unit: arb
+
+    def quantile(self, share: float) -> float:
+        """The place below which this share of the first row's value comes from."""
+        import numpy as np
+
+        sums = np.cumsum(np.exp(self.log_shares))
+        return float(self.places[min(np.searchsorted(sums, share * sums[-1]), len(sums) - 1)])
+
+    def log_at_zero(self) -> float:
+        """About ln F(0)."""
+        beta, gap = ball(self.data.rows[0].beta), ball(self.data.gap)
+        atoms = zip(self.places.tolist(), self.log_shares.tolist())
+        weight = total((share + beta * (gap + arb(place).exp())).exp() for place, share in atoms)
+        return log_size(self.unit * weight * len(self.data.kernel.signs))
+
+    def compared(self, rows: list[Row]) -> tuple[Any, Any, Any]:
+        """For rows that start with the first: their values, the fit's and the errors, all over ``unit``."""
+        import numpy as np
+
+        logs = log_kernels(self.data, rows, self.places)
+        values, errors = _scaled(rows, self.unit)
+        return values, np.exp(np.minimum(logs - logs[0] + self.log_shares, 600)).sum(axis=1), errors
+
+    def visible_range(self) -> tuple[float, float]:
+        """ln(E - gap) where the data start to tell energies from the gap, and where they see none."""
+        betas = [row.beta for row in (*self.data.rows[:2], self.data.rows[-1]) if row.beta] or [Fraction(1)]
+        return -log_size(betas[-1]), max(-log_size(ball(betas[0])), self.quantile(0.7) + 0.5)
+
+
+def _scaled(rows: list[Row], unit: arb) -> tuple[Any, Any]:
+    import numpy as np
+
+    values = np.array([float(row.centre.mid() / unit) for row in rows])
+    errors = np.array([float((row.sigma + row.centre.rad()) / unit) for row in rows])
+    return values, np.maximum(errors, ACCURACY * np.abs(values) + 1e-100)
+
+
+def best_fit(data: Data, reduced: list[Row]) -> Fit:
+    """Non-negative least squares on the rows that stand for the data."""
+    import numpy as np
+
+    rows = [data.rows[0], *reduced[1:]]
+    unit = max(row.value.abs_upper() for row in rows).max(arb((1, -(10**6)))).mid()
+    values, errors = _scaled(rows, unit)
+    places = log_grid(
+        [row.beta - rows[0].beta for row in rows if row.beta > rows[0].beta] or [rows[0].beta], _RATES
+    )
+
+    def model(trial: Any) -> Any:
+        return (log_kernels(data, rows, trial) - np.log(errors)[:, None]).T[:, :, None]
+
+    best = nonnegative_fit(model, values / errors, np.append(places[0] - 30, places), places[1] - places[0])
+    found, logs = best or (places[_RATES // 2 :][:1], np.array([-600.0]))
+    return Fit(data, found, logs + log_kernels(data, rows, found)[0] if best else logs, unit)
+
+
+def decimal_at(log: float, digits: int = 2) -> Fraction:
+    """A short decimal near e^log."""
+    return short_decimal(fraction(arb(log).exp()), digits)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import arb, ctx, fmpz
 
-from hpinv.balls.numbers import integer, log_size
+from hpinv.balls.numbers import fraction, integer, log_size, short_decimal
 from hpinv.balls.precision import bits_for, precision
 
 _LN10 = math.log(10)
@@ -129,6 +129,15 @@ def _float_below(end: arb) -> float:
     while math.isfinite(value) and not arb(value) <= end:
         value = math.nextafter(value, -math.inf)
     return value
+
+
+def rough_text(value: Fraction | arb, digits: int = 15) -> str:
+    """A number, or a ball's midpoint, for people to read, rounded to the nearest."""
+    if not isinstance(value, arb):
+        return exact_text(short_decimal(value, digits))
+    if 1000 < abs(log_size(value.mid())) < math.inf:  # As a fraction it would have thousands of digits.
+        return str(value.mid().str(digits, radius=False))
+    return rough_text(fraction(value), digits)
 
 
 def beta_text(beta: arb) -> str:

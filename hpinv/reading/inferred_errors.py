@@ -13,7 +13,7 @@ from typing import TypeAlias
 from flint import arb
 
 from hpinv.balls.numbers import ball, integer, log_size, short_decimal
-from hpinv.balls.printing import exact_text
+from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import InputError
 from hpinv.proofs.noise import relative_bounds, sums
 from hpinv.reading import digits
@@ -21,7 +21,7 @@ from hpinv.reading.noise_detection import find_scatter, has_faint_noise
 from hpinv.reading.noise_estimate import LEAST_ROWS, counting_sigmas, estimate_noise
 from hpinv.reading.number_columns import Numbers
 from hpinv.reading.options import flag
-from hpinv.reading.samples import Premise, Samples, rough_text
+from hpinv.reading.samples import Premise, Samples
 from hpinv.reading.stated_errors import (
     no_finer_than_rounding,
     resting_on,

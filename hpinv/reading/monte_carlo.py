@@ -10,14 +10,14 @@ from flint import arb
 
 from hpinv.balls.numbers import brief, total
 from hpinv.balls.precision import precision
-from hpinv.balls.printing import exact_text
+from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import InputError
 from hpinv.proofs.noise import mean_and_error, rounding_of_mean
 from hpinv.reading import digits
 from hpinv.reading.number_columns import Numbers, numbers
 from hpinv.reading.options import Grid, flag
 from hpinv.reading.ordering import arrange
-from hpinv.reading.samples import Premise, Samples, rough_text
+from hpinv.reading.samples import Premise, Samples
 from hpinv.reading.stated_errors import resting_on, with_noise, with_rounding
 from hpinv.reading.table import Table
 

@@ -8,10 +8,9 @@ from fractions import Fraction
 from flint import arb
 
 from hpinv.balls.numbers import ball, short_decimal
-from hpinv.balls.printing import exact_text
+from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import InputError
 from hpinv.reading.options import Grid, flag
-from hpinv.reading.samples import rough_text
 
 
 @dataclass

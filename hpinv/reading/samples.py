@@ -1,6 +1,5 @@
 """Values of a transform at fixed points, with their errors."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -8,9 +7,8 @@ from typing import Literal, NamedTuple
 from flint import arb
 
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
-from hpinv.balls.numbers import fraction, log_size, short_decimal
 from hpinv.balls.precision import isolated
-from hpinv.balls.printing import exact_text
+from hpinv.balls.printing import rough_text
 from hpinv.compatibility import stored
 from hpinv.proofs.kernel import Kernel, kernel_for
 from hpinv.proofs.noise import gaussian_factor as gaussian_factor
@@ -20,15 +18,6 @@ from hpinv.report.table import Table, as_html, as_text
 #: Three standard deviations, for one Gaussian number.
 DEFAULT_CONFIDENCE = Fraction(9973, 10000)
 _ROWS_IN_REPR = 10
-
-
-def rough_text(value: Fraction | arb, digits: int = 15) -> str:
-    """A number, or a ball's midpoint, for people to read, rounded to the nearest."""
-    if not isinstance(value, arb):
-        return exact_text(short_decimal(value, digits))
-    if 1000 < abs(log_size(value.mid())) < math.inf:  # As a fraction it would have thousands of digits.
-        return str(value.mid().str(digits, radius=False))
-    return rough_text(fraction(value), digits)
 
 
 @stored

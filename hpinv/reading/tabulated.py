@@ -7,6 +7,7 @@ from flint import arb
 
 from hpinv.balls.floats import DOUBLE
 from hpinv.balls.numbers import ball, brief
+from hpinv.balls.printing import rough_text
 from hpinv.errors import InputError
 from hpinv.reading import digits
 from hpinv.reading.columns import Choice
@@ -22,7 +23,7 @@ from hpinv.reading.inferred_errors import (
 from hpinv.reading.number_columns import Axis, Numbers, axis, numbers
 from hpinv.reading.options import Grid, flag
 from hpinv.reading.ordering import Arranged, arrange, placed
-from hpinv.reading.samples import Reading, Samples, rough_text
+from hpinv.reading.samples import Reading, Samples
 from hpinv.reading.table import Table, role
 
 

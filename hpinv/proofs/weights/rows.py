@@ -9,13 +9,12 @@ from typing import NamedTuple
 from flint import arb
 
 from hpinv.balls.numbers import ball, widen
-from hpinv.balls.printing import exact_text
+from hpinv.balls.printing import exact_text, rough_text
 from hpinv.compatibility import stored
 from hpinv.errors import ContradictionError, ProofError
 from hpinv.proofs.kernel import Kernel
 from hpinv.proofs.noise import gaussian_factor
 from hpinv.proofs.properties import Envelope
-from hpinv.reading.samples import rough_text
 
 #: With independent noise, the share of the failure probability that goes to bounds on single rows.
 ROW_SHARE = Fraction(1, 20)

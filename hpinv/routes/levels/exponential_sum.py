@@ -10,6 +10,7 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls.numbers import fraction, log_size
 from hpinv.balls.precision import bits_for, precision
+from hpinv.balls.printing import rough_text
 from hpinv.errors import InputError, ProofError
 from hpinv.plans.levels.row_source import FixedRows, RowSource
 from hpinv.plans.levels.scale import REACH, outward, power_of_two
@@ -22,7 +23,7 @@ from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.levels.witness import DESCARTES
 from hpinv.proofs.terms.bins import Bins, exact_bins, table_bins
 from hpinv.proofs.terms.sums import named, prove_terms
-from hpinv.reading.samples import Samples, rough_text
+from hpinv.reading.samples import Samples
 from hpinv.routes.levels.outcome import Outcome
 
 _GRIDS_TRIED = 4

@@ -7,6 +7,7 @@ from dataclasses import replace
 from hpinv import limits
 from hpinv.balls.numbers import short_decimal
 from hpinv.balls.precision import bits_for, precision
+from hpinv.balls.printing import rough_text
 from hpinv.errors import ContradictionError
 from hpinv.plans.levels.grid_search import GridSearch
 from hpinv.plans.levels.refinement import refined
@@ -18,7 +19,7 @@ from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
 from hpinv.proofs.levels.rows import check_convex, check_levels
 from hpinv.proofs.levels.table_rows import LATER_STARTS
 from hpinv.proofs.levels.witness import DESCARTES
-from hpinv.reading.samples import Samples, rough_text
+from hpinv.reading.samples import Samples
 from hpinv.routes.levels.outcome import Outcome
 
 #: Whether levels need more digits.

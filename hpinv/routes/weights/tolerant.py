@@ -13,10 +13,10 @@ from typing import TypeAlias, TypeVar
 from flint import arb
 
 from hpinv.balls.numbers import ball
-from hpinv.balls.printing import exact_text
+from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import ContradictionError
 from hpinv.proofs.weights.rows import ADVICE, misfit
-from hpinv.reading.samples import Premise, Samples, rough_text
+from hpinv.reading.samples import Premise, Samples
 from hpinv.reading.stated_errors import resting_on
 from hpinv.routes.mellin.log_samples import check_envelopes
 from hpinv.routes.weights.refutation import refutation, rows_of

@@ -10,15 +10,15 @@ from hpinv.balls.numbers import Number, exact, log_size
 from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.errors import GoalError, InputError, ProofError
-from hpinv.formulas.constants import Unproved
+from hpinv.plans.inverse.tolerances import Goal
+from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.hypotheses import Hypothesis, verdict
-from hpinv.proofs.properties import Properties
+from hpinv.proofs.inverse.superposition import SPLIT
 from hpinv.results.curve import Curve
-from hpinv.routes.inverse import delays as routes
-from hpinv.routes.inverse.guessed import REMEDY, Guessed
-from hpinv.routes.inverse.jobs import is_limited
-from hpinv.routes.inverse.original import Original, Part, assemble, misses
-from hpinv.routes.inverse.stated import Stated, used_hypotheses
+from hpinv.routes.inverse.assembly import Part, assemble
+from hpinv.routes.inverse.delayed_parts import DELTAS, formula_parts, unproved
+from hpinv.routes.inverse.estimate import GUESSES, REMEDY, Estimate
+from hpinv.routes.inverse.stated_sector import Stated
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
@@ -63,90 +63,85 @@ def invert(
         GoalError: The goal was missed. The error's ``best`` holds the wider balls, or is None if the
             samples of a function give no estimate.
     """
-    goal = _DEFAULT_DIGITS if digits is None else limits.check_digits(digits, "digits")
+    wanted = _DEFAULT_DIGITS if digits is None else limits.check_digits(digits, "digits")
     vertex = Fraction(0) if damping is None else exact(damping, "damping (--damping)")
     if vertex < 0:
         raise InputError(f"damping (--damping) must not be negative, not {exact_text(vertex)}")
-    times = points(at, goal)
-    reserve_output(len(times.decimals), goal)
+    times = points(at, wanted)
+    reserve_output(len(times.decimals), wanted)
     if any(t.numerator < 0 for t in times.decimals):
         raise InputError(f"at (--at) must not be negative, but it holds {exact_text(min(times.decimals))}")
-    bundle = source(transform, **options)
+    given = source(transform, **options)
+    goal = Goal(wanted, sample_digits=given.sample_digits, noise=given.accuracy.noise)
     try:
-        result = _invert(bundle, times, goal, vertex)
+        result = _invert(given, times, goal, vertex)
     except (Unproved, RecursionError) as error:
-        raise routes.unproved(bundle.label, error) from None
-    missed = misses(result.values, goal)
-    if missed and (digits is not None or not is_limited(bundle)):
-        raise GoalError(_missed(bundle, result, missed[0], goal), result)
-    return result if missed else replace(result, parameters={"digits": goal, **result.parameters})
+        raise unproved(given.label, error) from None
+    missed = goal.misses(result.values)
+    if missed and (digits is not None or not goal.is_limited):
+        raise GoalError(_missed(result, missed[0], goal), result)
+    return result if missed else replace(result, parameters={"digits": wanted, **result.parameters})
 
 
-def _invert(bundle: Source, times: Points, digits: int, damping: Fraction) -> Curve:
-    origin, stated = bundle.origin, bundle.stated
+def _invert(given: Source, times: Points, goal: Goal, damping: Fraction) -> Curve:
+    _check_source(given, times)
+    unused, split = given.stated, tuple[Hypothesis, ...]()
+    if unused.sector is not None:
+        parts = [Part(0, 1, Stated(given, damping))]
+        unused = replace(unused, sector=None, near_zero=None, near_infinity=None)
+    elif isinstance(given.origin, Formula):
+        parts, split = formula_parts(given.origin.expr, given, times, damping), SPLIT
+    else:
+        parts = [Part(0, 1, Estimate(given, damping))]
+    found = assemble(parts, times, goal, given.accuracy.confidence)
+    notes = [*given.value_notes, *_jump_notes(found.jumps)]
+    notes += [f"not needed, and not used: {line}" for line in unused.describe()]
+    budget, parameters = found.worst()
+    return Curve(
+        claim="exact",
+        source=given.label,
+        parameters=parameters,
+        budget=budget,
+        at=times.decimals,
+        values=tuple(found.values),
+        **verdict(given.value_hypotheses, [*split, *found.hypotheses], notes),
+    )
+
+
+def _check_source(given: Source, times: Points) -> None:
+    origin = given.origin
     if not isinstance(origin, Evaluator):
         raise ProofError(
             "samples alone bound no value of the original, so invert needs a formula or a function. "
             "For samples, use spectrum, weight or eigenvalues"
         )
     if not isinstance(origin, Formula) and origin.facts().integer:
-        raise ProofError(f"the original of {bundle.label} is not a function. {routes.DELTAS}")
-    if isinstance(origin, RoundedFunction) and origin.floats:
-        _check_range_of_floats(bundle, times)
-    used, proof = Properties(), list[Hypothesis]()
-    if stated.sector is not None:
-        used, parts = used_hypotheses(stated), [Part(0, 1, Stated(bundle, damping))]
-    elif isinstance(origin, Formula):
-        if bundle.execution.checkpoint is not None:
-            raise InputError("invert rewrites a formula, so checkpoint (--checkpoint) only serves a function")
-        horizon = max(times.decimals) + max(times.slack.values(), default=0)
-        parts = routes.formula_parts(origin.expr, bundle, horizon, damping)
-        proof += routes.SPLIT
-    else:
-        parts = [Part(0, 1, Guessed(bundle, damping))]
-    proof += [hypothesis for part in parts for hypothesis in part.route.hypotheses]
-    persist = not is_limited(bundle)
-    found = assemble(parts, times, digits, bundle.accuracy.confidence, persist)
-    notes = [*bundle.value_notes, *_jumps(found)]
-    notes += [
-        f"not needed, and not used: {line}" for line in stated.describe() if line not in used.describe()
-    ]
-    budget_terms, parameters = found.worst()
-    return Curve(
-        claim="exact",
-        source=bundle.label,
-        parameters=parameters,
-        budget=budget_terms,
-        at=times.decimals,
-        values=tuple(found.values),
-        **verdict(bundle.value_hypotheses, proof, notes),
-    )
-
-
-def _check_range_of_floats(bundle: Source, times: Points) -> None:
-    for t in times.ends:
+        raise ProofError(f"the original of {given.label} is not a function. {DELTAS}")
+    if isinstance(origin, Formula) and given.stated.sector is None and given.execution.checkpoint:
+        raise InputError("invert rewrites a formula, so checkpoint (--checkpoint) only serves a function")
+    for t in times.ends if isinstance(origin, RoundedFunction) and origin.floats else ():
         if t and abs(log_size(t)) > _FLOAT_RANGE:
             raise InputError(
-                f"at t = {exact_text(t)}, {bundle.label} is needed past the range of floats: change the "
+                f"at t = {exact_text(t)}, {given.label} is needed past the range of floats: change the "
                 "unit of time, write it for mpmath or arb, or give it as a formula"
             )
 
 
-def _jumps(found: Original) -> list[str]:
-    later = [exact_text(t) for t in sorted(found.jumps) if t]
+def _jump_notes(jumps: set[Fraction]) -> list[str]:
+    later = [exact_text(t) for t in sorted(jumps) if t]
     listed = ", ".join(later[:5]) + (", ..." if later[5:] else "")
     return [
-        *["at t = 0 the value is the limit from the right"] * (0 in found.jumps),
+        *["at t = 0 the value is the limit from the right"] * (0 in jumps),
         *[f"at t = {listed} the value is the mean of the limits from both sides"] * bool(later),
     ]
 
 
-def _missed(bundle: Source, result: Curve, place: int, digits: int) -> str:
-    if is_limited(bundle):
+def _missed(result: Curve, place: int, goal: Goal) -> str:
+    if goal.is_limited:
         remedy = "Ask for fewer digits (--digits), or give more accurate samples (--sample-digits)"
-    elif Guessed.hypotheses[0] in result._hypotheses:
+    elif GUESSES[0] in result._hypotheses:
         remedy = REMEDY
     else:
         remedy = "Ask for fewer digits (--digits), or give the times as exact decimals"
     where, radius = exact_text(result.at[place]), upper_text(result.values[place].rad(), 2)
-    return f"{digits} digits were not reached: at t = {where} the radius is {radius}. {remedy}"
+    return f"{goal.digits} digits were not reached: at t = {where} the radius is {radius}. {remedy}"

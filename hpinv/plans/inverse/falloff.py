@@ -11,9 +11,8 @@ from collections.abc import Sequence
 from flint import acb, arb
 
 from hpinv.balls.numbers import log_size
-from hpinv.plans.inverse.grids import Plan
-from hpinv.proofs.inverse import bounds, forward
-from hpinv.proofs.inverse.solve import Frequencies, frequencies
+from hpinv.proofs.inverse.real_axis_errors import amplification
+from hpinv.proofs.inverse.two_ffts import Sums
 
 #: A size is the largest over a stretch of y, which bridges the beats between singularities.
 _STRETCH = 4
@@ -23,24 +22,23 @@ _LEAST_POWER = 0.85
 _MOST_SCATTER = 1e-4
 
 
-def estimate(plan: Plan, samples: Sequence[arb]) -> Frequencies | None:
-    """The frequencies that stand clear of the samples' error, or None if they do not fall."""
-    sums, noise = forward.mellin_sums(plan, samples)
-    noise = noise.max(4 * _scatter(sums, noise))
-    spacing, floor = float(plan.spacing), log_size(noise)
-    logs = [log_size(abs(g.mid())) for g in sums]
+def estimate(sums: Sums) -> tuple[int, dict[str, arb]] | None:
+    """The number of frequencies that stand clear of the samples' error, and the errors, if they fall."""
+    grid, noise = sums.grid, sums.noise.max(4 * _scatter(sums.values, sums.noise))
+    spacing, floor = float(grid.spacing), log_size(noise)
+    logs = [log_size(abs(g.mid())) for g in sums.values]
     terms = max((k + 1 for k, size in enumerate(logs) if size > floor), default=0)
     sizes = [size + math.pi / 2 * spacing * k for k, size in enumerate(logs[:terms])]
     rest = _rest(sizes, spacing) if terms else floor + 2
-    if rest is None and max(sizes[terms // 2 :]) > plan.tolerance - 8:
+    if rest is None and max(sizes[terms // 2 :]) > grid.tolerance - 8:
         return None
     terms = max(terms, 2)
     errors = {
-        "samples": noise * bounds.amplification(plan, terms, arb(0)),
-        "tails": arb(plan.tolerance - 1).exp(),
-        "cut": arb(plan.tolerance - 1 if rest is None else rest).exp(),
+        "samples": noise * amplification(grid, terms, arb(0)),
+        "tails": arb(grid.tolerance - 1).exp(),
+        "cut": arb(grid.tolerance - 1 if rest is None else rest).exp(),
     }
-    return frequencies(plan, sums[:terms], errors)
+    return terms, errors
 
 
 def _rest(sizes: list[float], spacing: float) -> float | None:

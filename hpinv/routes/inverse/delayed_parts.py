@@ -1,8 +1,9 @@
-"""Choose how a source is inverted: by proofs from its formula, from stated hypotheses, or by estimate."""
+"""A formula goes in, and its delayed parts come out, or the reason why its original is no function."""
 
 from fractions import Fraction
 
 from hpinv import limits
+from hpinv.balls.points import Points
 from hpinv.balls.printing import exact_text
 from hpinv.errors import LimitError, ProofError
 from hpinv.formulas.constants import Exact, Unproved, sign, to_expr, value
@@ -10,20 +11,19 @@ from hpinv.formulas.monomials import ONE
 from hpinv.formulas.tree import Expr
 from hpinv.plans.formulas.half_plane import split_delays
 from hpinv.proofs.formulas.wide import GrowthError
-from hpinv.proofs.hypotheses import proved
-from hpinv.routes.inverse.original import Part
-from hpinv.routes.inverse.proved import Proved
+from hpinv.routes.inverse.assembly import Part
+from hpinv.routes.inverse.methods import Methods
 from hpinv.sources.source import Source
 from hpinv.work import allowance
 
 DELTAS = "For a train of deltas, use spectrum or eigenvalues"
-SPLIT = proved("F is the sum of its delayed parts, apart from those that start after the last time")
 #: Expanding the delays may take about a hundredth of the budget, so that a refusal comes soon.
 _OPERATIONS_A_UNIT = 2500
 
 
-def formula_parts(expr: Expr, source: Source, horizon: Fraction, damping: Fraction) -> list[Part]:
+def formula_parts(expr: Expr, source: Source, at: Points, damping: Fraction) -> list[Part]:
     """The delayed pieces of a formula, each with the proof that it is the transform of a function."""
+    horizon = max(at.decimals) + max(at.slack.values(), default=0)
     most = max(allowance(), limits.MAX_WORK)
     left = most * _OPERATIONS_A_UNIT
 
@@ -36,7 +36,7 @@ def formula_parts(expr: Expr, source: Source, horizon: Fraction, damping: Fracti
                 f"of {most:g} units of work: ask for earlier times, or raise max_work (--max-work)"
             )
 
-    routes, parts = dict[Expr, Proved](), []
+    routes, parts = dict[Expr, Methods](), []
     for delay, weight, piece in split_delays(expr, horizon, count):
         if sign(delay) < 0:
             raise ProofError(
@@ -45,7 +45,7 @@ def formula_parts(expr: Expr, source: Source, horizon: Fraction, damping: Fracti
             )
         if piece not in routes:
             try:
-                routes[piece] = Proved(piece, source, damping)
+                routes[piece] = Methods(piece, source, damping)
             except GrowthError as error:
                 raise _not_a_function(source.label, delay, weight, error) from None
         parts.append(Part(delay, weight, routes[piece]))

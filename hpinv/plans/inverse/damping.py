@@ -1,8 +1,8 @@
-"""Choose the damping and the angle for a formula without delays, and prove the sector."""
+"""Choose the damping and the angle of a formula's sector, and the points that test a stated one."""
 
+import itertools
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -10,12 +10,15 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
 from hpinv.balls.precision import precision
-from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
-from hpinv.plans.inverse.grids import Problem
+from hpinv.formulas.tree import Expr
+from hpinv.plans.inverse.tolerances import Group
+from hpinv.proofs.formulas.abscissa import abscissa
+from hpinv.proofs.formulas.algebra import distinct_nodes
+from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.formulas.cover import Obstacle, point_text
 from hpinv.proofs.formulas.wide import WideProof
-from hpinv.proofs.inverse.times import Group
+from hpinv.proofs.inverse.damped_sector import DampedSector, from_formula, is_refuted
 
 #: The work of a method, from the nats that it loses and the angle past π/2.
 Cost: TypeAlias = Callable[[float, float], float]
@@ -25,6 +28,8 @@ _CLEARANCE = 3
 _ATTEMPTS = 60
 #: A narrow sector takes many discs, so its proof may take a share of the work, up to this.
 _MOST_SECONDS = 10
+#: The order of the differences that test a stated sector, and their precision. Their steps are 2^-k times β.
+_ORDER, _DIFFERENCE_BITS, _STEPS = 32, 1400, (14, 32)
 
 
 class Sectors:
@@ -36,7 +41,7 @@ class Sectors:
         self._obstacles: list[tuple[arb, arb]] = []
         self._opening = proof.opening
 
-    def find(self, group: Group, nats: float, cost: Cost, most: float) -> tuple[Problem, float] | float:
+    def find(self, group: Group, nats: float, cost: Cost, most: float) -> tuple[DampedSector, float] | float:
         """A proved sector, and about the logarithm of the original's growth.
 
         If even the best sector left costs more than ``most``, that cost is returned instead.
@@ -49,9 +54,9 @@ class Sectors:
             with precision(64 + 2 * round(log_size(vertex / clearance + 1))):
                 places = 3 + round(log_size(vertex / clearance + 1) / math.log(10))
                 damping = max(short_decimal(fraction(vertex + clearance), places), self.least_damping)
-            angle = math.pi / 2 + opening
+            angle, finest = math.pi / 2 + opening, (clearance / 16).mid()
             try:
-                size = self.proof.bound(damping, angle, (clearance / 16).mid(), min(work / 8, _MOST_SECONDS))
+                sector = from_formula(self.proof, damping, angle, finest, min(work / 8, _MOST_SECONDS))
             except Obstacle as obstacle:
                 where = point_text(obstacle.centre)
                 if obstacle.exhausted:
@@ -64,36 +69,35 @@ class Sectors:
                     edge = (obstacle.centre.real + obstacle.radius).mid()
                 self._obstacles.append((edge, obstacle.centre.imag))
                 continue
-            sizes = ((size if size > 0 else arb(1), Fraction(0)),)
-            problem = self._backed_off(Problem(damping, angle, sizes, group.earliest, group.latest))
+            sector = self._backed_off(sector, group)
             growth = max((log_size((x * group.latest).exp()) for x, _ in self._obstacles if x > 0), default=0)
-            return problem, growth + float(ball(problem.damping - damping) * group.latest)
+            return sector, growth + float(ball(sector.damping - damping) * group.latest)
         raise Unproved(
             f"no sector was found that is free of its poles and cuts, the last one near s = {where}"
         )
 
-    def _backed_off(self, problem: Problem) -> Problem:
+    def _backed_off(self, sector: DampedSector, group: Group) -> DampedSector:
         """Near a strong singularity, as of e^(-100/s), more damping gains more than it costs."""
         step = 2.0 * _CLEARANCE
-        with precision(192 + 2 * round(log_size(ball(problem.damping) * problem.latest + 1))):
-            (here,) = evaluate(self.proof.expr, [ball(problem.damping + fraction(step / problem.latest))])
-        excess = log_size(problem.sizes[0][0]) - max(log_size(here), 0)
+        with precision(192 + 2 * round(log_size(ball(sector.damping) * group.latest + 1))):
+            (here,) = evaluate(self.proof.expr, [ball(sector.damping + fraction(step / group.latest))])
+        excess = log_size(sector.sizes[0][0]) - max(log_size(here), 0)
         if 1000 < excess < math.inf:  # If it falls like 1/damping, this step is half the best.
             step = math.sqrt(_CLEARANCE * excess) / 2
         while True:
-            size = log_size(problem.sizes[0][0])
+            size = log_size(sector.sizes[0][0])
             with precision(192):
-                damping = problem.damping + short_decimal(fraction(step / problem.latest), 2)
+                damping = sector.damping + short_decimal(fraction(step / group.latest), 2)
                 (ahead,) = evaluate(self.proof.expr, [ball(damping)])
             if size - log_size(ahead) < 2 * step + 12 or step > 1e5:
-                return problem
+                return sector
             try:
-                bound = self.proof.bound(damping, problem.angle, (step / problem.latest / 16).mid())
+                farther = from_formula(self.proof, damping, sector.angle, (step / group.latest / 16).mid())
             except Obstacle:
-                return problem
-            if not (bound > 0 and size - log_size(bound) > step):
-                return problem
-            problem, step = replace(problem, damping=damping, sizes=((bound, Fraction(0)),)), 2 * step
+                return sector
+            if not size - log_size(farther.sizes[0][0]) > step:
+                return sector
+            sector, step = farther, 2 * step
 
     def _cheapest(self, group: Group, nats: float, cost: Cost) -> tuple[float, float, arb]:
         """(cost, θ, vertex) of the best sector that clears the known obstacles by a small angle."""
@@ -109,3 +113,31 @@ class Sectors:
                 if loss < 1:
                     break
         return min(choices, key=lambda choice: choice[0])
+
+
+def log_damped_original(expr: Expr, sector: DampedSector, group: Group) -> float:
+    """About the logarithm of the size of e^(-damping·t) f(t)."""
+    with precision(192):
+        rates = [1 / group.latest, 1 / group.earliest]
+        values = evaluate(expr, [ball(sector.damping) + rate for rate in rates])
+        sizes = [log_size(rate * value) for rate, value in zip(rates, values)]
+    # Where F is far below its bound, as e^(-√s) is, that smallness is no scale to be followed.
+    bound = log_size(sector.sizes[0][0] / group.latest)
+    return max([bound - 12, *(size for size in sizes if size < math.inf)])
+
+
+def singularity_within(sector: DampedSector, expr: Expr) -> Fraction | None:
+    """A real s near which the formula is proved to contradict a stated sector.
+
+    The last singularity of each part of the formula is tried. One that is removable refutes nothing.
+    """
+    if abscissa(expr).edge <= sector.damping:
+        return None
+    for place in sorted({abscissa(node).edge for node in distinct_nodes(expr)}, reverse=True):
+        beta = place - sector.damping
+        # A kink shows between points on both sides. Left of a branch point there may be no values.
+        for k, back in itertools.product(_STEPS if beta > 0 else (), (Fraction(_ORDER, 3), 0)):
+            with precision(_DIFFERENCE_BITS):
+                if is_refuted(sector, expr, beta - back * beta / 2**k, beta / 2**k, _ORDER):
+                    return place
+    return None

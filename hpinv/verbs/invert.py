@@ -10,8 +10,8 @@ from hpinv.balls.numbers import Number, exact, log_size
 from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.errors import GoalError, InputError, ProofError
+from hpinv.formulas.constants import Unproved
 from hpinv.plans.inverse.tolerances import Goal
-from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.hypotheses import Hypothesis, verdict
 from hpinv.proofs.inverse.superposition import SPLIT
 from hpinv.results.curve import Curve

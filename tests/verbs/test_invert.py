@@ -141,7 +141,7 @@ def test_branch_points_off_the_axis_at_late_times_are_summed_on_a_contour():
 
 
 def test_the_way_that_is_chosen_can_be_run_whatever_the_rough_estimates_say(monkeypatch):
-    monkeypatch.setattr("hpinv.routes.inverse.proved._COSTLY", 1e-9)
+    monkeypatch.setattr("hpinv.routes.inverse.methods._COSTLY", 1e-9)
     with precision(400):
         check(hpinv.invert("gamma(s+1)/gamma(s+3)", 1, digits=8), [arb(-1).exp() - arb(-2).exp()], 8)
 

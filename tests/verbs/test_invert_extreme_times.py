@@ -11,9 +11,8 @@ from hpinv import limits
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import bounds_text
 from hpinv.formulas.parse import parse
-from hpinv.proofs.inverse import residues
-from hpinv.proofs.inverse.times import groups
-from hpinv.routes.inverse.jobs import Goal
+from hpinv.plans.inverse.off_axis import residue_work
+from hpinv.plans.inverse.tolerances import Goal, groups
 
 
 def test_a_value_whose_exponent_has_thousands_of_digits_is_printed(cli_json):
@@ -41,8 +40,7 @@ def test_the_length_of_a_time_counts_as_work():
     with pytest.raises(hpinv.LimitError, match="earlier times"):
         hpinv.invert(lambda s: 1 / (s + 1), "1e10000", max_work=0.5)
     (group,) = groups([(Fraction(10**99_999), 0)])
-    goal = Goal(15, 0, (0, 0), False, Fraction)
-    assert residues.job(parse("1/(s*s+pi)"), group, goal).work > limits.MAX_WORK
+    assert residue_work(parse("1/(s*s+pi)"), group, Goal(15)) > limits.MAX_WORK
 
 
 @pytest.mark.parametrize("t", ["1e4400", "1e-300"])

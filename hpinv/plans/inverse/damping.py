@@ -10,12 +10,12 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
 from hpinv.balls.precision import precision
+from hpinv.formulas.algebra import distinct_nodes
+from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import Expr
+from hpinv.plans.formulas.abscissa import abscissa
 from hpinv.plans.inverse.tolerances import Group
-from hpinv.proofs.formulas.abscissa import abscissa
-from hpinv.proofs.formulas.algebra import distinct_nodes
-from hpinv.proofs.formulas.constants import Unproved
 from hpinv.proofs.formulas.cover import Obstacle, point_text
 from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.inverse.damped_sector import DampedSector, from_formula, is_refuted

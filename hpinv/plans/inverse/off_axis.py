@@ -11,9 +11,9 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import bits_for
+from hpinv.formulas.rational import NotRationalError, as_ball_ratio, as_ratio
 from hpinv.formulas.tree import Expr
 from hpinv.plans.inverse.tolerances import Goal, Group
-from hpinv.proofs.formulas.rational import NotRationalError, as_ball_ratio, as_ratio
 from hpinv.proofs.inverse.contour import Hyperbola
 from hpinv.proofs.inverse.damped_sector import DampedSector
 from hpinv.proofs.inverse.residues import residue_sum

@@ -157,7 +157,7 @@ def summation(sector: DampedSector, sums: Sums, times: Sequence[Time], terms: in
 def _best_cut(sector: DampedSector, sums: Sums) -> int:
     grid, noise = sums.grid, sums.noise + errors.tails(sector, sums.grid)
     top = (log_size(errors.mass(sector, grid, ALPHA)) - log_size(noise) + 1) / sector.angle
-    return max(2, min(grid.terms, math.ceil(min(top, 1e30) / float(grid.spacing)))) if top > 0 else 2
+    return max(2, min(len(sums.values), math.ceil(min(top, 1e30) / float(grid.spacing)))) if top > 0 else 2
 
 
 def _wrapping_orders(sector: DampedSector, grid: Grid) -> tuple[int, int]:

@@ -13,7 +13,7 @@ from flint import acb, arb, arb_poly
 from hpinv.balls.numbers import ball, short_decimal, total, widen
 from hpinv.balls.precision import precision
 from hpinv.progress import progress
-from hpinv.proofs.formulas.plane import principal_values
+from hpinv.proofs.formulas.discs import principal_values
 from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.geometric import geometric, geometric_after
 from hpinv.proofs.inverse.damped_sector import DampedSector, require

@@ -7,8 +7,8 @@ from flint import acb, acb_poly, acb_series, arb, arb_mat, ctx, fmpq_poly
 
 from hpinv.balls.numbers import total
 from hpinv.balls.precision import precision
+from hpinv.formulas.rational import NotRationalError, as_ball_ratio, as_ratio, complex_roots
 from hpinv.formulas.tree import Expr
-from hpinv.proofs.formulas.rational import NotRationalError, as_ball_ratio, as_ratio, complex_roots
 from hpinv.proofs.hypotheses import proved
 from hpinv.proofs.inverse.superposition import Enclosure, Time, balls
 

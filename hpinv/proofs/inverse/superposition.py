@@ -11,7 +11,7 @@ from hpinv.balls.points import Points
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import ProofError
-from hpinv.proofs.formulas.constants import Exact, Symbolic, value
+from hpinv.formulas.constants import Exact, Symbolic, value
 from hpinv.proofs.hypotheses import Hypothesis, proved
 
 #: (t, slack): every time within slack of t. The slack is usually zero, and is far below t.

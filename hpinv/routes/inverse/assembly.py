@@ -11,9 +11,9 @@ from flint import arb
 from hpinv.balls.numbers import log_size, total
 from hpinv.balls.points import Points
 from hpinv.balls.precision import bits_for
+from hpinv.formulas.constants import Exact
 from hpinv.plans.inverse.tolerances import Goal, Group, groups
 from hpinv.progress import progress
-from hpinv.proofs.formulas.constants import Exact
 from hpinv.proofs.hypotheses import Hypothesis
 from hpinv.proofs.inverse.superposition import Enclosure, Original, Superposition
 from hpinv.work import allowance, spend

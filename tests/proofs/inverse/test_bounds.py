@@ -7,24 +7,40 @@ from fractions import Fraction
 import pytest
 from flint import arb
 
-from hpinv.balls.nodes import abscissas, logarithmic
+from hpinv.balls.nodes import abscissas
 from hpinv.balls.precision import precision
 from hpinv.formulas.parse import parse
-from hpinv.plans.inverse.grids import Problem, make_plan
-from hpinv.proofs.inverse import backward, bounds, contour, forward, solve
+from hpinv.plans.formulas.half_plane import widest_proof
+from hpinv.plans.inverse import sample_grid
+from hpinv.plans.inverse.off_axis import hyperbola
+from hpinv.plans.inverse.tolerances import Group
+from hpinv.proofs.inverse import real_axis, two_ffts
+from hpinv.proofs.inverse import real_axis_errors as errors
+from hpinv.proofs.inverse.contour import Contour
+from hpinv.proofs.inverse.damped_sector import DampedSector
+from hpinv.routes.inverse import methods
 
-PROBLEM = Problem(Fraction(0), 2.7, ((arb(2.5), Fraction(0)),), arb(0.5), arb(2))
+SECTOR = DampedSector(Fraction(0), 2.7, ((arb(2.5), Fraction(0)),), ())
 TIMES = [(Fraction(k, 20), 0) for k in range(10, 41)]
+GROUP = Group([], TIMES, arb(0.5), arb(2))
+
+
+def on_contour(tolerance, change=lambda path: path, slack=0):
+    """A ball for e^-t at t = 1."""
+    group = GROUP._replace(times=[(Fraction(1), slack)])
+    with precision(64):
+        path = change(hyperbola(SECTOR, group, tolerance))
+        return Contour(widest_proof(parse("1/(s+1)")), SECTOR, path).enclose(group.times).values[0]
 
 
 def holds(starve, error=0):
     """Whether the balls for 1/(s + 1) hold e^-t, and the largest radius."""
     with precision(64):
-        plan = starve(make_plan(PROBLEM, -50, softness=0.2))
+        plan = starve(sample_grid.make_grid(SECTOR, GROUP, -50, softness=0.2))
         with precision(500):
-            betas = abscissas(logarithmic(plan.first, plan.last - plan.first + 1, plan.per_octave))
+            betas = abscissas(plan.nodes)
             samples = [arb(1 / (b + 1) + error * (j == len(betas) // 2), error) for j, b in enumerate(betas)]
-        values = solve.solve(PROBLEM, plan, samples, TIMES).values
+        values = methods.from_samples(SECTOR, plan, samples, TIMES).values
     with precision(300):
         inside = all(
             v.contains((-arb(t.numerator) / t.denominator).exp()) for v, (t, _) in zip(values, TIMES)
@@ -51,9 +67,10 @@ STARVED = {
 
 def ignore_the_samples_radii(monkeypatch):
     """The window's own truncation is in those radii too, and the check on decay would raise first."""
-    sums = forward.mellin_sums
-    monkeypatch.setattr(forward, "mellin_sums", lambda *args: (sums(*args)[0], arb(0)))
-    monkeypatch.setattr(solve, "_check_decay", lambda *_: None)
+    monkeypatch.setattr(
+        methods, "mellin_sums", lambda *args: two_ffts.mellin_sums(*args)._replace(noise=arb(0))
+    )
+    monkeypatch.setattr(real_axis, "_check_decay", lambda *_: None)
 
 
 def test_the_planned_tolerance_is_met():
@@ -65,7 +82,7 @@ def test_the_planned_tolerance_is_met():
 def test_a_starved_plan_holds_only_with_its_term(term, monkeypatch):
     inside, radius = holds(STARVED[term])
     assert inside and math.isfinite(radius)
-    monkeypatch.setattr(bounds, term, lambda *_: arb(0))
+    monkeypatch.setattr(errors, term, lambda *_: arb(0))
     ignore_the_samples_radii(monkeypatch)
     assert not holds(STARVED[term])[0]
 
@@ -78,24 +95,29 @@ def test_the_samples_error_is_needed(monkeypatch):
 
 
 def test_the_interpolation_error_is_needed(monkeypatch):
-    monkeypatch.setattr(backward, "_half_width", lambda *_: 6)
+    summation = sample_grid.summation
+
+    def narrow(*args):
+        plan = summation(*args)
+        return plan._replace(interpolation=(plan.interpolation[0], 6))
+
+    monkeypatch.setattr(sample_grid, "summation", narrow)
     inside, radius = holds(lambda plan: plan)
     assert inside and radius < 1e-6
-    monkeypatch.setattr(backward, "_interpolation_error", lambda *_: arb(0))
+    monkeypatch.setattr(two_ffts, "interpolation_error", lambda *_: arb(0))
     assert not holds(lambda plan: plan)[0]
 
 
 @pytest.mark.parametrize(("term", "stride", "share"), [("aliasing_error", 2, 1), ("tail_error", 1, 0.8)])
 def test_each_term_of_the_contour_is_needed(monkeypatch, term, stride, share):
+    def starve(path):
+        return path._replace(step=stride * path.step, counts=(round(share * path.counts[0] / stride),))
+
     def inside():
-        with precision(64):
-            path = contour.hyperbola(PROBLEM, -50)
-            path = replace(path, step=stride * path.step)
-            counts = [round(share * path.count(arb(1)))]
-            (value,) = contour.summed(parse("1/(s+1)"), path, [(Fraction(1), 0)], counts).values
+        value = on_contour(-50, starve)
         with precision(300):
             return value.contains(arb(-1).exp()) and value.rad() < 1e-3
 
     assert inside()
-    monkeypatch.setattr(contour.Hyperbola, term, lambda *_: arb(0))
+    monkeypatch.setattr(Contour, term, lambda *_: arb(0))
     assert not inside()

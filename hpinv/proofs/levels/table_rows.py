@@ -8,7 +8,7 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, widen
 from hpinv.errors import ProofError
-from hpinv.proofs.kernel import Kernel
+from hpinv.proofs.kernel import Kernel, Periodic
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.noise import gaussian_factor
 
@@ -39,9 +39,16 @@ class Measurements(Protocol):
     def enclosures(self) -> list[arb]: ...
 
 
+def check_kernel(kernel: Kernel) -> None:
+    """The counts of zeros behind levels and terms are made for these two kernels alone."""
+    if not (kernel.plain or isinstance(kernel, Periodic)):
+        raise ProofError(f"levels are not proved under the {kernel.name} kernel")
+
+
 def table_rows(samples: Measurements, kept: slice) -> list[Rows]:
     """The rows that are kept, and then the means of ever larger blocks of them."""
     jitter, kernel = samples.jitter, samples.kernel
+    check_kernel(kernel)
     if (kept.start or 0) > (LATER_STARTS if kernel.even else 0):
         raise ProofError("the bound on the noise does not cover a table that starts so late")
     if samples.sigmas is None or not samples.independent or len(samples.beta) < 4 * _LEAST_BLOCKS:

@@ -11,7 +11,7 @@ from flint import arb, arb_mat
 
 from hpinv.balls.numbers import total, widen
 from hpinv.proofs.levels.rows import Rows
-from hpinv.proofs.levels.table_rows import Measurements
+from hpinv.proofs.levels.table_rows import Measurements, check_kernel
 from hpinv.proofs.noise import gaussian_factor, sphere_radius
 
 
@@ -69,6 +69,7 @@ def table_bins(samples: Measurements, cuts: Sequence[Fraction]) -> Bins:
     A run starts at each cut. The bound on the noise needs cuts that were chosen from β alone.
     """
     kernel, points, values = samples.kernel, samples.abscissas(), samples.bounded()
+    check_kernel(kernel)
     # The periodic kernel is even about T/2, so bins must be disjoint after folding.
     folded = [kernel.fold(beta) for beta in samples.beta]
     order = sorted(range(len(folded)), key=folded.__getitem__)

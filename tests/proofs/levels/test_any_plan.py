@@ -9,11 +9,12 @@ from flint import arb
 
 from hpinv.balls.numbers import total
 from hpinv.balls.precision import precision
-from hpinv.errors import ProofError
+from hpinv.errors import ContradictionError, ProofError
 from hpinv.plans.levels.trial import Planner
 from hpinv.proofs.levels.enclosed import Weights
 from hpinv.proofs.levels.hermite import hermite_basis
-from hpinv.proofs.levels.witness import Witness, prove_levels
+from hpinv.proofs.levels.weight_bounds import weight_upper
+from hpinv.proofs.levels.witness import Witness, check_ground, prove_levels
 from hpinv.proofs.weights.markov import markov_lower, markov_upper
 from tests.proofs.levels.test_bounds import INTEGER, assert_true, exact, weight
 from tests.proofs.levels.test_inequalities import GRIDS, transform
@@ -107,13 +108,63 @@ def test_a_random_witness_proves_nothing_false(kind):
     assert found > 100
 
 
+#: A spectrum, what is known of its weights, nodes, and a witness whose claim is false or unproved.
+FALSE_CLAIMS = {
+    "first-gap": ([(-1, 1), (1, 1), (2, 3)], "integer", NODES, {"cuts": (-2, 0.5, 1.5, 1.75)}),
+    "later-gap": (SPECTRUM, "integer", NODES, {"cuts": (-2, -1.125, -0.875, 1.5)}),
+    "far-gap": ([(1, 1), (9, 1)], "integer", [1], {"cuts": (-2, 0.5, 1.5, 10)}),
+    "margin-above": ([(1, 1), (2, 1)], "integer", [1, 2], {"cuts": (-2, -1, 1.875, 1.9375)}),
+    "margin-below": ([(1, 1), (2, 1)], "integer", [1, 2], {"cuts": (0, 0.99, 1.01, 1.0625, 4, 5)}),
+    "image": ([(-1, "1/2"), (1, 1)], "mirrored", [-1, 1], {"cuts": (-2, 0.5, 1.5, 2)}),
+    "not-temple-lower": ([(1, 1)], "integer", [1], {"cuts": (0, 0.5, 1.5, 2), "sharpened": [(1.25, 1.5)]}),
+    "not-temple-upper": ([(1, 1)], "integer", [1], {"cuts": (0, 0.5, 1.5, 2), "sharpened": [(0.5, 0.75)]}),
+    "doublet": (
+        [(0.9, 1), (1.1, 1)],
+        "integer",
+        [1],
+        {"cuts": (-1, 0.5, 1.5, 2.5), "sharpened": [(0.953125, 1.5)]},
+    ),
+    "twice": ([(1, 1)], "positive", [1], {"isolated": [(0.5, 1.5, True), (0.75, 1.75, True)]}),
+    "confined": ([(1, 1)], "integer", [1], {"cuts": (0, 0.5, 1.5, 2), "isolated": [(0.75, 3, True)]}),
+    "vacant": ([(1, 1)], "positive", [1], {"isolated": [(2, 3, True)]}),
+}
+
+
+def exactly(item):
+    if isinstance(item, tuple | list):
+        return tuple(map(exactly, item))
+    return item if isinstance(item, bool) else arb(item)
+
+
+@pytest.mark.parametrize("name", FALSE_CLAIMS)
+def test_a_false_claim_is_not_accepted(name):
+    spectrum, kind, nodes, parts = FALSE_CLAIMS[name]
+    spectrum, witness = exact(*spectrum), Witness(200, exactly(nodes))
+    witness = witness._replace(**{key: exactly(part) for key, part in parts.items()})
+    proved_or_refused(rows_of(spectrum).first(2 * len(nodes) + 1), WEIGHTS[kind], witness, spectrum)
+
+
+def test_an_image_below_zero_does_not_refute_the_weights():
+    basis = hermite_basis(rows_of(exact((-1, "1/2"))).first(3), NODES[:1])
+    check_ground(basis, WEIGHTS["mirrored"], arb(-2), arb(0))
+    with pytest.raises(ContradictionError):
+        check_ground(basis, INTEGER, arb(-2), arb(0))
+
+
+def test_an_end_that_is_not_exact_gives_no_bound():
+    basis = hermite_basis(rows_of(SPECTRUM), NODES)
+    assert weight_upper(basis, arb(0, 1e-30), arb(0.5)) == arb.pos_inf()
+    with pytest.raises(ProofError):
+        hermite_basis(basis.rows, (arb(-1, 0.125), *NODES[1:]))
+
+
 def test_a_basis_for_other_rows_is_not_used():
     planner, moved = Planner(rows_of(SPECTRUM), INTEGER, NODES, 200), exact((-1, 1), (1.5, 1), (2, 3))
     assert_true(prove_levels(rows_of(moved), INTEGER, planner.witness(), planner.basis), moved)
 
 
 UNFIT_ROWS = {
-    "count": lambda rows: rows.first(5),
+    "count": lambda rows: rows._replace(beta=[*rows.beta, Fraction(8, 3)], values=[*rows.values, arb(1)]),
     "jitter": lambda rows: rows._replace(jitter=Fraction(1, 100)),
     "negative": lambda rows: rows._replace(beta=[beta - 1 for beta in rows.beta]),
     "overlap": lambda rows: rows._replace(block=2, unit=Fraction(1)),

@@ -3,6 +3,7 @@
 import itertools
 import math
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from hpinv.plans.levels.cuts import temple
 from hpinv.plans.levels.row_source import table_of
 from hpinv.plans.levels.trial import Planner
 from hpinv.proofs.hypotheses import stated
+from hpinv.proofs.kernel import Plain
 from hpinv.proofs.levels import weight_bounds as prove
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Level, Weights, guarded
 from hpinv.proofs.levels.hermite import hermite_basis
@@ -24,6 +26,7 @@ from hpinv.proofs.levels.merging import merged
 from hpinv.proofs.levels.rows import Rows, check_convex, check_levels, without_jitter
 from hpinv.proofs.levels.table_rows import _moves_to_uniform
 from hpinv.proofs.levels.witness import around
+from hpinv.proofs.terms.bins import table_bins
 from hpinv.reading.samples import Samples
 from hpinv.results.levels import _fields
 from hpinv.routes.levels import logarithmic
@@ -252,6 +255,9 @@ def test_the_route_that_reaches_furthest_is_narrowed_by_the_others():
     assert both.enclosed[1:] == (5, stated("far", "sharp")) and both.reason == "many"
 
 
+NO_ROWS = {"beta": (), "sigmas": None, "enclosures": list}
+
+
 def chance_outside(values, sigma):
     """The union bound on the chance that Gaussian noise leaves one of the balls."""
     return sum(math.erfc(float(value.rad()) / sigma / math.sqrt(2)) for value in values)
@@ -278,6 +284,15 @@ def test_all_the_rows_and_blocks_of_a_noisy_table_hold_together(period, starts):
         table = table_of(samples, slice(start, None))
         chance += sum(chance_outside(t.rows.values, 2**-10 / t.rows.block**0.5) for t in table.coarser)
     assert 0.05 < chance + chance_outside(table.rows.values[:1] * 200, 2**-10) <= 0.1
+
+
+def test_a_kernel_without_a_proof_is_refused():
+    class Other(Plain):
+        name = "other"
+
+    for prove_with in (table_of, lambda samples: table_bins(samples, [0])):
+        with pytest.raises(hpinv.ProofError, match="other kernel"):
+            prove_with(SimpleNamespace(kernel=Other(), jitter=0, abscissas=list, bounded=list, **NO_ROWS))
 
 
 def test_correlated_noise_is_not_averaged():

@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -22,6 +22,8 @@ Number: TypeAlias = Any
 #: A decimal in its plain spelling: (sign, whole part, decimals, exponent).
 DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?[0-9]++))?")
 _LN2 = math.log(2)
+#: A constant that must be rounded keeps so many decimals, or mpmath's working digits if they are more.
+_CONSTANT_PLACES = 30
 
 
 def brief(value: object, width: int = 60) -> str:
@@ -90,8 +92,31 @@ def as_sequence(value: Any) -> Any:
 
 
 def rounded_down(value: Number) -> Number:
-    """A setting or a lower bound, for which a constant of mpmath may be rounded. Any other is as it was."""
-    return value(prec=53, rounding="f") if floats.is_constant(value) else value
+    """A constant of mpmath as a decimal just below it, for a lower bound or a setting. Others are kept."""
+    return _rounded(value, math.floor, "f")
+
+
+def rounded_up(value: Number) -> Number:
+    """A constant of mpmath as a decimal just above it, for an upper bound. Other values are kept."""
+    return _rounded(value, math.ceil, "c")
+
+
+def _rounded(value: Number, whole: Callable[[Fraction], int], direction: str) -> Number:
+    if not floats.is_constant(value):
+        return value
+    places = max(_CONSTANT_PLACES, value.context.dps)
+    return Fraction(whole(floats.binary(value(prec=4 * places, rounding=direction)) * 10**places), 10**places)
+
+
+def rounding_guess(values: Iterable[Number], name: str) -> str | None:
+    """What makes a result estimated, if F itself is defined by a constant: no rounding of that is safe."""
+    constant = next(filter(floats.is_constant, values), None)
+    if constant is None:
+        return None
+    return (
+        f"mpmath's constant {constant.name} in {name} is rounded, which changes the problem a little; "
+        "give a decimal or a fraction for a certified result"
+    )
 
 
 def positive(value: Number, name: str) -> Fraction:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from flint import acb, arb
 
 from hpinv.balls import floats
-from hpinv.balls.numbers import brief, exact, fraction
+from hpinv.balls.numbers import brief, exact, fraction, rounded_down, rounded_up
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.evaluate import constant
 from hpinv.formulas.from_sympy import from_sympy, is_sympy, nodes_of
@@ -24,7 +24,7 @@ from hpinv.reading.table import check_shape
 
 #: The most rows of a matrix, and the most entries that are not zero.
 _ROWS, _ENTRIES = 4096, 1_000_000
-#: mpmath's constants, by their names.
+#: mpmath's constants, by their names. Any other is read as a ball.
 _CONSTANTS = {
     "pi": "pi",
     "e = exp(1)": "e",
@@ -184,7 +184,9 @@ def _part(value: Any, reading: floats.Reading, name: str) -> Part:
     if floats.is_float(value) and floats.is_finite(value):
         return Part(num(reading.of(value)))
     if floats.is_constant(value):
-        value = _CONSTANTS.get(value.name, value)
+        if value.name not in _CONSTANTS:
+            return Part(num(low := rounded_down(value)), rounded_up(value) - low)
+        value = _CONSTANTS[value.name]
     if isinstance(value, arb) and value.is_finite():
         return Part(num(fraction(value, name)), fraction(value.rad(), name))
     try:

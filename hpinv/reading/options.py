@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from hpinv import limits
-from hpinv.balls.numbers import brief, exact, positive
+from hpinv.balls.numbers import brief, exact, positive, rounded_down, rounded_up
 from hpinv.errors import InputError
 
 ERROR_MODELS = ("digits", "exact", "bounds", "sigmas", "scatter", "poisson", "monte-carlo")
@@ -29,7 +29,8 @@ def flag(name: str) -> str:
 
 
 def maybe_positive(value: Any, name: str) -> Fraction | None:
-    return None if value is None else positive(value, name)
+    """The exact value, if one is given. A constant is rounded up, which keeps a bound on errors true."""
+    return None if value is None else positive(rounded_up(value), name)
 
 
 def one_of(value: Any, name: str, choices: Any) -> str | None:
@@ -45,6 +46,7 @@ def ends(value: Any, name: str) -> tuple[Fraction | None, Fraction | None]:
     parts = [part.strip() or None for part in value.split(":")] if isinstance(value, str) else value
     if not isinstance(parts, list | tuple) or len(parts) != 2:
         raise InputError(f"{flag(name)} must be a range such as 5:20, 5: or :20, not {brief(value)}")
+    parts = rounded_down(parts[0]), rounded_up(parts[1])
     low, high = (None if part is None else exact(part, f"each end of {flag(name)}") for part in parts)
     if low is not None and high is not None and low > high:
         raise InputError(f"{flag(name)} ends before it starts: {brief(value)}")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from hpinv import limits
-from hpinv.balls.numbers import Number
+from hpinv.balls.numbers import Number, rounding_guess
 from hpinv.balls.precision import isolated
 from hpinv.errors import InputError
 from hpinv.reading import options
@@ -14,8 +14,8 @@ from hpinv.reading.delimited import text_table
 from hpinv.reading.file_formats import is_file, load
 from hpinv.reading.monte_carlo import is_tagged, monte_carlo
 from hpinv.reading.options import Grid, flag, maybe_positive
-from hpinv.reading.samples import Samples
-from hpinv.reading.stated_errors import in_sigmas, restate, with_beta_stated, with_stated_bounds
+from hpinv.reading.samples import Premise, Samples
+from hpinv.reading.stated_errors import in_sigmas, restate, resting_on, with_beta_stated, with_stated_bounds
 from hpinv.reading.table import Table
 from hpinv.reading.tabulated import tabulated
 
@@ -94,6 +94,10 @@ def read(
     samples = with_stated_bounds(samples, *bounds)
     if box is not None:
         samples = in_sigmas(samples, box)
+    if guess := rounding_guess((beta_unit, period), "beta_unit or period"):
+        samples = resting_on(
+            samples, *samples.premises, Premise("other", "the rounded constant is exact", guess=guess)
+        )
     return restate(with_beta_stated(samples), *accuracy)
 
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 
 #: A node's operation, the earlier rows that are its arguments, and its value.
 _Row = tuple[str, list[int], Fraction]
 
 
+@stored
 @dataclass(frozen=True, slots=True)
 class Expr:
     """A node of a formula.
@@ -87,6 +89,7 @@ def _text(op: str, args: list[str], value: Fraction) -> str:
     return f"s{value or ''}" if op == "var" else op
 
 
+@stored
 def _from_rows(rows: list[_Row]) -> Expr:
     nodes: list[Expr] = []
     for op, places, value in rows:

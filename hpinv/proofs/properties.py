@@ -5,11 +5,14 @@ from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive
+from hpinv.balls.floats import is_constant
+from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, rounded_down, rounded_up
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 from hpinv.errors import InputError
 
 
+@stored
 class Envelope(NamedTuple):
     """|F| ≤ size · |β|^-power, on one side of |β| = edge."""
 
@@ -22,6 +25,7 @@ class Envelope(NamedTuple):
         return f"|{name}(beta)| <= {size} * beta^{power} for beta {side} {edge}"
 
 
+@stored
 @dataclass(frozen=True)
 class Properties:
     """Statements about F(β) = ∫ e^(-βE) dμ(E), all of the unshifted problem."""
@@ -72,15 +76,21 @@ class Properties:
         return tuple(lines)
 
 
-def envelope(value: str | Sequence[Number] | None, name: str) -> Envelope | None:
-    """Read (size, power) or (size, power, edge), as a sequence or as text with commas."""
+def envelope(value: str | Sequence[Number] | None, name: str, *, far: bool = False) -> Envelope | None:
+    """Read (size, power) or (size, power, edge), as a sequence or as text with commas.
+
+    The bound holds up to its edge, or from there on if it is ``far``. Constants are rounded so that it stays
+    true. A power that moves by δ ≤ 1e-30 costs the factor exp(δ |ln edge|) < 1 + 1e-20 at most.
+    """
     if value is None:
         return None
     parts = value.split(",") if isinstance(value, str) else as_sequence(value)
     if not isinstance(parts, Sequence) or len(parts) not in (2, 3):
         raise InputError(f"{name} must be (size, power) or (size, power, edge), not {brief(value)}")
-    edge = positive(parts[2], f"{name}'s edge") if len(parts) == 3 else Fraction(1)
-    power = exact(parts[1], f"{name}'s power")
+    inward, outward = (rounded_up, rounded_down) if far else (rounded_down, rounded_up)
+    edge = positive(inward(parts[2]), f"{name}'s edge") if len(parts) == 3 else Fraction(1)
+    power = exact(outward(parts[1]), f"{name}'s power")
     if abs(power) > 10_000:
         raise InputError(f"{name}'s power must lie between -10,000 and 10,000")
-    return Envelope(positive(parts[0], f"{name}'s size"), power, edge)
+    margin = 1 + Fraction(is_constant(parts[1]), 10**20)
+    return Envelope(margin * positive(rounded_up(parts[0]), f"{name}'s size"), power, edge)

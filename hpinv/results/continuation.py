@@ -10,6 +10,7 @@ from flint import acb
 from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
+from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Indexed, Result, mpmath_complex
@@ -17,6 +18,7 @@ from hpinv.results.base import Indexed, Result, mpmath_complex
 _COLUMNS = ("at_real", "at_imag", "real_lower", "real_upper", "imag_lower", "imag_upper")
 
 
+@stored
 class Point(NamedTuple):
     """An exact complex number."""
 
@@ -31,6 +33,7 @@ class Point(NamedTuple):
         return exact_text(self.real) + (imag if self.imag else "")
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Continuation(Result, Indexed[acb]):
     """``values[i]`` is a complex ball that holds F at exactly ``at[i]``."""

@@ -9,11 +9,13 @@ from flint import arb
 from hpinv.balls.numbers import ball
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
+from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Indexed, Result, mpmath_numbers
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Curve(Result, Indexed[arb]):
     """``values[i]`` is a ball that holds the claimed quantity at exactly the decimal ``at[i]``."""

@@ -10,6 +10,7 @@ from flint import acb, arb
 from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
+from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Indexed, Result, mpmath_complex
@@ -17,6 +18,7 @@ from hpinv.results.base import Indexed, Result, mpmath_complex
 _PARTS = ("g_real", "g_imag", "M_real", "M_imag")
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Mellin(Result, Indexed[acb]):
     """At y = ``at[i]``, ``g[i]`` holds g(y) and ``values[i]`` holds M(y) = ∫ (E - shift)^(-α-iy) dμ."""

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 from hpinv.balls.numbers import short_decimal
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.results.curve import Curve
 
 _PEAKS_IN_TABLE = 40
 
 
+@stored
 class Peak(NamedTuple):
     """A maximum of the curve. It is an estimate of a level, and proves nothing."""
 
@@ -19,6 +21,7 @@ class Peak(NamedTuple):
     height: float
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Spectrum(Curve):
     """Balls that contain C_Y(E): the measure, smeared with the kernel that these parameters fix."""

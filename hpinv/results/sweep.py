@@ -10,6 +10,7 @@ from flint import arb
 
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import bounds_float, exact_text, upper_text
+from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Result
@@ -28,6 +29,7 @@ _PANELS = {
 _LAWS = {"y_max": "(2/π) m ln 10", "resolution": "π² (E - shift) / (m ln 10)"}
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Run:
     """One experiment. What it did not reach, or what has no meaning for it, is None."""
@@ -68,6 +70,7 @@ class Run:
         return math.nan if value is None else plots.drawable(value)
 
 
+@stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Sweep(Result):
     """One run for each combination of the settings that were varied. Each run keeps its own results."""

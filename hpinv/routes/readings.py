@@ -8,15 +8,13 @@ from hpinv.balls.precision import isolated
 from hpinv.errors import ContradictionError, InputError, ProofError
 from hpinv.plans.levels.row_source import best_digits, table_of
 from hpinv.proofs.levels.enclosed import Weights
+from hpinv.proofs.noise import NEGLIGIBLE
 from hpinv.reading.samples import Reading, Samples
 from hpinv.reading.stated_errors import with_beta_stated
 from hpinv.routes.levels.exponential_sum import table_terms, terms_work
 from hpinv.routes.levels.positivity import checked_levels, levels_work
 from hpinv.sources.source import Source
 from hpinv.work import allowance
-
-#: Under noise, a true reading is refuted no more often than a number is ``NEVER`` deviations out.
-_FALSE_ALARM = Fraction(1, 10**32)
 
 
 @isolated
@@ -42,7 +40,7 @@ def narrowed(source: Source, terms: int | None = None) -> Source:
     left = [reading for reading, refutation in zip(samples.readings, refutations) if refutation is None]
     kind = "positive measure" if terms is None else f"sum of {terms} term(s)"
     names = " or ".join(reading.name for reading in samples.readings)
-    if not left and samples.period is None and not samples.guess:
+    if not left and samples.kernel.plain and not samples.guess:
         raise ContradictionError(
             f"{refutations[0]}. That is so whether each β is {names}. If the values were computed at other "
             "β, give those as fractions or decimals"
@@ -61,18 +59,15 @@ def _under(samples: Samples, reading: Reading) -> Samples:
 def _is_usable(samples: Samples, reading: Reading) -> bool:
     """Whether the reading is rising, and within the period, as the proofs expect of β."""
     beta = reading.beta
-    return (
-        all(map(Fraction.__lt__, beta, beta[1:]))
-        and beta[0] >= 0
-        and beta[-1] <= (samples.period or beta[-1])
-    )
+    rising = all(map(Fraction.__lt__, beta, beta[1:]))
+    return rising and samples.kernel.admits(beta[0]) and samples.kernel.admits(beta[-1])
 
 
 def _refutation(samples: Samples, reading: Reading, test: Callable[[Samples], object]) -> str | None:
     if not _is_usable(samples, reading):
         return None
     try:
-        test(replace(_under(samples, reading), confidence=1 - _FALSE_ALARM))
+        test(replace(_under(samples, reading), confidence=1 - NEGLIGIBLE))
     except ContradictionError as error:
         return str(error)
     except (ProofError, InputError):  # A search that fails refutes nothing.

@@ -104,7 +104,7 @@ def source(
         positive=bool(positive),
         gap=_maybe(exactly.exact, exactly.rounded_down(gap), "gap"),
         near_zero=envelope(near_zero, "near_zero"),
-        near_infinity=envelope(near_infinity, "near_infinity"),
+        near_infinity=envelope(near_infinity, "near_infinity", far=True),
         sector=_maybe(exactly.positive, exactly.rounded_down(sector), "sector"),
         majorant=None if majorant is None else _majorant_text(majorant),
     )

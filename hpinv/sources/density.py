@@ -13,6 +13,7 @@ from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.numbers import Number, ball, brief, log_size
 from hpinv.balls.precision import LOW, bits_for, isolated, precision
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.from_sympy import is_sympy
 from hpinv.formulas.tree import Expr
@@ -52,7 +53,7 @@ def laplace_transform(
         tail_bound: (C, q) or (C, q, edge) states |f(low + r)| ≤ C r^-q for r ≥ edge. A function needs this
             on an infinite range.
     """
-    points, infinite = read_range(between)
+    points, infinite, guess = read_range(between)
     notes: tuple[str, ...] = ()
     if isinstance(density, str) or is_sympy(density):
         formula = Formula(density)
@@ -63,12 +64,12 @@ def laplace_transform(
         raise InputError(f"a density is a formula or a function on acb, not {brief(density)}")
     if tail_bound is not None and not infinite:
         raise InputError("tail_bound has no meaning on a finite range")
-    bounds = envelope(end_bound, "end_bound"), envelope(tail_bound, "tail_bound")
+    bounds = envelope(end_bound, "end_bound"), envelope(tail_bound, "tail_bound", far=True)
     span = f"{exact_text(points[0])} to {'infinity' if infinite else exact_text(points[-1])}"
     transform = Density(
         Definition(density, points, infinite, *bounds), f"the transform of {name} from {span}"
     )
-    transform.notes = notes
+    transform.notes, transform.guess = notes, guess
     try:
         transform.facts()  # A density that cannot be integrated is refused now.
     except RecursionError:
@@ -76,6 +77,7 @@ def laplace_transform(
     return Source(transform)
 
 
+@stored
 class Density(BallEvaluator):
     """The transform of f, or with ``absolute`` that of |f|, to few digits."""
 
@@ -87,7 +89,11 @@ class Density(BallEvaluator):
         self._octaves: dict[int, Octaves] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Density, (self.definition, self.label, self.absolute), {"notes": self.notes}
+        return (
+            Density,
+            (self.definition, self.label, self.absolute),
+            {"notes": self.notes, "guess": self.guess},
+        )
 
     @property
     def opaque(self) -> bool:

@@ -8,8 +8,9 @@ from typing import Any
 
 from flint import acb, arb
 
-from hpinv.balls.numbers import Number, ball, brief, exact
+from hpinv.balls.numbers import Number, ball, brief, exact, rounded_down, rounding_guess
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 from hpinv.errors import HpinvError, InputError, LimitError, ProofError
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.local_forms import LocalForms
@@ -25,8 +26,8 @@ from hpinv.sources.function import mpmath_beyond_balls
 _MOST_BREAKS = 1000
 
 
-def read_range(between: str | Iterable[Number]) -> tuple[tuple[Fraction, ...], bool]:
-    """The finite ends and breaks, and whether the range goes on to infinity."""
+def read_range(between: str | Iterable[Number]) -> tuple[tuple[Fraction, ...], bool, str | None]:
+    """The finite ends and breaks, whether the range goes on to infinity, and a word if one is rounded."""
     given = between.split(",") if isinstance(between, str) else between
     items = list(islice(given, _MOST_BREAKS + 1)) if isinstance(given, Iterable) else []
     if len(items) < 2:
@@ -36,13 +37,15 @@ def read_range(between: str | Iterable[Number]) -> tuple[tuple[Fraction, ...], b
     infinite = not isinstance(items[-1], int | Fraction) and (
         str(items[-1]).strip("[+] ").lower() in ("inf", "infinity", "oo", "∞")
     )
+    guess, items = rounding_guess(items, "between"), list(map(rounded_down, items))
     points: tuple[Fraction, ...] = (exact(items[0], "the lower end of between"),)
     points += tuple(exact(x, "each later point of between") for x in items[1 : len(items) - infinite])
     if any(a >= b for a, b in zip(points, points[1:])):
         raise InputError(f"the points of between must rise, not {brief(between)}")
-    return points, infinite
+    return points, infinite, guess
 
 
+@stored
 @dataclass(frozen=True)
 class Definition:
     """A density, its range, and the bounds that the user states."""

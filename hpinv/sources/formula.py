@@ -9,6 +9,7 @@ from flint import arb
 from hpinv import limits
 from hpinv.balls import floats
 from hpinv.balls.precision import bits_for
+from hpinv.compatibility import stored
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.from_sympy import from_sympy, nodes_of
 from hpinv.formulas.parse import free_names, parse
@@ -32,6 +33,7 @@ def reading_notes(formula: Any, variables: Sequence[str] | None = None, role: st
     return [f"E in the {role} is read as Euler's number, 2.718...; if it is an energy, write its value"]
 
 
+@stored
 class Formula(BallEvaluator):
     """Text or a SymPy expression, in any one variable."""
 

@@ -72,7 +72,7 @@ def eigenvalues(
         raise InputError(f'weights must be "positive" or "integer", not {brief(weights)}')
     if grid not in ("auto", "logarithmic"):
         raise InputError(f'grid must be "auto" or "logarithmic", not {brief(grid)}')
-    floor = None if min_weight is None else exactly.positive(min_weight, "min_weight")
+    floor = None if min_weight is None else exactly.positive(exactly.rounded_down(min_weight), "min_weight")
     terms = None if terms is None else limits.whole(terms, "terms", 1, _MOST_TERMS)
     count = None if count is None else limits.whole(count, "count", 1, _MOST_LEVELS)
     digits = None if digits is None else limits.check_digits(digits, "digits")

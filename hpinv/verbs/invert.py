@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Unpack
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, exact, log_size
+from hpinv.balls.numbers import Number, exact, log_size, rounded_up
 from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.errors import GoalError, InputError, ProofError
@@ -64,7 +64,7 @@ def invert(
             samples of a function give no estimate.
     """
     wanted = _DEFAULT_DIGITS if digits is None else limits.check_digits(digits, "digits")
-    vertex = Fraction(0) if damping is None else exact(damping, "damping (--damping)")
+    vertex = Fraction(0) if damping is None else exact(rounded_up(damping), "damping (--damping)")
     if vertex < 0:
         raise InputError(f"damping (--damping) must not be negative, not {exact_text(vertex)}")
     times = points(at, wanted)

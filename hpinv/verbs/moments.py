@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Unpack
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, brief, exact, positive
+from hpinv.balls.numbers import Number, brief, exact, positive, rounded_down, rounded_up
 from hpinv.balls.points import points
 from hpinv.errors import InputError, LimitError
 from hpinv.proofs.hypotheses import verdict
@@ -50,9 +50,9 @@ def moments(
         options: The accuracy and the other hypotheses; see ``hpinv.source``.
     """
     given = source(transform, **options)
-    wanted, about, higher = _orders(orders), exact(shift, "shift"), _higher(higher_moment)
+    wanted, about, higher = _orders(orders), exact(rounded_down(shift), "shift"), _higher(higher_moment)
     if ceiling is not None:
-        given = replace(given, stated=replace(given.stated, ceiling=exact(ceiling, "ceiling")))
+        given = replace(given, stated=replace(given.stated, ceiling=exact(rounded_up(ceiling), "ceiling")))
     given = checked(narrowed(given) if given.stated.positive else given)
     found = find_moments(given, sorted(set(wanted)), about, higher)
     return Moments(
@@ -73,7 +73,7 @@ def _orders(orders: Number | Iterable[Number]) -> tuple[Fraction, ...]:
         not isinstance(orders, Iterable) or isinstance(orders, bytes) or getattr(orders, "shape", None) == ()
     ):
         orders = [orders]
-    result = tuple(exact(order, "each order") for order in islice(orders, _MOST_ORDERS + 1))
+    result = tuple(exact(rounded_down(order), "each order") for order in islice(orders, _MOST_ORDERS + 1))
     if not result:
         raise InputError("orders is empty")
     if len(result) > _MOST_ORDERS or max(map(abs, result)) > _LARGEST_ORDER:
@@ -92,4 +92,4 @@ def _higher(value: str | Sequence[Number] | None) -> tuple[int, Fraction] | None
     order = exact(parts[0], "higher_moment's order")
     if order.denominator != 1 or not 1 <= order <= 4 * _LARGEST_ORDER:
         raise InputError(f"higher_moment's order must be a whole number from 1 to {4 * _LARGEST_ORDER}")
-    return int(order), positive(parts[1], "higher_moment's bound")
+    return int(order), positive(rounded_up(parts[1]), "higher_moment's bound")

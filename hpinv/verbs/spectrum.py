@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Unpack
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, exact
+from hpinv.balls.numbers import Number, exact, rounded_down
 from hpinv.balls.points import Points, points
 from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
@@ -67,7 +67,9 @@ def spectrum(
     given = source(transform, **options)
     check_one_sample(given)
     fixed = isinstance(given.origin, Samples)
-    flat = fixed and alpha is not None and exact(alpha, "alpha") == 0  # Only positivity can do without α.
+    flat = (
+        fixed and alpha is not None and exact(rounded_down(alpha), "alpha") == 0
+    )  # Only positivity can do without α.
     request = request_from(None if flat else alpha, y_max, window, shift, step, span)
     goal = None if digits is None else limits.check_digits(digits, "digits")
     where = None if at is None else _energies(at, goal, request.shift)

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, as_sequence, brief, exact
+from hpinv.balls.numbers import Number, as_sequence, brief, exact, positive, rounded_down, rounded_up
 from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
@@ -85,7 +85,7 @@ def spectrum_nd(
     )
     stated = Statements(
         bool(positive),
-        None if gap is None else [exact(value, "gap") for value in _each(gap, "gap", count)],
+        None if gap is None else [exact(rounded_down(value), "gap") for value in _each(gap, "gap", count)],
         _corner(near_zero, count),
         _majorant(majorant, field, variables),
     )
@@ -149,10 +149,11 @@ def _corner(near_zero: Any, count: int) -> Corner | None:
     rows = zip(
         *(_each(part, f"near_zero's {name}", count) for part, name in zip(parts[1:], ("power", "edge")))
     )
-    axes = [found for row in rows if (found := envelope((parts[0], *row), "near_zero"))]
+    axes = [found for row in rows if (found := envelope((1, *row), "near_zero"))]
     if any(axis.power < 0 for axis in axes):
         raise InputError("near_zero's powers must not be negative")
-    return Corner(axes[0].size, [axis.power for axis in axes], [axis.edge for axis in axes])
+    size = positive(rounded_up(parts[0]), "near_zero's size") * math.prod(axis.size for axis in axes)
+    return Corner(size, [axis.power for axis in axes], [axis.edge for axis in axes])
 
 
 def _majorant(majorant: Any, field: Field, variables: Any) -> Majorant | None:

@@ -9,7 +9,7 @@ from typing import Unpack
 from flint import arb
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, brief, exact
+from hpinv.balls.numbers import Number, brief, exact, rounded_down, rounded_up
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
@@ -64,7 +64,7 @@ def weight(
         max_work: The budget of work, in units of about a second.
         options: The accuracy and the hypotheses; see ``hpinv.source``.
     """
-    low, high = _end(a, "a", -1), _end(b, "b", 1)
+    low, high = _end(rounded_down(a), "a", -1), _end(rounded_up(b), "b", 1)
     if low is not None and high is not None and low > high:
         raise InputError(f"the interval ends before it starts: from {brief(a)} to {brief(b)}")
     given = source(transform, **options)

@@ -1,7 +1,10 @@
 """Exact algebra on formulas: like terms are collected, and products of sums are multiplied out."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import reduce
 from typing import TypeAlias
 
 from hpinv.formulas import tree
@@ -12,6 +15,8 @@ from hpinv.formulas.tree import Expr
 Sum: TypeAlias = dict[Expr, Exact]
 
 UNIT = tree.num(1)
+_ONE, _HALF = Fraction(1), Fraction(1, 2)
+_MOST_TERMS = 64
 
 
 def split_constant(expr: Expr) -> tuple[Exact, Expr]:
@@ -123,6 +128,50 @@ def expanded(expr: Expr, wanted: Callable[[Expr], bool]) -> Polynomial:
     result: Polynomial = {} if expr.op == "add" else CONSTANT
     for part in (expanded(arg, wanted) for arg in expr.args):
         result = accumulate(result, part) if expr.op == "add" else accumulate({}, result, part)
-        if len(result) > 64:
+        if len(result) > _MOST_TERMS:
             return unknown(expr)
     return result
+
+
+def as_line(node: Expr) -> tuple[Fraction, Fraction] | None:
+    """(a, b) if the node is a + bβ with rational a and b."""
+    if node.op in ("num", "var"):
+        return (node.value, Fraction(0)) if node.op == "num" else (Fraction(0), _ONE)
+    lines = [as_line(arg) for arg in node.args] if node.op in ("add", "mul") else [None]
+    found = [line for line in lines if line]
+    if len(found) < len(lines):
+        return None
+    if node.op == "add":
+        return sum((a for a, _ in found), Fraction(0)), sum((b for _, b in found), Fraction(0))
+    if sum(1 for _, b in found if b) > 1:
+        return None
+    return reduce(lambda u, v: (u[0] * v[0], u[0] * v[1] + u[1] * v[0]), found)
+
+
+def as_exponentials(node: Expr) -> dict[Fraction, Fraction] | None:
+    """{rate: weight} if the node is Σ weight · e^(rate·β), with rational numbers. No weight is zero."""
+    pairs: list[tuple[Fraction, Fraction]]
+    if node.op == "num":
+        pairs = [(Fraction(0), node.value)]
+    elif node.op in ("exp", "expm1", "sinh", "cosh") and (line := as_line(node.args[0])) and not line[0]:
+        rate = line[1]
+        pairs = {
+            "exp": [(rate, _ONE)],
+            "expm1": [(rate, _ONE), (Fraction(0), -_ONE)],
+            "sinh": [(rate, _HALF), (-rate, -_HALF)],
+            "cosh": [(rate, _HALF), (-rate, _HALF)],
+        }[node.op]
+    elif node.op in ("add", "mul"):
+        pairs = [] if node.op == "add" else [(Fraction(0), _ONE)]
+        for arg in node.args:
+            terms = as_exponentials(arg)
+            if terms is None or (node.op == "mul" and len(pairs) * len(terms) > _MOST_TERMS):
+                return None
+            product = ((r + s, v * w) for r, v in pairs for s, w in terms.items())
+            pairs = [*pairs, *terms.items()] if node.op == "add" else list(product)
+    else:
+        return None
+    merged: dict[Fraction, Fraction] = defaultdict(Fraction)
+    for rate, weight in pairs:
+        merged[rate] += weight
+    return {rate: weight for rate, weight in merged.items() if weight}

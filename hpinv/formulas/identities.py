@@ -8,8 +8,8 @@ from flint import fmpq_poly
 
 from hpinv.balls.numbers import exact
 from hpinv.formulas.algebra import CONSTANT, Polynomial, accumulate, expanded, formula
-from hpinv.formulas.constants import Symbolic, from_expr, rough
-from hpinv.formulas.tree import Expr, add, div, mul, neg, num, power
+from hpinv.formulas.constants import from_expr, rough, whole
+from hpinv.formulas.tree import VAR, Expr, add, div, mul, neg, num, power
 
 _ONE, _TWO, _HALF, _PI = num(1), num(2), num(Fraction(1, 2)), Expr("pi")
 
@@ -37,10 +37,9 @@ def _bessel_k(order: Expr, z: Expr) -> Expr:
 
 
 def _bessel_i(order: Expr, z: Expr) -> Expr | None:
-    nu = from_expr(order)
-    if not isinstance(nu, Symbolic) and nu.denominator == 1:
-        order = num(abs(nu.numerator))
-    elif rough(nu) <= -0.5:  # I(-ν) = I(ν) + (2/π) sin(νπ) K(ν)
+    if (n := whole(order)) is not None:
+        order = num(abs(n))
+    elif rough(from_expr(order)) <= -0.5:  # I(-ν) = I(ν) + (2/π) sin(νπ) K(ν)
         weight = div(mul(num(-2), _f("sin", mul(_PI, order))), _PI)
         return add(_f("besseli", neg(order), z), mul(weight, _f("besselk", order, z)))
     a = add(order, _HALF)
@@ -64,9 +63,8 @@ def _first_term(order: Expr, z: Expr) -> Expr:
 
 
 def _bessel_j(order: Expr, z: Expr) -> Expr:
-    nu = from_expr(order)
-    if not isinstance(nu, Symbolic) and nu.denominator == 1 and nu < 0:
-        return mul(num((-1) ** int(-nu)), _f("besselj", num(-nu), z))
+    if (n := whole(order)) is not None and n < 0:
+        return mul(num((-1) ** -n), _f("besselj", num(-n), z))
     return mul(_first_term(order, z), _f("hyp0f1", add(order, _ONE), div(power(z, _TWO), num(-4))))
 
 
@@ -78,8 +76,8 @@ def _log_factorial(x: Expr) -> Expr:
 
 
 def _small_whole(order: Expr) -> int | None:
-    n = from_expr(order)
-    return None if isinstance(n, Symbolic) or n.denominator != 1 or not 0 <= n <= 100 else int(n)
+    n = whole(order)
+    return n if n is not None and 0 <= n <= 100 else None
 
 
 def _recurrence(
@@ -202,3 +200,14 @@ def _reduced(polynomial: Polynomial) -> Polynomial:
                 term = accumulate({}, term, {frozenset([(x, k - 2 * squares)]): 1})
         accumulate(result, term)
     return result
+
+
+def spelled_out(node: Expr) -> Expr:
+    """The formula in the functions that discs know, with nothing else rearranged."""
+    if not node.varies or node == VAR:
+        return node
+    if node.op == "pow" and node.args[1].varies:
+        return spelled_out(_f("exp", mul(node.args[1], _f("log", node.args[0]))))
+    if node.op in IDENTITIES and (rewritten := IDENTITIES[node.op](*node.args)) is not None:
+        return spelled_out(rewritten)
+    return Expr(node.op, tuple(map(spelled_out, node.args)))

@@ -113,7 +113,7 @@ class PanelPlanner:
                 heapq.heappush(heap, each.entry())
             elif not light and (found := _nodes(each, log_scale, self.bits)):
                 plan.append(found)
-                log_scale = max(log_scale, _log_weight(panel, found.count, found.bits))
+                log_scale = max(log_scale, _log_weight(panel, found.nodes, found.bits))
             elif not light and log_mass > log_lost - 4 and self._may_halve(each, halved[each.depth]):
                 halved[each.depth] += 1
                 self._pay_for_halving(panel)

@@ -19,7 +19,7 @@ from hpinv.formulas.from_sympy import is_sympy
 from hpinv.formulas.tree import Expr
 from hpinv.plans.densities import planned_octaves
 from hpinv.plans.formulas.ends import plan_tail
-from hpinv.proofs.densities.ends import never_negative
+from hpinv.proofs.densities.end_bounds import never_negative
 from hpinv.proofs.densities.integrand import Integrand
 from hpinv.proofs.densities.octaves import Octaves, near_infinity, near_zero
 from hpinv.proofs.properties import Properties, envelope

@@ -16,8 +16,8 @@ from hpinv.formulas.constants import Unproved
 from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.tree import Expr
 from hpinv.plans.formulas.ends import plan_tail
-from hpinv.proofs.densities import ends
-from hpinv.proofs.densities.discs import FormulaDiscs
+from hpinv.proofs.densities import end_bounds
+from hpinv.proofs.densities.analyticity import FormulaDiscs
 from hpinv.proofs.densities.integrand import Integrand
 from hpinv.proofs.profile import Head, Tail
 from hpinv.proofs.properties import Envelope
@@ -99,10 +99,10 @@ class Definition:
                     f"no bound on the density is proved just {where}: {error}. If it is real and integrable "
                     "there, state end_bound=(C, p): |density| <= C r^-p within r <= 1 of each end"
                 ) from None
-        if (clipped := ends.integrable_head(head, room)) is None:
+        if (clipped := end_bounds.integrable_head(head, room)) is None:
             raise InputError(f"the density is not integrable, or not provably so, just {where}")
         if clipped.power == 0 and self.end_bound is None:  # A germ's bound is loose where terms cancel.
-            constant = ends.constant_head(on_axis, point, side, clipped.end)
+            constant = end_bounds.constant_head(on_axis, point, side, clipped.end)
             return constant if 16 * constant.size < clipped.size else clipped
         return clipped
 
@@ -110,7 +110,7 @@ class Definition:
         if (bound := self.end_bound) is not None:
             return Head(ball(bound.size), bound.power, ball(bound.edge).lower())
         if isinstance(self.density, Expr):
-            return ends.head_of(self.density, point, side, plan_tail)
+            return end_bounds.head_of(self.density, point, side, plan_tail)
         raise Unproved("the function has no finite value there")
 
     def _tail(self) -> Tail:
@@ -120,7 +120,7 @@ class Definition:
         if not isinstance(self.density, Expr):
             raise InputError(f"a function's values say nothing about an infinite range: {remedy}")
         try:
-            return ends.tail_of(self.density, self.points[0], plan_tail)
+            return end_bounds.tail_of(self.density, self.points[0], plan_tail)
         except Unproved as error:
             raise ProofError(
                 f"no power of E is proved to bound the density at infinity: {error}. If one does, {remedy}"
@@ -130,7 +130,7 @@ class Definition:
 def _bounded(on_axis: Callable[[list[arb]], list[arb]], point: Fraction, side: int, room: Fraction) -> Head:
     """A constant bound from one ball beside the point. Its size is not finite if there is none."""
     for halvings in (1, 4, 8, 16, 32):
-        head = ends.constant_head(on_axis, point, side, ball(room / 2**halvings).lower())
+        head = end_bounds.constant_head(on_axis, point, side, ball(room / 2**halvings).lower())
         if head.size.is_finite():
             break
     return head

@@ -6,8 +6,8 @@ from fractions import Fraction
 from hpinv.formulas.constants import Unproved, value
 from hpinv.formulas.tree import Expr
 from hpinv.plans.formulas.ends import plan_end
+from hpinv.proofs.formulas.delay_series import ShortError
 from hpinv.proofs.formulas.delays import DelaySplitter, Piece
-from hpinv.proofs.formulas.series import ShortError
 from hpinv.proofs.formulas.wide import GrowthError, WideProof
 
 #: Angles past π/2 at which to try the germ at infinity.

@@ -47,7 +47,7 @@ class PanelPlan(NamedTuple):
 
     low: Fraction
     high: Fraction
-    count: int = 0
+    nodes: int = 0
     bits: int = LOW
 
 

@@ -23,10 +23,10 @@ from hpinv.formulas.algebra import (
 )
 from hpinv.formulas.constants import Exact, Unproved, from_expr, raised, rough, sign, to_expr, value
 from hpinv.formulas.monomials import ONE, Monomial, rank
+from hpinv.formulas.taylor import exp_series, log1p_series
 from hpinv.formulas.tree import VAR, Expr
 from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form
-from hpinv.proofs.formulas.germs import taylor
-from hpinv.proofs.formulas.series import Series, SeriesArithmetic, ShortError
+from hpinv.proofs.formulas.delay_series import Series, SeriesArithmetic, ShortError
 
 _X = Monomial(1)
 
@@ -110,7 +110,7 @@ class DelaySplitter(SeriesArithmetic):
         if node.op == "log":
             delay, lead, _, delta = self.factored(self._series(node.args[0]))
             first = tree.add(tree.mul(to_expr(-delay), VAR), Expr("log", (formula(lead),)))
-            rest = self.composed(delta, lambda n: [0, *(Fraction(-((-1) ** k), k) for k in range(1, n))])
+            rest = self.composed(delta, log1p_series)
             return self.add([self.single(0, normal_form(first, self.far)), rest])
         raise Unproved(f"hpinv cannot expand {node.op} of a delayed term")
 
@@ -125,6 +125,6 @@ class DelaySplitter(SeriesArithmetic):
                 raise Unproved("an exponent in it grows exponentially")
             plain = combination([(1, plain), (1, as_sum(formula(u.terms.get(0, {}))))])
             delta = Series({d: c for d, c in u.terms.items() if d != 0}, u.known, ONE)
-            rest = self.composed(delta, lambda n: taylor(lambda k: Fraction(1, k + 1), n))
+            rest = self.composed(delta, exp_series)
         delay = self._delay(from_sum(plain))
         return self.mul(self.single(delay, exponential(combination([(1, plain), (delay, {VAR: 1})]))), rest)

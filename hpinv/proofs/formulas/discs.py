@@ -9,7 +9,7 @@ from flint import acb, acb_poly, arb, fmpq_poly
 
 from hpinv.balls.numbers import widen
 from hpinv.formulas.algebra import distinct_nodes
-from hpinv.formulas.constants import Symbolic, Unproved, from_expr, value
+from hpinv.formulas.constants import Symbolic, Unproved, from_expr, value, whole
 from hpinv.formulas.rational import NotRationalError, as_ratio, complex_roots
 from hpinv.formulas.tree import VAR, Expr
 from hpinv.proofs.formulas import special
@@ -157,8 +157,8 @@ class DiscEvaluator:
                 return functools.partial(_over_polynomial, acb(poly.leading_coefficient()) ** a, roots), (
                     VAR,
                 )
-            if not isinstance(a, Symbolic) and a.denominator == 1:
-                local = functools.partial(_whole_power, int(a))
+            if (n := whole(a)) is not None:
+                local = functools.partial(_whole_power, n)
             else:
                 local = functools.partial(_real_power, value(a))
             return functools.partial(_composed, local), node.args[:1]

@@ -19,9 +19,10 @@ from hpinv.formulas.constants import (
     value,
 )
 from hpinv.formulas.monomials import ONE, Monomial, monomial, rank
+from hpinv.formulas.taylor import exp_series, log1p_series, taylor
 from hpinv.formulas.tree import Expr
 from hpinv.proofs.formulas import special
-from hpinv.proofs.formulas.germs import Arithmetic, Germ, Region, single, taylor
+from hpinv.proofs.formulas.germs import Arithmetic, Germ, Region, single
 
 _HALF = Fraction(1, 2)
 _LOG = Monomial(0, 1)
@@ -64,7 +65,7 @@ class Expansion(Arithmetic):
             raise Unproved("an exponent in it grows in a way that hpinv has no proofs for")
         delta = Germ({m: c for m, c in u.terms.items() if m not in large}, u.rest)
         d = self.small(delta, 2, "an exponent in it is not known closely enough")
-        series = self._taylor([Fraction(1, math.factorial(k)) for k in range(self.order + 1)], d.exp(), delta)
+        series = self._taylor(exp_series(self.order + 1), d.exp(), delta)
         factor = applied("exp", large.pop(ONE, 0))
         return series.scaled(factor, monomial(0, 0, {m.power: c for m, c in large.items()}))
 
@@ -77,8 +78,7 @@ class Expansion(Arithmetic):
         if m.logs:
             raise Unproved("it holds the logarithm of a logarithm")
         parts = [single(k, Monomial(p) if p else _LOG) for p, k in m.rates]
-        coefficients: list[Exact] = [Fraction(-((-1) ** k), k) for k in range(1, self.order + 1)]
-        series = self._taylor([applied("log", c), *coefficients], 1 / (1 - d), delta)
+        series = self._taylor([applied("log", c), *log1p_series(self.order + 1)[1:]], 1 / (1 - d), delta)
         return self.add(single(m.power, _LOG), *parts, series)
 
     def _at_limit(self, name: str, parameters: list[Exact], u: Germ) -> Germ:

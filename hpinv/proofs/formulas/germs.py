@@ -1,7 +1,7 @@
 """An arithmetic of germs: a few exact terms of an expansion, and a proved bound on the rest."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from flint import arb
 from hpinv.balls.numbers import ball, log_size, total
 from hpinv.formulas.constants import Exact, Unproved, length, raised, value
 from hpinv.formulas.monomials import ONE, Monomial, rank
+from hpinv.formulas.taylor import binomial_series
 
 _MOST_REMAINDERS = 10
 #: A later term whose exact coefficient is longer than this joins the rest.
@@ -223,7 +224,7 @@ class Arithmetic:
         if isinstance(a, int) and a >= 0:
             return self._whole_power(u, a)
         m, c, delta, d = self.factored(u)
-        coefficients = taylor(lambda k: (a + -k) * raised(k + 1, -1), self.order + 1)
+        coefficients = binomial_series(a, self.order + 1)
         # Lagrange's form: the remainder is at most |binomial(a, n)| |z|^n max |1 + τz|^(a - n).
         excess = value(a) - self.order
         tail = abs(value(coefficients.pop())) * ((1 - d) ** excess).max((1 + d) ** excess)
@@ -235,11 +236,3 @@ class Arithmetic:
         half = self._whole_power(u, n // 2)
         square = self.mul(half, half)
         return self.mul(square, u) if n % 2 else square
-
-
-def taylor(ratio: Callable[[int], Exact], count: int, first: Exact = 1) -> list[Exact]:
-    """So many coefficients, each ``ratio(k)`` times coefficient k."""
-    result = [first]
-    for k in range(count - 1):
-        result.append(result[-1] * ratio(k))
-    return result

@@ -6,7 +6,6 @@ series has positive terms. That covers the usual partition functions; other form
 """
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
@@ -16,15 +15,14 @@ from flint import arb
 from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import LOW, precision
 from hpinv.formulas import tree
+from hpinv.formulas.algebra import as_exponentials, as_line
 from hpinv.formulas.evaluate import constant
 from hpinv.formulas.tree import Expr
 from hpinv.proofs.properties import Envelope, Properties
 
-_MOST_TERMS = 64
 _LARGEST_POWER = 1000
 _LARGEST_LOG = 200_000
-_ONE, _HALF = Fraction(1), Fraction(1, 2)
-_Terms = dict[Fraction, Fraction]
+_ONE = Fraction(1)
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def _shape(node: Expr, power: Fraction) -> _Shape | None:
         return _Shape(Fraction(0), value ** ball(power), unit=unit) if value > 0 else None
     if node.op == "pow" and node.args[1].op == "num":
         return _shape(node.args[0], power * node.args[1].value)
-    if node.op == "exp" and (line := _linear(node.args[0])):
+    if node.op == "exp" and (line := as_line(node.args[0])):
         return _Shape(-line[1] * power, ball(line[0] * power).exp(), unit=None if line[0] else _ONE)
     if power < 0 and (found := _inverse_power(node, -power)):
         return found
@@ -88,7 +86,7 @@ def _product(a: _Shape, b: _Shape) -> _Shape:
 
 
 def _sum(node: Expr) -> _Shape | None:
-    terms = _exponentials(node)
+    terms = as_exponentials(node)
     if terms:
         parts = [
             _Shape(-rate, ball(weight), unit=weight) if weight > 0 else None for rate, weight in terms.items()
@@ -110,12 +108,12 @@ def _plus(a: _Shape, b: _Shape) -> _Shape:
 
 def _inverse_power(node: Expr, power: Fraction) -> _Shape | None:
     """node^-power, for a line or a difference of two exponentials. Here 1/(1 - e^-z) ≤ 1 + 1/z."""
-    line = _linear(node)
+    line = as_line(node)
     if line and line[0] > 0 and line[1] > 0:
         return _Shape(Fraction(0), ball(line[0]) ** -ball(power), reach=line[0] / line[1])
     if line and not line[0] and line[1] > 0:
         return _Shape(Fraction(0), arb(1), power, 1 / line[1])
-    terms = sorted((_exponentials(node) or {}).items())
+    terms = sorted((as_exponentials(node) or {}).items())
     if len(terms) != 2:
         return None
     (slow, taken), (fast, lead) = terms
@@ -126,50 +124,6 @@ def _inverse_power(node: Expr, power: Fraction) -> _Shape | None:
         return _Shape(fast * power, ball(lead + taken) ** -ball(power), reach=reach)
     unit = _exact_power(lead, -power)
     return _Shape(fast * power, ball(lead) ** -ball(power), power, 1 / (fast - slow), unit)
-
-
-def _linear(node: Expr) -> tuple[Fraction, Fraction] | None:
-    """(a, b) if the node is a + bβ with rational a and b."""
-    if node.op in ("num", "var"):
-        return (node.value, Fraction(0)) if node.op == "num" else (Fraction(0), _ONE)
-    lines = [_linear(arg) for arg in node.args] if node.op in ("add", "mul") else [None]
-    found = [line for line in lines if line]
-    if len(found) < len(lines):
-        return None
-    if node.op == "add":
-        return sum((a for a, _ in found), Fraction(0)), sum((b for _, b in found), Fraction(0))
-    if sum(1 for _, b in found if b) > 1:
-        return None
-    return reduce(lambda u, v: (u[0] * v[0], u[0] * v[1] + u[1] * v[0]), found)
-
-
-def _exponentials(node: Expr) -> _Terms | None:
-    """{rate: weight} if the node is Σ weight · e^(rate·β), with rational numbers. No weight is zero."""
-    pairs: list[tuple[Fraction, Fraction]]
-    if node.op == "num":
-        pairs = [(Fraction(0), node.value)]
-    elif node.op in ("exp", "expm1", "sinh", "cosh") and (line := _linear(node.args[0])) and not line[0]:
-        rate = line[1]
-        pairs = {
-            "exp": [(rate, _ONE)],
-            "expm1": [(rate, _ONE), (Fraction(0), -_ONE)],
-            "sinh": [(rate, _HALF), (-rate, -_HALF)],
-            "cosh": [(rate, _HALF), (-rate, _HALF)],
-        }[node.op]
-    elif node.op in ("add", "mul"):
-        pairs = [] if node.op == "add" else [(Fraction(0), _ONE)]
-        for arg in node.args:
-            terms = _exponentials(arg)
-            if terms is None or (node.op == "mul" and len(pairs) * len(terms) > _MOST_TERMS):
-                return None
-            product = ((r + s, v * w) for r, v in pairs for s, w in terms.items())
-            pairs = [*pairs, *terms.items()] if node.op == "add" else list(product)
-    else:
-        return None
-    merged: _Terms = defaultdict(Fraction)
-    for rate, weight in pairs:
-        merged[rate] += weight
-    return {rate: weight for rate, weight in merged.items() if weight}
 
 
 def absolute(expr: Expr) -> Expr | None:

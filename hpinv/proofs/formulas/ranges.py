@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import arb, ctx
 
 from hpinv.formulas.algebra import distinct_nodes
-from hpinv.formulas.constants import Symbolic, from_expr, value
+from hpinv.formulas.constants import from_expr, value, whole
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import VAR, Expr
 
@@ -131,10 +131,10 @@ def _monotone(node: Expr, shape: _Monotone, z: Range) -> Range:
 
 
 def _power(node: Expr, base: Range, exponent: Range) -> Range:
-    a = None if node.args[1].varies else from_expr(node.args[1])
+    a = whole(node.args[1])
     if not node.args[0].varies and base.low <= 1 <= base.high:
         return Range(arb(0), arb.pos_inf()) if base.sign > 0 else _hull(arb.nan())
-    if a is None or isinstance(a, Symbolic) or a.denominator != 1:
+    if a is None:
         return _positive_power(base, exponent) if base.sign > 0 else _hull(arb.nan())
     if base.sign:
         size = _positive_power(base if base.sign > 0 else _opposite(base), exponent)

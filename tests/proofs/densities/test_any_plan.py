@@ -12,7 +12,7 @@ from hpinv.errors import ProofError
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.parse import parse
 from hpinv.plans.densities import plan_sum, planned_octaves
-from hpinv.proofs.densities.ends import never_negative, tail_of
+from hpinv.proofs.densities.end_bounds import never_negative, tail_of
 from hpinv.proofs.densities.octaves import Octaves, SumPlan
 from hpinv.proofs.densities.panels import Octave, PanelPlan
 from tests.proofs.densities.test_bounds import integrand, value

@@ -15,8 +15,8 @@ from hpinv.formulas.parse import parse
 from hpinv.plans import densities
 from hpinv.plans.densities import PanelPlanner, planned_octaves
 from hpinv.plans.formulas.ends import plan_tail
-from hpinv.proofs.densities import ends, octaves
-from hpinv.proofs.densities.discs import FormulaDiscs
+from hpinv.proofs.densities import end_bounds, octaves
+from hpinv.proofs.densities.analyticity import FormulaDiscs
 from hpinv.proofs.densities.integrand import Integrand
 from hpinv.proofs.densities.panels import Octave, Panel, PanelPlan
 from hpinv.proofs.profile import Head, Tail
@@ -247,7 +247,7 @@ def test_no_decay_is_claimed_for_a_range_that_starts_below_zero():
     ],
 )
 def test_a_tail_holds_part_by_part(text):
-    tail = ends.tail_of(parse(text), ZERO, plan_tail)
+    tail = end_bounds.tail_of(parse(text), ZERO, plan_tail)
     for x in (tail.start.max(arb(9.001)), *(tail.start * (1 + arb(k) / 8) for k in (*range(60), 800))):
         assert abs(value(text, x)) < tail.at(x) * (1 + 1e-9) < 1e9
 
@@ -258,7 +258,7 @@ def test_a_tail_holds_part_by_part(text):
 )
 def test_a_density_that_outgrows_every_power_has_no_tail(text):
     with pytest.raises(Unproved):
-        ends.tail_of(parse(text), ZERO, plan_tail)
+        end_bounds.tail_of(parse(text), ZERO, plan_tail)
 
 
 @pytest.mark.parametrize(
@@ -282,12 +282,12 @@ def test_a_head_holds_up_to_its_end_and_stops_at_the_next_point(text, between):
     ["E-1", "-1", "(E-1)^3", "1+(E-1)*exp(E)*2", "E-1e-30", "2-E-1e-30", "(E-1)^2-1e-6", "(E-1)^2-1e-70"],
 )
 def test_a_negative_part_is_noticed(text):
-    assert not ends.never_negative(parse(text), (ZERO, Fraction(2)), False, plan_tail)
+    assert not end_bounds.never_negative(parse(text), (ZERO, Fraction(2)), False, plan_tail)
 
 
 def test_the_sign_is_checked_below_zero_and_at_infinity():
-    assert not ends.never_negative(parse("E"), (-ONE, ONE), False, plan_tail)
-    assert not ends.never_negative(parse("1e9-E"), (ZERO,), True, plan_tail)
+    assert not end_bounds.never_negative(parse("E"), (-ONE, ONE), False, plan_tail)
+    assert not end_bounds.never_negative(parse("1e9-E"), (ZERO,), True, plan_tail)
 
 
 def test_a_disc_has_no_bound_across_a_kink_or_a_cut():

@@ -16,9 +16,9 @@ from hpinv.plans.formulas.sector import plan_sector
 from hpinv.proofs.formulas.abscissa import last_singularity
 from hpinv.proofs.formulas.asymptotics import Asymptotics, DecayPlan, EndPlan, end_germ, envelope, normal_form
 from hpinv.proofs.formulas.cover import Obstacle
+from hpinv.proofs.formulas.delay_series import ShortError
 from hpinv.proofs.formulas.delays import DelaySplitter
 from hpinv.proofs.formulas.sector import sector_bounds, shifted_form
-from hpinv.proofs.formulas.series import ShortError
 from hpinv.proofs.formulas.wide import WideProof
 
 NO_RADII = (arb(0), arb(-2), arb(4, 3), arb.nan(), arb.pos_inf())

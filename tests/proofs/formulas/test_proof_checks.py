@@ -19,9 +19,9 @@ from hpinv.plans.formulas.half_plane import split_delays, widest_proof
 from hpinv.plans.formulas.sector import prove_sector
 from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form
 from hpinv.proofs.formulas.cover import Obstacle
+from hpinv.proofs.formulas.delay_series import SeriesArithmetic
 from hpinv.proofs.formulas.discs import DiscEvaluator
 from hpinv.proofs.formulas.positivity import absolute, positive_facts
-from hpinv.proofs.formulas.series import SeriesArithmetic
 from tests.proofs.formulas.test_enclosures import at, number
 
 ZERO = "(sin(1)^2+cos(1)^2-1)"

@@ -9,22 +9,11 @@ from hpinv.formulas import tree
 from hpinv.formulas.algebra import distinct_nodes, substitute
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
-from hpinv.formulas.identities import IDENTITIES
+from hpinv.formulas.identities import spelled_out
 from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.tree import VAR, Expr
 from hpinv.proofs.formulas.asymptotics import normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator
-
-
-def _spelled_out(node: Expr) -> Expr:
-    """The formula in the functions that discs know, with nothing else rearranged."""
-    if not node.varies or node == VAR:
-        return node
-    if node.op == "pow" and node.args[1].varies:
-        return _spelled_out(Expr("exp", (tree.mul(node.args[1], Expr("log", node.args[:1])),)))
-    if node.op in IDENTITIES and (rewritten := IDENTITIES[node.op](*node.args)) is not None:
-        return _spelled_out(rewritten)
-    return Expr(node.op, tuple(map(_spelled_out, node.args)))
 
 
 class FormulaDiscs:
@@ -57,7 +46,7 @@ class FormulaDiscs:
         key = form, 1 << ctx.prec.bit_length()
         if key not in self._compiled:
             with precision(key[1]):
-                self._compiled[key] = DiscEvaluator(_spelled_out(form))
+                self._compiled[key] = DiscEvaluator(spelled_out(form))
         return self._compiled[key]
 
     def __call__(self, centre: arb, radius: arb) -> arb:

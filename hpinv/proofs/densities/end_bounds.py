@@ -12,7 +12,7 @@ from hpinv.balls.numbers import ball, fraction
 from hpinv.balls.precision import precision
 from hpinv.formulas import tree
 from hpinv.formulas.algebra import substitute
-from hpinv.formulas.constants import Unproved, sign
+from hpinv.formulas.constants import Unproved, sign, whole
 from hpinv.formulas.evaluate import constant
 from hpinv.formulas.local_forms import LocalForms
 from hpinv.formulas.tree import VAR, Expr
@@ -61,8 +61,8 @@ def _far_bound(expr: Expr, with_rate: bool, plan: TailPlanner) -> Tail:
             plain = tree.mul(*(factor for factor in expr.args if not _is_awkward(factor)))
             factors = (plain, *filter(_is_awkward, expr.args))
             return reduce(_product, (_far_bound(factor, with_rate, plan) for factor in factors))
-        if expr.op == "abs" or (expr.op == "pow" and _whole(expr.args[1]) in range(1, 1000)):
-            count = 1 if expr.op == "abs" else _whole(expr.args[1]) or 1
+        if expr.op == "abs" or (expr.op == "pow" and whole(expr.args[1]) in range(1, 1000)):
+            count = 1 if expr.op == "abs" else whole(expr.args[1]) or 1
             return reduce(_product, [_far_bound(expr.args[0], with_rate, plan)] * count)
         raise
 
@@ -79,12 +79,8 @@ def _steep_bound(exponent: Expr, plan: TailPlanner) -> Tail:
     return Tail(arb(1), Fraction(_STEEP), arb(0), end.region.radius)
 
 
-def _whole(expr: Expr) -> int | None:
-    return int(expr.value) if expr.op == "num" and expr.value.denominator == 1 else None
-
-
 def _is_wave(node: Expr) -> bool:
-    return node.varies and (node.op in _WAVES or (node.op == "besselj" and _whole(node.args[0]) is not None))
+    return node.varies and (node.op in _WAVES or (node.op == "besselj" and whole(node.args[0]) is not None))
 
 
 def _is_awkward(expr: Expr) -> bool:
@@ -109,7 +105,7 @@ def never_negative(expr: Expr, ends: tuple[Fraction, ...], infinite: bool, plan:
         return bool(constant(expr) >= 0)
     if expr.op in _NEVER_NEGATIVE or (expr == VAR and ends[0] >= 0):
         return True
-    if expr.op == "pow" and expr.args[1].op == "num" and (_whole(expr.args[1]) or 0) % 2 == 0:
+    if expr.op == "pow" and expr.args[1].op == "num" and (whole(expr.args[1]) or 0) % 2 == 0:
         return True  # An even power, or a root, whose principal value is only real where it is not negative.
     parts = expr.args if expr.op in ("add", "mul") else expr.args[:1] if expr.op == "pow" else ()
     if parts and all(never_negative(part, ends, infinite, plan) for part in parts):

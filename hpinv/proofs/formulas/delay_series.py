@@ -22,9 +22,9 @@ from hpinv.formulas.algebra import (
 )
 from hpinv.formulas.constants import Exact, Unproved, rough, sign, to_expr, value
 from hpinv.formulas.monomials import ONE, Monomial, rank
+from hpinv.formulas.taylor import binomial_series
 from hpinv.formulas.tree import Expr
 from hpinv.proofs.formulas.asymptotics import Asymptotics, normal_form
-from hpinv.proofs.formulas.germs import taylor
 
 #: A little more than the right half-plane.
 _HALF_PLANE = math.pi / 2 + 2**-10
@@ -131,7 +131,7 @@ class SeriesArithmetic:
             first, rest = reciprocal(lead), self._geometric(delta)
         else:
             first = unknown(normal_form(tree.power(formula(lead), to_expr(a)), self.far))
-            rest = self.composed(delta, lambda n: taylor(lambda k: (a + -k) * Fraction(1, k + 1), n))
+            rest = self.composed(delta, lambda n: binomial_series(a, n))
         return self.mul(Series({d * a: first}, arb.pos_inf(), size.raised(a)), rest)
 
     def _geometric(self, delta: Series) -> Series:

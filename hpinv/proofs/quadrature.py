@@ -28,7 +28,7 @@ def gauss_remainder(length: arb, size: arb, rho: arb, count: int) -> arb:
 
     If f is analytic and |f| ≤ size in the Bernstein ellipse ρ > 1 of [-1, 1], then n nodes err there by at
     most (64/15) size ρ^(2-2n)/(ρ² - 1) (Trefethen, Approximation Theory and Approximation Practice,
-    Theorem 19.3).
+    Theorem 19.3). A count of 0 gives the factor before ρ^(-2n).
     """
     if not rho > 1:
         return arb.pos_inf()

@@ -1,4 +1,4 @@
-"""What every verb does around its own work."""
+"""What every verb does around its own work: keywords, precision, the budget, and goals in digits."""
 
 import difflib
 import functools

@@ -60,23 +60,21 @@ def mellin(
     digits = given.sample_digits or DEFAULT_SAMPLE_DIGITS
     reserve_output(4 * count, digits)
     foresee(_work(count, 20 * digits + 200 + 3 * float(highest), bits_for(digits)))
-    prepared = x_integral(given, replace(request, whole=True, y_least=float(highest)))
-    where, integral = where or _default_points(prepared), prepared.integral
+    found = x_integral(given, replace(request, whole=True, y_least=float(highest)))
+    where, integral = where or _default_points(found), found.integral
     spend(_work(count, len(integral.terms), integral.bits), "ask for fewer points or digits")
     with precision(integral.bits):
         ys = where.balls()
     g = integral.enclose(ys)
-    with precision(integral.bits):
-        values = [z * acb(ball(integral.alpha), y).rgamma() for z, y in zip(g, ys)]
     worst = max(ys, key=lambda y: abs(y.mid()))
     gain = abs(acb(ball(integral.alpha), worst).rgamma())
     errors = integral.errors.between(worst.abs_lower(), worst.abs_upper())
     return Mellin(
-        **provenance(prepared, given, request.shift),
+        **provenance(found, given),
         budget={name: (error * gain).abs_upper() for name, error in errors.items()},
         at=where.decimals,
         g=tuple(g),
-        values=tuple(values),
+        values=tuple(integral.over_gamma(ys, g)),
     )
 
 
@@ -84,6 +82,6 @@ def _work(count: int, samples: float, bits: int) -> float:
     return limits.work(count * (samples + 60 * samples**0.5 + 1000), bits)
 
 
-def _default_points(prepared: CutIntegral) -> Points:
-    step = short_decimal((Fraction(6, 5) * prepared.y_max + 5) / _DEFAULT_POINTS, 2)
+def _default_points(found: CutIntegral) -> Points:
+    step = short_decimal((Fraction(6, 5) * found.cutoff.y_max + 5) / _DEFAULT_POINTS, 2)
     return Points(spaced(Fraction(0), _DEFAULT_POINTS * step, _DEFAULT_POINTS + 1), {})

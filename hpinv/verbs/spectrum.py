@@ -12,13 +12,17 @@ from hpinv.balls.points import Points, points
 from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
 from hpinv.errors import GoalError, InputError
+from hpinv.plans.mellin import panels
 from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, Request, request_from
+from hpinv.plans.mellin.peaks import find_peaks, grows
 from hpinv.plans.mellin.trends import DivergenceError
 from hpinv.plans.search import LN10
+from hpinv.proofs.mellin.log_grid import confidence_left
+from hpinv.proofs.mellin.synthesis import band_limited
+from hpinv.proofs.mellin.y_integral import waves
 from hpinv.reading.samples import Samples
-from hpinv.results.spectrum import Spectrum
+from hpinv.results.spectrum import Peak, Spectrum
 from hpinv.routes.mellin import majorants
-from hpinv.routes.mellin.inversion import default_points, invert_at
 from hpinv.routes.mellin.log_samples import is_logarithmic
 from hpinv.routes.mellin.x_integral import CutIntegral, provenance, x_integral
 from hpinv.routes.weights.tolerant import checked
@@ -114,42 +118,59 @@ def _energies(at: Number | Iterable[Number], goal: int | None, shift: Fraction) 
 def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
     may_fall_back = isinstance(given.origin, Samples) and not (given.stated.majorant or given.stated.sector)
     try:
-        prepared = x_integral(given, request)
+        found = x_integral(given, request)
     except DivergenceError:
         if not may_fall_back:
             raise
-        return _measured(given, where, request)
-    if may_fall_back and prepared.log_floor > _USELESS_SHARE:
-        return _measured(given, where, request)
-    if not prepared.y_max:
+        return _measured(_second_choice(given), where, request)
+    integral, cutoff = found.integral, found.cutoff
+    if may_fall_back and cutoff.log_floor > _USELESS_SHARE:
+        return _measured(_second_choice(given), where, request)
+    if not cutoff.y_max:
         raise GoalError(
             f"the errors of {given.label} are too large for any y_max to meet the tolerance: give more "
             "digits, a wider span or a finer step, or set y_max to see the balls all the same"
         )
-    majorants.check_guess(given, prepared.integral.errors.decay, prepared.hypotheses)
-    where = where or default_points(prepared, request.shift)
-    inverted = invert_at(prepared, where, request)
-    warnings = _warnings(given, prepared, inverted.grows)
+    majorants.check_guess(given, integral.errors.decay, found.hypotheses)
+    where = where or panels.default_energies(integral, cutoff)
+    goal = panels.log_allowance(integral, cutoff, request)
+    plan = panels.choose_panels(integral, cutoff, where, goal)
+    summands = waves(integral, cutoff.y_max, cutoff.window, where, plan)
+    values, budget = band_limited(summands, panels.choose_stencil(summands, goal))
+    growing = grows(summands, integral)
+    peaks = [] if growing else find_peaks(summands, integral, cutoff.window, where)
     return Spectrum(
-        **provenance(prepared, given, request.shift, warnings, nodes=inverted.nodes),
-        budget=inverted.budget,
+        **provenance(found, given, _warnings(given, found, growing), nodes=plan.order * (plan.whole + 1)),
+        budget=budget,
         at=where.decimals,
-        values=inverted.values,
-        peaks=inverted.peaks,
+        values=values,
+        peaks=tuple(Peak(*peak) for peak in peaks),
     )
 
 
-def _warnings(given: Source, prepared: CutIntegral, grows: bool) -> list[str]:
-    if grows:
+def _second_choice(given: Source) -> Source:
+    """The samples with the risk that the x-integral leaves, since their values have turned it down.
+
+    Noise that is not independent needs no split: both proofs rest on the same bound for each row.
+    """
+    samples = given.origin
+    assert isinstance(samples, Samples)
+    if samples.sigmas is None or not samples.independent:
+        return given
+    return replace(given, origin=replace(samples, confidence=confidence_left(samples.confidence)))
+
+
+def _warnings(given: Source, found: CutIntegral, growing: bool) -> list[str]:
+    if growing:
         return [
             "M(y) grows exponentially, so F has a singularity or grows in the right half-plane, and this "
             "curve says nothing about the original: try invert, or a lower shift"
         ]
-    if majorants.is_doubtful(given, decay := prepared.integral.errors.decay):
+    if majorants.is_doubtful(given, decay := found.integral.errors.decay):
         return [majorants.doubt(decay)]
-    if prepared.log_floor > _USELESS_SHARE:
+    if found.cutoff.log_floor > _USELESS_SHARE:
         return ["the errors are large even at y = 0: the budget shows which to lower"]
-    if prepared.log_share < 0:
+    if found.cutoff.log_share < 0:
         return []
     return ["y_max is past the point where the balls blow up: lower it, or leave it to be chosen"]
 

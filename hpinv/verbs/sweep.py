@@ -14,7 +14,7 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact, log_size, positive, short_decimal
 from hpinv.balls.points import points
 from hpinv.errors import GoalError, HpinvError, InputError, LimitError
-from hpinv.plans.mellin import laws
+from hpinv.plans.mellin.cutoff import kernel_width, paper_width, paper_y_max
 from hpinv.plans.mellin.parameters import parse_window
 from hpinv.proofs.hypotheses import guessed, verdict
 from hpinv.proofs.mellin.windows import Window
@@ -193,13 +193,13 @@ def _measured(run: Run, curve: _Outcome, count: _Outcome, energy: Fraction) -> R
     distance = drawable(energy - found.shift)
     stated = [run.sample_digits, run.noise and -log_size(run.noise) / math.log(10)]
     digits = min((float(m) for m in stated if m), default=0.0)
-    width = laws.kernel_width(float(found.y_max), parse_window(found.window) or Window(Fraction(0)))
+    width = kernel_width(float(found.y_max), parse_window(found.window) or Window(Fraction(0)))
     return replace(
         run,
         **{name: getattr(found, name) for name in ("alpha", "shift", "window", "y_max")},
-        y_max_law=laws.paper_y_max(digits) if digits > 0 else None,
+        y_max_law=paper_y_max(digits) if digits > 0 else None,
         resolution=distance * width,
-        resolution_law=distance * laws.paper_width(digits) if digits > 0 else None,
+        resolution_law=distance * paper_width(digits) if digits > 0 else None,
         radius=max(value.rad() for value in found.values),
         spectrum=found,
     )

@@ -1,14 +1,17 @@
-"""Choosing the window and y_max from where the balls of M blow up. Floats only: nothing here proves."""
+"""Choosing the window and y_max from where the balls of M blow up, and what the paper predicts for them."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
-from flint import acb
+from flint import acb, arb
 
-from hpinv.balls.numbers import short_decimal
+from hpinv.balls.numbers import log_size, short_decimal, total
+from hpinv.plans.mellin.parameters import Request
 from hpinv.plans.search import LN10, log_sum
+from hpinv.proofs.mellin.trapezoid import Trapezoid
 from hpinv.proofs.mellin.windows import Window
 
 SMALLEST_Y = 0.1
@@ -54,11 +57,11 @@ class Criterion:
 
     def log_share(self, log_error: Callable[[float], float], y_max: float) -> float:
         """ln of the mean radius of M under the window, relative to M(0). ``log_error`` is that of g."""
-        window, ys, gap = self.window_at(y_max), [y_max], min(0.4, y_max / 6)
+        b, ys, gap = float(self.window_at(y_max).b), [y_max], min(0.4, y_max / 6)
         while ys[-1] > 0:
             ys.append(max(0.0, ys[-1] - gap))
             gap *= 1.5
-        shapes = [window.log_estimate(y / y_max) for y in ys]
+        shapes = [_log_i0(b * math.sqrt(max(0.0, 1 - (y / y_max) ** 2))) - _log_i0(b) for y in ys]
         radii = [shape + log_error(y) - log_gamma(self.alpha, y) for shape, y in zip(shapes, ys)]
         return _log_integral(ys, radii) - _log_integral(ys, shapes) - self.log_mass + log_gamma(self.alpha, 0)
 
@@ -70,7 +73,7 @@ class Criterion:
         return -min(4 * LN10, 1 + accuracy / 3) - min(_log_amplification(self.alpha, y_max), accuracy / 5)
 
     def y_max(self, log_error: Callable[[float], float], log_flat: float | None = None) -> float:
-        """The largest y_max, that meets the tolerance; 0 if none meets a stated one.
+        """The largest y_max that meets the tolerance; 0 if none meets a stated one.
 
         If the errors are past the default tolerance from the start, it is where they have doubled.
         ``log_flat`` is the part of the error that does not fall with y, if some does.
@@ -106,3 +109,65 @@ def _log_integral(ys: list[float], logs: list[float]) -> float:
 def rounded(y_max: float) -> Fraction:
     """A short decimal for a chosen y_max."""
     return Fraction(math.floor(10 * y_max), 10) if y_max >= 2 else short_decimal(y_max, 2)
+
+
+def _log_i0(x: float) -> float:
+    return x - math.log1p(2 * math.pi * x * x / (x + 0.5)) / 2 if x > 1 else math.log1p(x * x / 4)
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """Where to cut the y-integral, and what the errors of the x-integral then come to."""
+
+    #: 0 if it was to be chosen, and no value meets the tolerance.
+    y_max: Fraction
+    window: Window
+    #: ln of the radius that the x-integral gives the output, as a share of the lowest level's peak.
+    log_share: float
+    #: The same for a y_max of zero.
+    log_floor: float
+
+
+def choose_cutoff(integral: Trapezoid, request: Request) -> Cutoff:
+    """y_max and the window, as far as the request leaves them open."""
+
+    @cache
+    def at(y: int) -> float:
+        return log_size(integral.errors.at(arb(y)))
+
+    def log_error(y: float) -> float:
+        below, above = at(math.floor(y)), at(math.ceil(y))
+        return below + (above - below) * (y % 1) if math.isfinite(above - below) else max(below, above)
+
+    criterion = Criterion(integral.alpha, request.window, log_scale(integral), request.log_tolerance)
+    log_flat = log_size(total(integral.errors.flat.values()))
+    y_max = request.y_max or rounded(criterion.y_max(log_error, log_flat))
+    reach = max(float(y_max), SMALLEST_Y)
+    share, floor = criterion.log_share(log_error, reach), at(0) - criterion.log_mass
+    return Cutoff(y_max, criterion.window_at(reach), share, floor)
+
+
+def mass(integral: Trapezoid) -> arb:
+    """About ∫|G| dx."""
+    stride = 1 + len(integral.terms) // 400
+    return (stride * total(map(abs, integral.terms[::stride]))).mid()
+
+
+def log_scale(integral: Trapezoid) -> float:
+    """About ln of the size of g: the mass, or the error if that is larger."""
+    return max(log_size(mass(integral)), log_size(total(integral.errors.flat.values())))
+
+
+def paper_y_max(digits: float) -> float:
+    """Where g(y), which falls like e^(-πy/2), has lost so many digits."""
+    return 2 / math.pi * digits * math.log(10)
+
+
+def paper_width(digits: float) -> float:
+    """ΔE / E between the first zeros of a peak, for many digits and a sharp cut (Eq. 3.7)."""
+    return 2 * math.pi / paper_y_max(digits)
+
+
+def kernel_width(y_max: float, window: Window) -> float:
+    """ΔE / E between the kernel's first zeros, which lie at y_max · ln(E/E₀) = ±√(π² + b²)."""
+    return 2 * math.sinh(min(math.hypot(math.pi, window.b) / y_max, 700))

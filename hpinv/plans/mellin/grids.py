@@ -1,7 +1,7 @@
 """Choosing α, the grid and the tapers. A poor choice costs width or time, never containment."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,14 +10,13 @@ from flint import arb
 from hpinv.balls.numbers import log_size, short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
-from hpinv.plans.mellin.cutoff import log_gamma
-from hpinv.plans.mellin.parameters import Request
+from hpinv.plans.mellin.cutoff import Criterion, log_gamma
+from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, Request
 from hpinv.plans.mellin.trends import DivergenceError
-from hpinv.plans.search import FARTHEST, LN2, first_true
+from hpinv.plans.search import FARTHEST, LN2, LN10, first_true
 from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.log_grid import Grid, Taper
-from hpinv.proofs.mellin.trapezoid import taper_orders
 
 #: Each error that more samples can lower is planned at this share of the one that they cannot.
 _LOG_SHARE = math.log(0.03)
@@ -111,7 +110,9 @@ def choose_span(
     """(ln β at each end, the tapers). An end is tapered if that makes it shorter."""
     middle, goal = _middle(decay), targets.flat + _LOG_SHARE
     ends, strengths = [], []
-    for side, tail, order in zip((-1, 1), (terms.left_tail, terms.right_tail), taper_orders(decay, alpha)):
+    for side, tail, order in zip(
+        (-1, 1), (terms.left_tail, terms.right_tail), terms.taper_orders(decay, alpha)
+    ):
 
         def end(strength: arb, side: int = side, tail: Callable[..., arb] = tail) -> int:
             def small(outward: int) -> bool:
@@ -163,3 +164,42 @@ def choose_grid(
     else:
         left, right, taper = log_size(request.span[0]), log_size(request.span[1]), Taper()
     return grid_between(left, right, per_octave, stride), taper
+
+
+def inversion_targets(
+    decay: Decay, request: Request, criterion: Criterion, digits: int, noise: Fraction | None
+) -> Targets:
+    """The errors to plan for, where g is wanted for an inversion from samples of so many digits."""
+    alpha, log_mass = criterion.alpha, criterion.log_mass
+    flat = log_mass - digits * LN10
+    if noise is not None:
+        flat = max(flat, noise_floor(decay, alpha, request.shift, noise))
+    flat = min(flat, log_mass - LN10)
+    y_max = float(request.y_max or max(1.0, criterion.y_max(lambda _: flat)))
+    if request.whole:
+        falling = max(flat, log_mass - 3 * DEFAULT_DIGITS * LN10) - log_gamma(alpha, 0)
+        return Targets(flat, falling, 1.2 * y_max + 5)
+    share, enough = criterion.log_share(lambda _: flat, y_max), request.log_enough
+    if request.y_max is not None and share < enough:
+        flat, share = flat + enough - share, enough
+    return Targets(flat, min(share, -2 * LN10) + log_mass - log_gamma(alpha, 0), y_max + 1)
+
+
+def grid_for_moments(
+    decay: Decay, exponents: Sequence[Fraction], request: Request, digits: int, noise: Fraction | None
+) -> Grid:
+    """One grid, with no taper, that serves the smallest and the largest exponent.
+
+    For a guess it is twice as fine, so that it shows g(y) until that has sunk into its errors.
+    """
+    spans, per_octave = [], 1
+    for a in {min(exponents), max(exponents)}:
+        flat = log_size(decay.axis.integral(a)) - digits * LN10 - 2
+        if noise is not None:
+            flat = max(flat, noise_floor(decay, a, request.shift, noise))
+        targets = Targets(flat, flat - log_gamma(a, 0) - 1e4 * digits, 0.0)
+        grid, _ = choose_grid(decay, a, request, targets, noise is not None)
+        spans += [float(grid.step()) * j for j in (grid.first, grid.first + grid.count)]
+        per_octave = max(per_octave, grid.per_octave)
+    fineness = 2 if decay.ground.basis == "guessed" else 1
+    return grid_between(min(spans), max(spans), fineness * per_octave, 1)

@@ -1,4 +1,4 @@
-"""What a user asks of the x-integral, and the digits of each sample that this calls for."""
+"""The keywords of the band-limited verbs go in, and come out checked and exact."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from hpinv.balls.numbers import (
 )
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
+from hpinv.plans.search import LN10
 from hpinv.proofs.mellin.windows import Window
 
 #: The digits of each sample, where neither they nor y_max are given.
@@ -45,6 +46,11 @@ class Request:
     y_least: float = 0.0
     #: What to ask for instead, if the samples are past the budget of work.
     remedy: str = "ask for fewer digits or a lower y_max, or an alpha further inside its range"
+
+    @property
+    def log_enough(self) -> float:
+        """``log_tolerance``, or its default."""
+        return -DEFAULT_DIGITS * LN10 if self.log_tolerance is None else self.log_tolerance
 
     def check_suits_fixed_samples(self) -> None:
         if self.step is not None or self.span is not None:

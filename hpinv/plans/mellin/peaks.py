@@ -1,15 +1,19 @@
 """The maxima of the curve that neither ringing nor the error band explains. Floats only: estimates."""
 
 import math
-from fractions import Fraction
 from typing import Any
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.numbers import ball, log_size, total
+from hpinv.balls.points import Points
+from hpinv.balls.precision import LOW
+from hpinv.plans.mellin.cutoff import mass
+from hpinv.plans.mellin.panels import log_energies
+from hpinv.proofs.mellin.trapezoid import Trapezoid
 from hpinv.proofs.mellin.windows import Window
-from hpinv.proofs.mellin.y_integral import Waves
-from hpinv.results.spectrum import Peak
+from hpinv.proofs.mellin.y_integral import Waves, xi_range
+from hpinv.proofs.quadrature import gauss_rule
 
 _MOST_CELLS = 400_000
 _MOST_EXTREMES = 3000
@@ -55,21 +59,32 @@ class _Curve:
         return (whole.sum(axis=1) + rest).real
 
 
-def find_peaks(
-    waves: Waves, alpha: Fraction, window: Window, shift: Fraction, xi: tuple[float, float], centre: float
-) -> tuple[Peak, ...]:
-    """The peaks with ln(E - shift) between ``xi``. Those near ``centre`` count as sources of ringing."""
+def grows(waves: Waves, integral: Trapezoid) -> bool:
+    """Whether M grows with y, far past its size at zero."""
+    usual = (
+        mass(integral) * ball(integral.alpha).rgamma() * waves.y_max + total(waves.errors.values()).upper()
+    )
+    return bool(waves.size > usual * (1 + waves.y_max) ** 4)
+
+
+def find_peaks(waves: Waves, integral: Trapezoid, window: Window, at: Points) -> list[tuple[float, float]]:
+    """(E, height) of the peaks among the energies. The lowest level counts as a source of ringing."""
     import numpy as np
 
+    alpha, shift, centre = integral.alpha, integral.shift, log_energies(integral)[0]
+    xi = list(map(float, xi_range(at, shift)))
     if not (waves.size > 0 and waves.size.is_finite()) or xi[1] <= xi[0]:
-        return ()
+        return []
     curve, origin, tilt = _Curve(waves), float(waves.origin), float(alpha - 1)
     floor = float(sum(waves.errors.values()) / waves.size.upper()) + 1e-13
     margin = 2 * math.hypot(math.pi, float(window.b)) / curve.y_max
     low, high = max(xi[0], centre - 50) - margin, min(xi[1], centre + 200) + margin
     us, values = curve.on_grid(min(low, centre - 2 - margin) + origin, max(high, centre + margin) + origin)
     with np.errstate(all="ignore"):
-        edge = float(waves.edge / waves.size.upper())
+        weight = gauss_rule(len(waves.rest), LOW)[1][-1] * (waves.y_max - curve.full.shape[1] * waves.width)
+        edge = abs(curve.rest[-1]) / max(
+            float(weight), 1e-300
+        )  # About |W M| at y_max, which sets the ringing.
         found = _standing_out(us, values, tilt, (floor, edge), curve.y_max, float(window.b))
         places, most = us[found], us[1] - us[0]
         for _ in range(3):  # Newton's method on the derivative of e^(tilt·u) times the sum.
@@ -82,8 +97,8 @@ def find_peaks(
             height = (ball(alpha - 1) * place).exp() * waves.size.upper() * float(value) / arb.pi()
             energy = place.exp() + ball(shift)
             if abs(log_size(height)) < _LOG_RANGE and abs(log_size(place.exp() + abs(energy))) < _LOG_RANGE:
-                peaks.append(Peak(float(energy), float(height)))
-    return tuple(peaks)
+                peaks.append((float(energy), float(height)))
+    return peaks
 
 
 def _standing_out(

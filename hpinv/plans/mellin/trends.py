@@ -1,4 +1,4 @@
-"""A few samples go in, and a guess at the bounds on F comes out. It proves nothing."""
+"""What a few samples suggest: where to look next, which to use, and a guess at the bounds on F."""
 
 import math
 from fractions import Fraction
@@ -8,8 +8,10 @@ from flint import arb
 from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
-from hpinv.proofs.mellin.envelopes import Row
+from hpinv.plans.search import LN2
+from hpinv.proofs.mellin.envelopes import Row, bounds_positive, has_power_tail, least_rate
 from hpinv.proofs.profile import Head, Profile, Tail
+from hpinv.proofs.properties import Properties
 
 #: A guessed power law is no steeper than this.
 _STEEPEST_POWER = 1000
@@ -77,3 +79,47 @@ def past_lowest_level(shift: Fraction, where: str = "") -> InputError:
         f"the shifted transform grows with beta: the shift, {exact_text(shift)}, passes the lowest "
         f"level{where}; choose a shift (--shift) below that level"
     )
+
+
+def looks_positive(rows: list[Row]) -> bool:
+    """Whether the rows are positive and fall, as far as their errors tell."""
+    return not any(later.value < 0 or later.value > earlier.value for earlier, later in zip(rows, rows[1:]))
+
+
+def useful_rows(rows: list[Row], known: Properties, shift: Fraction) -> list[Row]:
+    """Late rows that show only their errors would keep a stated tail from taking over."""
+    if not has_power_tail(known, shift):
+        return rows
+    last = max((j for j, row in enumerate(rows) if row.clear), default=len(rows))
+    return rows[: next((j + 1 for j in range(last, len(rows)) if rows[j].beta > 2 * rows[last].beta), None)]
+
+
+def first_octave(known: Properties, shift: Fraction) -> int:
+    """The octave of β at which to start sampling."""
+    if known.near_zero is None:
+        return 0
+    edge = round(log_size(known.near_zero.edge) / LN2)
+    if known.gap is not None and known.gap > max(shift, Fraction(0)):
+        return min(edge, -round(log_size(known.gap - shift) / LN2))
+    return edge
+
+
+def log_tail_start(known: Properties, shift: Fraction) -> float:
+    """About the ln β from which the statements make the shifted transform fall, if they bound it."""
+    if not bounds_positive(known, shift):
+        return -math.inf
+    rate = least_rate(known, shift)
+    return -log_size(rate) if rate or known.near_infinity is None else log_size(known.near_infinity.edge)
+
+
+def is_settled(*rows: Row) -> bool:
+    """Whether three rising rows lie on a power of β, or are all lost in their errors."""
+    return is_steady(*rows) or not any(row.clear for row in rows)
+
+
+def is_steady(a: Row, b: Row, c: Row) -> bool:
+    """Whether three rising rows lie on a power of β, as far as their errors tell."""
+    if not (a.clear and b.clear and c.clear):
+        return False
+    blur = sum(float(row.value.rad() / abs(row.value.mid())) for row in (a, b, c)) * 4 / LN2
+    return abs(slope(a, b) - slope(b, c)) < 0.02 + blur

@@ -14,32 +14,26 @@ from hpinv.plans.mellin.parameters import Request
 from hpinv.plans.search import log_sum
 from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.log_grid import GridSamples, Taper, thinned
-from hpinv.proofs.mellin.trapezoid import Trapezoid, trapezoid
-
-_MOST_CUTS = 1500
+from hpinv.proofs.mellin.log_grid import GridSamples, cuts
+from hpinv.proofs.mellin.trapezoid import Cut
 
 
-def from_samples(samples: GridSamples, decay: Decay, request: Request) -> Trapezoid:
-    choices = [request.alpha] if request.alpha else _alpha_choices(decay)
-    best, best_score = (choices[0], len(samples.beta)), -1.0
-    for alpha in choices:
-        count, log_error, log_mass = best_cut(samples, decay, alpha, request.shift)
+def sharpest_cut(samples: GridSamples, decay: Decay, exponents: list[Fraction], request: Request) -> Cut:
+    """The exponent and the last sample that give about the sharpest curve."""
+    best, best_score = Cut(exponents[0], len(samples.beta) - 1), -1.0
+    for alpha in exponents:
+        cut, log_error, log_mass = best_cut(samples, decay, alpha, request.shift)
         criterion = Criterion(alpha, request.window, max(log_mass, log_error), request.log_tolerance)
-        score = _sharpness(criterion, decay, samples.step, log_error) if len(choices) > 1 else 0
+        score = _sharpness(criterion, decay, samples.step, log_error) if len(exponents) > 1 else 0
         if score > 1.2 * best_score:
-            best, best_score = (alpha, count), score
-    kept = samples.head(best[1], plans=len(choices) * len(cuts(len(samples.beta))))
-    return trapezoid(kept, decay, best[0], request.shift, Taper())
+            best, best_score = cut, score
+    return best
 
 
 def best_cut(
     samples: GridSamples, decay: Decay, alpha: Fraction, shift: Fraction
-) -> tuple[int, float, float]:
-    """(how many samples to keep, ln of the error in g, ln ∫|G|): later ones add more than the tail.
-
-    The last sample kept is one of ``cuts``.
-    """
+) -> tuple[Cut, float, float]:
+    """(where to stop, ln of the error in g, ln ∫|G|): later samples add more than the tail."""
     indices, step = cuts(len(samples.beta)), samples.step
     left = log_size(terms.left_tail(decay.axis, alpha, step, samples.beta[0] / step.exp()))
     sums = list(_running_sums(samples, indices, alpha, shift))
@@ -54,13 +48,8 @@ def best_cut(
         stride = 1 + (high - low) // 8
         best = min(range(high, low - 1, -stride), key=error)
         if stride == 1:
-            return indices[best] + 1, error(best), sums[best][1]
+            return Cut(alpha, indices[best]), error(best), sums[best][1]
         low, high = max(low, best - stride), min(high, best + stride)
-
-
-def cuts(count: int) -> list[int]:
-    """The indices at which so many samples may be cut off."""
-    return thinned(count, _MOST_CUTS)
 
 
 def _running_sums(
@@ -84,7 +73,7 @@ def _log_add(a: float, b: float) -> float:
     return max(a, b) + math.log1p(math.exp(-abs(a - b))) if math.isfinite(a - b) else max(a, b)
 
 
-def _alpha_choices(decay: Decay) -> list[Fraction]:
+def alpha_choices(decay: Decay) -> list[Fraction]:
     """The exponents that fixed samples may choose among, the usual one first."""
     rooms = (Fraction(1), Fraction(1, 2), Fraction(3, 2), Fraction(2), Fraction(3), Fraction(4))
     return list(dict.fromkeys(plan.alpha_above(decay, room) for room in rooms))

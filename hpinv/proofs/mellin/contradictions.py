@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, widen
+from hpinv.balls.numbers import ball
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import beta_text
 from hpinv.errors import ContradictionError
@@ -13,10 +13,11 @@ from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.parse import parse
 from hpinv.proofs.mellin.log_grid import GridSamples
 from hpinv.proofs.mellin.trapezoid import Trapezoid
+from hpinv.proofs.noise import with_gaussian_noise
 from hpinv.proofs.properties import Properties
-from hpinv.reading.samples import gaussian_factor
 
-_PROBES = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 0.19, 1 / 4, 0.31, 0.38, 0.44, 0.49)
+#: Where g is tested, as shares of the period of the trapezoid sum.
+_PLACES = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 0.19, 1 / 4, 0.31, 0.38, 0.44, 0.49)
 #: Noise alone sets off an error less often than this.
 FALSE_ALARM = Fraction(1, 10**6)
 
@@ -26,10 +27,8 @@ def check_samples(samples: GridSamples, stated: Properties) -> None:
     if stated == Properties():
         return
     with precision(samples.bits):
-        values = samples.values
-        if samples.noise is not None:
-            z = gaussian_factor(len(values), FALSE_ALARM)
-            values = [widen(value, z * sigma) for value, sigma in zip(values, samples.noise.sigmas)]
+        sigmas = samples.noise.sigmas if samples.noise else None
+        values = with_gaussian_noise(samples.values, sigmas, FALSE_ALARM)
         check_values(samples.beta, values, stated)
 
 
@@ -74,9 +73,9 @@ def _contradiction(what: str, beta: arb, how: str) -> ContradictionError:
 
 
 def excess(integral: Trapezoid) -> float | None:
-    """A y at which the computed g(y) is provably larger than the hypotheses allow, if probes find one."""
+    """A y at which the computed g(y) is provably larger than the hypotheses allow, if one is found."""
     period = 2 * arb.pi() / integral.step
-    ys = [(period * share).mid() for share in _PROBES]
+    ys = [(period * share).mid() for share in _PLACES]
     for y, value in zip(ys, integral.sums(ys)):
         if abs(value) > 2 * integral.errors.at(y) + integral.errors.decay.bound(integral.alpha, y):
             return float(y)

@@ -12,10 +12,12 @@ from functools import cached_property
 from flint import arb
 
 from hpinv.balls.numbers import ball
+from hpinv.proofs.hypotheses import Hypothesis
 from hpinv.proofs.profile import Profile, Sector
 
 #: 1/Γ has its maximum on the positive axis, which is below this, at a point below 3/2.
 _LARGEST_RGAMMA = 1.13
+_GUESSED = Hypothesis("the bounds on F are guessed")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Decay:
 
     axis: Profile
     sector: Sector | None = None
+    #: Why the bounds hold. They count as guessed, unless a proof has made them.
+    ground: Hypothesis = _GUESSED
     _integrals: dict[tuple[int, int], arb] = field(default_factory=dict, compare=False)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Profiles of the shifted transform from hypotheses and samples: proved from those, or else guessed."""
+"""Bounds on the shifted transform at every β, from statements about it and from a few samples."""
 
 import math
 from fractions import Fraction
@@ -6,17 +6,24 @@ from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, log_size, widen
+from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import precision
-from hpinv.proofs.mellin.log_grid import GridSamples, thinned
+from hpinv.errors import ProofError
+from hpinv.proofs.hypotheses import proved
+from hpinv.proofs.mellin.decay import Decay
+from hpinv.proofs.mellin.log_grid import PROFILE_SHARE, GridSamples, thinned
+from hpinv.proofs.noise import with_gaussian_noise
 from hpinv.proofs.profile import Head, Profile, Sector, Tail
 from hpinv.proofs.properties import Envelope, Properties
-from hpinv.reading.samples import gaussian_factor
 
 #: A tail's rate is lowered until rate·β is at most this where it starts, so that e^(rate·β) is a narrow ball.
 _LARGEST_EXPONENT = 2**40
 #: So many octaves of steps follow an exponential down.
 _RUNGS = 30
+_MOST_ROWS = 400
+#: The union bound over the samples that ``octave_rows`` makes covers so many octaves.
+_MOST_OCTAVES = 3840
+(_PROVED,) = proved("the bounds on F follow from its form, or from what is stated")
 
 
 class Row(NamedTuple):
@@ -31,25 +38,65 @@ class Row(NamedTuple):
         return bool(abs(self.value.mid()) > 3 * self.value.rad())
 
 
+def rows_of(samples: GridSamples, shift: Fraction) -> list[Row]:
+    """Some of the samples of a fixed grid. They hold together, but for the profile's share of the risk."""
+    indices = thinned(len(samples.beta), _MOST_ROWS)
+    with precision(samples.bits):
+        values = [samples.values[j] for j in indices]
+        if (noise := samples.noise) is not None:
+            sigmas = [noise.sigmas[j] for j in indices]
+            values = with_gaussian_noise(values, sigmas, PROFILE_SHARE * noise.failure)
+        return _shifted([samples.beta[j] for j in indices], values, shift)
+
+
+def octave_rows(
+    betas: list[arb], values: list[arb], sigmas: list[arb] | None, confidence: Fraction, shift: Fraction
+) -> list[Row]:
+    """Rows from calls an octave apart. They hold together with those of any other octaves that are called."""
+    failure = PROFILE_SHARE * (1 - confidence) * len(values) / _MOST_OCTAVES
+    return _shifted(betas, with_gaussian_noise(values, sigmas, failure), shift)
+
+
+def _shifted(betas: list[arb], values: list[arb], shift: Fraction) -> list[Row]:
+    return [Row(beta, value * (ball(shift) * beta).exp()) for beta, value in zip(betas, values)]
+
+
+def positive_decay(rows: list[Row], known: Properties, shift: Fraction) -> Decay:
+    """The bounds for a positive measure, from any choice of rows."""
+    if not bounds_positive(known, shift):
+        raise ProofError("samples bound only a positive measure, with envelopes at both ends")
+    return Decay(positive_profile(rows, known, shift), ground=_PROVED)
+
+
+def sector_decay(sector: Sector) -> Decay:
+    """The bounds in a sector that is proved or stated."""
+    return Decay(sector.axis, sector, _PROVED)
+
+
+def majorized_decay(majorant: Decay) -> Decay:
+    """The bounds for any measure below a positive one. They need the majorant on the real axis only."""
+    return Decay(majorant.axis, ground=majorant.ground)
+
+
+def bounds_positive(known: Properties, shift: Fraction) -> bool:
+    """Whether the statements let samples bound the shifted transform everywhere."""
+    return known.positive and known.near_zero is not None and has_tail(known, shift)
+
+
 def has_tail(known: Properties, shift: Fraction) -> bool:
     """Whether the hypotheses bound the shifted transform of a positive measure at infinity."""
-    return _has_power_tail(known, shift) or (known.gap is not None and known.gap > shift)
+    return has_power_tail(known, shift) or (known.gap is not None and known.gap > shift)
 
 
-def _has_power_tail(known: Properties, shift: Fraction) -> bool:
+def has_power_tail(known: Properties, shift: Fraction) -> bool:
+    """Whether an envelope at infinity does so."""
     return known.near_infinity is not None and known.near_infinity.power >= 0 and shift <= 0
 
 
-def _least_rate(known: Properties, shift: Fraction) -> Fraction:
+def least_rate(known: Properties, shift: Fraction) -> Fraction:
     """How far the support lies above the shift, given ``has_tail``. A bounded F has none below zero."""
     floors = [] if known.gap is None else [known.gap]
-    return max(floors + [Fraction(0)] * _has_power_tail(known, shift)) - shift
-
-
-def log_tail_start(known: Properties, shift: Fraction) -> float:
-    """About the ln β from which the hypotheses, given ``has_tail``, make the shifted transform fall."""
-    rate = _least_rate(known, shift)
-    return -log_size(rate) if rate or known.near_infinity is None else log_size(known.near_infinity.edge)
+    return max(floors + [Fraction(0)] * has_power_tail(known, shift)) - shift
 
 
 def positive_profile(rows: list[Row], known: Properties, shift: Fraction) -> Profile:
@@ -59,12 +106,12 @@ def positive_profile(rows: list[Row], known: Properties, shift: Fraction) -> Pro
     so each sample bounds F from there on. Between samples, ln F is convex.
     """
     assert known.near_zero is not None
-    rate = ball(_least_rate(known, shift)).lower()
+    rate = ball(least_rate(known, shift)).lower()
     size, power, edge = known.near_zero
     end = ball(edge).lower().min(rows[0].beta.lower())
     head = Head(ball(size) * (ball(max(shift, Fraction(0))) * end).exp(), power, end)
     edges, heights = [end], [head.at(end).upper()]
-    for beta, value in _before_the_noise(rows) if _has_power_tail(known, shift) else rows:
+    for beta, value in rows:
         if beta.upper() > edges[-1]:
             carried = heights[-1] * (-rate * (beta.upper() - edges[-1])).exp()
             for place, height in _chord(
@@ -72,19 +119,13 @@ def positive_profile(rows: list[Row], known: Properties, shift: Fraction) -> Pro
             ):
                 edges.append(place)
                 heights.append(height)
-    if known.near_infinity is not None and _has_power_tail(known, shift) and (shift or not rate > 0):
+    if known.near_infinity is not None and has_power_tail(known, shift) and (shift or not rate > 0):
         tail = _power_tail(known.near_infinity, shift, edges[-1], heights[-1])
         if not rate > 0 or (tail.power > 0 and rate * tail.start < 1):
             return Profile(head, (*edges, tail.start), tuple(heights), tail)
     gentle = rate.min(_LARGEST_EXPONENT / edges[-1]).lower()
     tail = Tail(heights[-1] * (gentle * edges[-1]).exp(), Fraction(0), gentle, edges[-1])
     return Profile(head, tuple(edges), tuple(heights[:-1]), tail)
-
-
-def _before_the_noise(rows: list[Row]) -> list[Row]:
-    """Late rows that show only their errors would keep a stated tail from taking over."""
-    last = max((j for j, row in enumerate(rows) if row.clear), default=len(rows))
-    return rows[: next((j + 1 for j in range(last, len(rows)) if rows[j].beta > 2 * rows[last].beta), None)]
 
 
 def _power_tail(envelope: Envelope, shift: Fraction, last: arb, height: arb) -> Tail:
@@ -134,16 +175,3 @@ def _joined(near: Envelope, far: Envelope, rate: arb) -> Profile:
     between = inner.union(outer)
     last = head.at(between).max(tail.size * between ** -ball(far.power)) * (-rate * inner).upper().exp()
     return Profile(head, (*edges, outer), tuple(height.upper() for height in (*heights, last)), tail)
-
-
-def rows_of(samples: GridSamples, shift: Fraction) -> list[Row]:
-    """Some of the samples of a fixed grid."""
-    indices = thinned(len(samples.beta))
-    with precision(samples.bits):
-        values = [samples.values[j] for j in indices]
-        if samples.noise is not None:
-            z = gaussian_factor(len(indices), samples.noise.failure)
-            values = [widen(value, z * samples.noise.sigmas[j]) for value, j in zip(values, indices)]
-        return [
-            Row(samples.beta[j], v * (ball(shift) * samples.beta[j]).exp()) for j, v in zip(indices, values)
-        ]

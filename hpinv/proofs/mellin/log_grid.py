@@ -1,14 +1,19 @@
-"""Samples on a logarithmic grid: drawn from a source that can be called, or found among fixed samples."""
+"""Samples on a logarithmic grid: how far each β is from its place, and how the risk of noise is shared."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.nodes import Node
+from hpinv.balls.nodes import Node, abscissas
+from hpinv.balls.numbers import ball
+from hpinv.balls.precision import LOW, precision
 
-_MOST_ROWS = 400
+#: The shares of the permitted failures that go to the profile from samples, and to the trapezoid sum.
+PROFILE_SHARE, SUM_SHARE = Fraction(1, 2), Fraction(1, 4)
+_MOST_CUTS = 1500
 
 
 class Grid(NamedTuple):
@@ -37,11 +42,10 @@ class Taper:
 
 
 class Noise(NamedTuple):
-    """Independent Gaussian noise, the probability that its bound may fail, and the plans it must cover."""
+    """Independent Gaussian noise, and the probability with which a whole result may fail."""
 
     sigmas: list[arb]
     failure: Fraction
-    plans: int
 
 
 @dataclass(frozen=True)
@@ -57,17 +61,41 @@ class GridSamples:
     noise: Noise | None
     bits: int
 
-    def head(self, count: int, plans: int) -> "GridSamples":
-        """The first samples only: a choice that the data made among so many ``plans``."""
-        noise = self.noise and Noise(self.noise.sigmas[:count], self.noise.failure, plans)
-        return replace(self, beta=self.beta[:count], values=self.values[:count], noise=noise)
+
+def with_rounding(betas: list[arb], jitter: Fraction) -> list[arb]:
+    """Balls for the β that a function was given, whose logarithms are within ``jitter`` of these."""
+    spread = arb(1, ball(jitter).expm1().upper())
+    return [beta * spread for beta in betas] if jitter else betas
 
 
-def failure_share(confidence: Fraction) -> Fraction:
-    """Half of the permitted failures go to the envelope that samples give, and half to the sum."""
-    return (1 - confidence) / 2
+def on_grid(grid: Grid, values: list[arb], jitter: Fraction, noise: Noise | None, bits: int) -> GridSamples:
+    """The values of a function that was called at the grid's nodes."""
+    with precision(bits):
+        beta, step = with_rounding(abscissas(grid.nodes()), jitter), grid.step()
+        return GridSamples(step * grid.first, step, beta, values, ball(jitter).upper(), noise, bits)
 
 
-def thinned(count: int, most: int = _MOST_ROWS) -> list[int]:
-    """The indices of a few hundred of so many samples, with the first and the last."""
+def near_grid(beta: list[arb], values: list[arb], noise: Noise | None, bits: int) -> GridSamples:
+    """Fixed samples, with their largest distance from the even grid through the first and the last."""
+    with precision(bits):
+        xs = [b.log() for b in beta]
+        origin, step = xs[0].mid(), ((xs[-1] - xs[0]) / (len(xs) - 1)).mid()
+        offsets = [x - origin - j * step for j, x in enumerate(xs)]
+    with precision(LOW):
+        jitter = reduce(arb.max, map(arb.abs_upper, offsets))
+    return GridSamples(origin, step, beta, values, jitter, noise, bits)
+
+
+def confidence_left(confidence: Fraction) -> Fraction:
+    """The confidence that another proof needs, if the noisy values choose between it and the x-integral."""
+    return 1 - (1 - confidence) * (1 - PROFILE_SHARE - SUM_SHARE)
+
+
+def thinned(count: int, most: int) -> list[int]:
+    """The indices of about ``most`` of so many samples, with the first and the last."""
     return sorted({*range(0, count, 1 + count // most), count - 1})
+
+
+def cuts(count: int) -> list[int]:
+    """The indices of the samples that may be the last one kept."""
+    return thinned(count, _MOST_CUTS)

@@ -1,49 +1,53 @@
-"""The real part of a sum of waves at many points: directly, or interpolated from one DFT an offset."""
+"""The paper's Eq. 2.10, cut at y_max: a sum of waves goes in, and balls at the energies come out."""
 
 import math
-from collections import defaultdict
 from operator import add, mul
+from typing import NamedTuple
 
-from flint import acb, acb_mat, arb, arb_mat, arb_poly
+from flint import acb, acb_mat, arb
 
-from hpinv import limits
-from hpinv.balls.numbers import log_size, widen
+from hpinv.balls.numbers import ball, total, widen
 from hpinv.balls.precision import precision
+from hpinv.errors import ProofError
 from hpinv.progress import progress
-from hpinv.proofs.interpolation import lagrange_basis
+from hpinv.proofs.interpolation import REACH, interpolate, lagrange_remainder, nearest_centre
 from hpinv.proofs.mellin.phases import turn, turns
 from hpinv.proofs.mellin.y_integral import Waves
-from hpinv.work import spend
 
-#: One polynomial serves so many cells of the grid on each side of its centre.
-_HALF_GROUP = 4
-#: The grid's step is at most this over y_max.
-_COARSEST = 0.85
 _POINTS_AT_ONCE = 128
 
 
-def real_parts(waves: Waves, xis: list[arb], log_goal: float) -> list[arb]:
-    """A ball for Re Σ c e^(i(ξ + origin)y) at each ξ, no more than about e^log_goal wider than need be."""
-    count, panels = len(waves.offsets), len(waves.full[0]) if waves.full else 0
-    direct = len(xis) * (count * (panels + 100) + 15 * panels + 300)
-    length = 2 ** math.ceil(math.log2(2 * math.pi * float(waves.y_max / waves.width) / _COARSEST + 1))
-    spacing = 2 * math.pi / length / float(waves.width)
-    degree = _degree(spacing * float(waves.y_max), log_goal - log_size(waves.size))
+class Stencil(NamedTuple):
+    """Interpolation through 2·half + 1 points of a grid in ξ, on which a DFT of this length gives the sum."""
+
+    length: int
+    half: int
+
+
+def band_limited(waves: Waves, stencil: Stencil | None) -> tuple[tuple[arb, ...], dict[str, arb]]:
+    """Balls for C_Y = E^(α-1)/π · Re ∫ at each energy, and the widest one's errors by cause."""
+    with precision(waves.bits + math.ceil(math.log2(1 + abs(float(waves.origin))))):
+        sums = real_parts(waves, stencil)
+        tilt, error, pi = ball(waves.alpha - 1), total(waves.errors.values()).upper(), arb.pi()
+        scales = [(tilt * xi).exp() / pi for xi in waves.xis]
+        values = tuple(scale * widen(value, error) for scale, value in zip(scales, sums))
+        worst = max(range(len(values)), key=lambda i: values[i].rad())
+        rounding = (scales[worst] * sums[worst]).rad()
+    budget = {name: (term * scales[worst]).abs_upper() for name, term in waves.errors.items()}
+    return values, {**budget, "rounding": rounding}
+
+
+def real_parts(waves: Waves, stencil: Stencil | None) -> list[arb]:
+    """A ball for Re Σ c e^(i(ξ + origin)y) at each ξ: interpolated, or with no stencil summed directly."""
     with precision(waves.bits):
-        us = [xi + waves.origin for xi in xis]
-    groups = defaultdict(list)
-    for index, u in enumerate(us):
-        groups[round(float(u) / spacing / (2 * _HALF_GROUP))].append(index)
-    cells = min(len(groups) * (degree + 1), (max(groups) - min(groups)) * 2 * _HALF_GROUP + degree + 1)
-    shared = (
-        count * (12 * length + 30 * cells)
-        + (len(groups) + 20 * degree) * degree**2
-        + len(xis) * (100 + degree)
-    )
-    spend(limits.work(min(direct, shared), waves.bits), "ask for fewer points or digits")
-    if direct <= shared:
+        us = [xi + waves.origin for xi in waves.xis]
+    if stencil is None:
         return _direct(waves, us)
-    return _interpolated(waves, us, groups, length, degree)
+    values = _interpolated(waves, us, *stencil)
+    missed = [index for index, value in enumerate(values) if not value.is_finite()]
+    for index, value in zip(missed, _direct(waves, [us[i] for i in missed]) if missed else ()):
+        values[index] = value
+    return values
 
 
 def _direct(waves: Waves, us: list[arb]) -> list[arb]:
@@ -63,54 +67,17 @@ def _direct(waves: Waves, us: list[arb]) -> list[arb]:
     return result
 
 
-def _log_remainder(phase: float, degree: int) -> float:
-    """About ln of ``interpolation_error`` for Σ|c| = 1."""
-    half = degree // 2
-    product = math.lgamma(half + _HALF_GROUP + 2) + math.lgamma(max(1, half - _HALF_GROUP + 1))
-    return (degree + 1) * math.log(phase) + product - math.lgamma(degree + 2)
-
-
-def _degree(phase: float, log_goal: float) -> int:
-    degree = 2 * _HALF_GROUP + 2
-    while _log_remainder(phase, degree) > log_goal and degree < 100_000:
-        degree += 2
-    return degree
-
-
-def interpolation_error(size: arb, phase: arb, degree: int) -> arb:
-    """The error of interpolation at the integers up to ±degree/2, for |t| ≤ half a group + ½.
-
-    The function is Σ c e^(iωt), with Σ|c| ≤ size and |ω| ≤ phase, so its n-th derivative is at most
-    size·phase^n. For such t, with m = degree/2 and r = half a group + 1, Π|t - j| ≤ (m + r)! (m - r + 1)!.
-    """
-    half, reach = degree // 2, _HALF_GROUP + 1
-    product = arb.fac_ui(half + reach) * arb.fac_ui(half - reach + 1)
-    return size * phase ** (degree + 1) * product / arb.fac_ui(degree + 1)
-
-
-def _interpolated(
-    waves: Waves, us: list[arb], groups: dict[int, list[int]], length: int, degree: int
-) -> list[arb]:
-    half, result = degree // 2, [arb.nan()] * len(us)
-    centres = sorted(2 * _HALF_GROUP * group for group in groups)
+def _interpolated(waves: Waves, us: list[arb], length: int, half: int) -> list[arb]:
+    """In steps of the grid, the sum's n-th derivative is at most Σ|c| · (spacing · y_max)^n."""
+    if half <= REACH or length < max([1, *map(len, waves.full)]):
+        raise ProofError("the stencil is too narrow, or its DFT is shorter than the panels")
     with precision(waves.bits + 24):
         spacing = 2 * arb.pi() / length / waves.width
-        error = interpolation_error(waves.size, spacing * waves.y_max, degree)
-        known = _on_grid(waves, _runs(centres, half), length, spacing)
-        windows = arb_mat([[known[m] for m in range(c - half, c + half + 1)] for c in centres])
-        basis, divisor = lagrange_basis(half)
-        # The radii of the grid's values go through the Lagrange polynomials with them.
-        for centre, row in zip(centres, (windows * basis / arb(divisor)).tolist()):
-            polynomial, scale, outside = arb_poly(row), 1 / spacing, []
-            for index in groups[centre // (2 * _HALF_GROUP)]:
-                t = us[index] * scale - centre
-                if abs(t) <= _HALF_GROUP + 0.5:
-                    result[index] = widen(polynomial(t), error)
-                else:
-                    outside.append(index)
-            for index, value in zip(outside, _direct(waves, [us[i] for i in outside]) if outside else ()):
-                result[index] = value
-    return result
+        error = waves.size * (spacing * waves.y_max) ** (2 * half + 1) * lagrange_remainder(half)
+        scale = 1 / spacing
+        places = [u * scale for u in us]
+        known = _on_grid(waves, _runs(sorted(set(map(nearest_centre, places))), half), length, spacing)
+        return [widen(value, error) for value in interpolate(known.__getitem__, places, half)]
 
 
 def _runs(centres: list[int], half: int) -> list[range]:

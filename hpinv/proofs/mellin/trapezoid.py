@@ -1,17 +1,20 @@
-"""The x-integral: the trapezoid sum for g(y) on a logarithmic grid, with all its errors."""
+"""The x-integral: samples on a logarithmic grid and bounds on F go in, and g(y) with its errors comes out."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
+from typing import NamedTuple
 
 from flint import acb, arb
 
-from hpinv.balls.numbers import ball, log_size, total
+from hpinv.balls.numbers import ball, total, widen
 from hpinv.balls.precision import LOW, precision
+from hpinv.errors import ProofError
 from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
-from hpinv.proofs.mellin.log_grid import GridSamples, Taper
+from hpinv.proofs.mellin.log_grid import SUM_SHARE, GridSamples, Taper, cuts
 from hpinv.proofs.mellin.phases import sums_at, turn
 
 
@@ -28,7 +31,7 @@ class Errors:
 
     @cached_property
     def _orders(self) -> tuple[Fraction, Fraction]:
-        return taper_orders(self.decay, self.alpha)
+        return terms.taper_orders(self.decay, self.alpha)
 
     def between(self, least: arb, most: arb) -> dict[str, arb]:
         """Each term's bound for least ≤ |y| ≤ most."""
@@ -44,33 +47,18 @@ class Errors:
         return total(self.between(y.abs_lower(), y.abs_upper()).values())
 
 
-def taper_orders(decay: Decay, alpha: Fraction) -> tuple[Fraction, Fraction]:
-    room = None if decay.high is None else decay.high - alpha
-    return -terms.taper_order(alpha - decay.low), terms.taper_order(room)
-
-
 @dataclass(frozen=True)
 class Trapezoid:
     """g(y) is within ``errors`` of Σ_j terms[j] e^(iy(origin + j·step)). The terms are exact."""
 
     alpha: Fraction
+    shift: Fraction
     origin: arb
     step: arb
     terms: list[arb]
     #: The precision that the sum's cancellation calls for.
     bits: int
     errors: Errors
-    #: About ∫|G| dx.
-    mass: arb
-    #: About ln of the energies that dominate M, measured from the shift.
-    centre: float
-    #: The same for the lowest energies that matter.
-    lowest: float
-
-    @property
-    def log_scale(self) -> float:
-        """About ln of the size of g, for planning: the mass, or the error if that is larger."""
-        return max(log_size(self.mass), log_size(total(self.errors.flat.values())))
 
     def sums(self, ys: list[arb]) -> list[acb]:
         """The sum at each y, without the factor e^(iy·origin) and without the errors."""
@@ -83,11 +71,26 @@ class Trapezoid:
         with precision(self.bits):
             return [z * turn(y * self.origin) + acb(e, e) for z, y, e in zip(self.sums(ys), ys, errors)]
 
+    def over_gamma(self, ys: list[arb], g: list[acb]) -> list[acb]:
+        """M(y) = g(y)/Γ(α+iy)."""
+        with precision(self.bits):
+            return [z * acb(ball(self.alpha), y).rgamma() for z, y in zip(g, ys)]
+
+    def moment(self) -> arb:
+        """A ball that holds M(0) = ∫ (E - shift)^-α dμ."""
+        with precision(self.bits):
+            return widen(total(self.terms), self.errors.at(arb(0))) * ball(self.alpha).rgamma()
+
 
 def trapezoid(
-    samples: GridSamples, decay: Decay, alpha: Fraction, shift: Fraction, taper: Taper
+    samples: GridSamples, decay: Decay, alpha: Fraction, shift: Fraction, taper: Taper, plans: int = 1
 ) -> Trapezoid:
-    """Weigh the samples, and bound everything that does not depend on y."""
+    """Weigh the samples, and bound everything that does not depend on y.
+
+    Noisy values may have chosen the samples, α and the taper among so many ``plans``, and no more.
+    """
+    if not (decay.admits(alpha) and samples.step > 0 and taper.left >= 0 and taper.right >= 0):
+        raise ProofError("the x-integral needs an alpha at which it converges, a rising grid and true tapers")
     with precision(samples.bits):
         weights = weights_of(samples, alpha, shift, taper)
         products = list(map(mul, weights, samples.values))
@@ -97,18 +100,31 @@ def trapezoid(
         flat = {"samples": total(map(arb.rad, products))}
         if samples.noise is not None:
             deviations = list(map(mul, weights, samples.noise.sigmas))
-            flat["noise"] = terms.noise(deviations, samples.noise.failure, samples.noise.plans)
+            flat["noise"] = terms.noise(deviations, SUM_SHARE * samples.noise.failure, plans)
         if not samples.jitter.is_zero():
             flat["abscissas"] = terms.jitter(decay, alpha, step, samples.jitter)
         flat["left tail"] = terms.left_tail(decay.axis, alpha, step, before) * (-taper.left / before).exp()
         flat["right tail"] = terms.right_tail(decay.axis, alpha, step, after) * (-taper.right * after).exp()
-        middles = list(map(arb.mid, products))
-        mass, centre = _mass_and_energy(middles, samples, alpha, 0)
-        lowest = _mass_and_energy(middles, samples, alpha, 3)[1] if decay.high is None else centre - 1
     errors = Errors(decay, alpha, step, taper, flat)
-    return Trapezoid(
-        alpha, samples.origin, step, middles, samples.bits, errors, mass, centre, min(centre, lowest)
-    )
+    return Trapezoid(alpha, shift, samples.origin, step, list(map(arb.mid, products)), samples.bits, errors)
+
+
+class Cut(NamedTuple):
+    """A plan that the values may choose: the exponent, and the index of the last sample to keep."""
+
+    alpha: Fraction
+    last: int
+
+
+def cut_trapezoid(
+    samples: GridSamples, decay: Decay, exponents: Sequence[Fraction], shift: Fraction, taper: Taper, cut: Cut
+) -> Trapezoid:
+    """The same for the first samples only. The bound on noise covers all ``exponents`` and all ``cuts``."""
+    lasts = cuts(len(samples.beta))
+    if cut.alpha not in exponents or cut.last not in lasts:
+        raise ProofError("the cut is not one of those that the bound on noise covers")
+    kept = replace(samples, beta=samples.beta[: cut.last + 1], values=samples.values[: cut.last + 1])
+    return trapezoid(kept, decay, cut.alpha, shift, taper, len(exponents) * len(lasts))
 
 
 def weights_of(samples: GridSamples, alpha: Fraction, shift: Fraction, taper: Taper) -> list[arb]:
@@ -121,14 +137,3 @@ def weights_of(samples: GridSamples, alpha: Fraction, shift: Fraction, taper: Ta
         strength = -taper.left
         weights = [w * (strength / beta).exp() for w, beta in zip(weights, samples.beta)]
     return weights
-
-
-def _mass_and_energy(
-    middles: list[arb], samples: GridSamples, alpha: Fraction, tilt: int
-) -> tuple[arb, float]:
-    """About Σ|term|·β^tilt, and the ln E of the one level that would give the same mean of x."""
-    stride = 1 + len(middles) // 400
-    sizes = [abs(term) * beta**tilt for term, beta in zip(middles[::stride], samples.beta[::stride])]
-    mass = total(sizes)
-    rung = stride * total(size * j for j, size in enumerate(sizes)) / mass if mass > 0 else len(middles) / 2
-    return (mass * stride).mid(), float(ball(alpha + tilt).digamma() - samples.origin - rung * samples.step)

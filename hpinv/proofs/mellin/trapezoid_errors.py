@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import arb
 
 from hpinv.balls.numbers import ball, total
+from hpinv.proofs.geometric import geometric
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.profile import Profile
 from hpinv.reading.samples import gaussian_factor
@@ -20,7 +21,7 @@ def aliasing(decay: Decay, alpha: Fraction, step: arb, y_top: arb) -> arb:
     period = 2 * arb.pi() / step
     distance = (period - y_top).lower().max(arb(0))
     size, angle = decay.ray(alpha, float(distance))
-    return 2 * size * (-angle * distance).exp() / -(-angle * period).expm1()
+    return geometric(2 * size * (-angle * distance).exp(), angle * period)
 
 
 def left_tail(profile: Profile, alpha: Fraction, step: arb, last: arb) -> arb:
@@ -64,9 +65,11 @@ def _last_piece(profile: Profile, alpha: Fraction, step: arb, low: arb) -> arb:
     )
 
 
-def taper_order(room: Fraction | None) -> Fraction:
-    """The κ of ``taper``, given the distance from α to the end of its strip."""
-    return Fraction(1) if room is None else min(Fraction(1), room * Fraction(9, 10))
+def taper_orders(decay: Decay, alpha: Fraction) -> tuple[Fraction, Fraction]:
+    """The orders of the left and the right ``taper``, which keep α + order inside its range."""
+    share, most = Fraction(9, 10), Fraction(1)
+    right = most if decay.high is None else min(most, share * (decay.high - alpha))
+    return -min(most, share * (alpha - decay.low)), right
 
 
 def taper(decay: Decay, alpha: Fraction, order: Fraction, strength: arb, y_least: arb) -> arb:
@@ -98,7 +101,7 @@ def noise(deviations: Sequence[arb], failure: Fraction, plans: int) -> arb:
     It fails with probability at most ``failure``, even if the data chose among so many ``plans``. The sum's
     components along four directions are real trigonometric polynomials of degree below N, each with
     variance at most Σσ². One loses 1/cos(π/8) in passing from 8N points to all y, and again from four
-    directions to the modulus.
+    directions to the modulus. The n_j are real, so the values at -y repeat those at y: 16N events remain.
     """
-    z = gaussian_factor(32 * len(deviations) * plans, failure)
+    z = gaussian_factor(16 * len(deviations) * plans, failure)
     return z * total(s * s for s in deviations).upper().sqrt() / (arb.pi() / 8).cos() ** 2

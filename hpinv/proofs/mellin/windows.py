@@ -1,6 +1,5 @@
 """The window W(y) that tapers the y-integral, and the kernel that it gives."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -47,10 +46,6 @@ class Window:
             sinc = acb(-square / 4).hypgeom_0f1(1.5).real
         return y_max / arb.pi() * sinc / b.bessel_i(0)
 
-    def log_estimate(self, t: float) -> float:
-        """About ln W(t), for planning."""
-        return _log_i0(float(self.b) * math.sqrt(max(0.0, 1 - t * t))) - _log_i0(float(self.b))
-
 
 @lru_cache(maxsize=8)
 def _series(b: Fraction, bits: int) -> tuple[arb_poly, arb]:
@@ -66,7 +61,3 @@ def _series(b: Fraction, bits: int) -> tuple[arb_poly, arb]:
         terms.append(terms[-1] * quarter / k**2)
         last = terms[-1] * arb(1.25) ** k
     return arb_poly(terms), arb(0, last.upper())
-
-
-def _log_i0(x: float) -> float:
-    return x - math.log1p(2 * math.pi * x * x / (x + 0.5)) / 2 if x > 1 else math.log1p(x * x / 4)

@@ -1,25 +1,23 @@
-"""A first look at a transform: one sample an octave, over all scales on which it changes."""
+"""One sample an octave, over all scales on which a transform changes."""
 
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from flint import arb
-
 from hpinv.balls.nodes import Node, abscissas
-from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import precision
 from hpinv.errors import InputError
-from hpinv.plans.mellin.trends import slope
+from hpinv.plans.mellin.trends import is_settled, is_steady, slope
 from hpinv.plans.search import LN2
-from hpinv.proofs.mellin.envelopes import Row
-from hpinv.proofs.mellin.log_grid import failure_share
+from hpinv.proofs.mellin.envelopes import Row, octave_rows
+from hpinv.proofs.mellin.log_grid import with_rounding
 from hpinv.sources.evaluator import BallEvaluator
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 
 _BATCH = 8
-#: The scout goes at most so many octaves each way.
+#: At most so many octaves each way, which is well within what ``octave_rows`` covers.
 _REACH = 960
 _BITS = 128
 #: The quadrature's bound takes exponents up to about so much above the least.
@@ -34,20 +32,20 @@ def coarse_rows(
     No logarithmic grid holds these β, so their noise is independent of that in the sum. If the last row
     must bound F up to ln β = ``far``, it has to have died away by so much more.
     """
-    look = _Look(source, shift, digits)
-    start = look.first_usable(start)
+    sampler = _Sampler(source, shift, digits)
+    start = sampler.first_usable(start)
     depth = min(48, 2 * digits)
     left: list[Row] = []
     steady = 0
-    for row in look.walk(start, -1, lambda: len(left) > 8 and _settled(*left[:-4:-1])):
+    for row in sampler.walk(start, -1, lambda: len(left) > 8 and is_settled(*left[:-4:-1])):
         left.append(row)
-        steady = steady + 1 if len(left) > 2 and _steady(*left[:-4:-1]) else 0
+        steady = steady + 1 if len(left) > 2 and is_steady(*left[:-4:-1]) else 0
         if steady >= depth:
             break
     rows, steep = left[::-1], 1.8 * digits + 20
     head = slope(rows[0], rows[1]) if len(rows) > 1 and rows[0].clear and rows[1].clear else 0.0
     steady = 0
-    for row in look.walk(start + 1, 1, lambda: len(rows) > 2 and slope(rows[-2], rows[-1]) > head + 10):
+    for row in sampler.walk(start + 1, 1, lambda: len(rows) > 2 and slope(rows[-2], rows[-1]) > head + 10):
         rows.append(row)
         if len(rows) < 3:
             continue
@@ -56,42 +54,28 @@ def coarse_rows(
             break
         if rows[-2].clear and not -steep <= slope(*rows[-2:]) - head <= steep + 2 * reserve:
             break
-        steady = steady + 1 if _steady(*rows[-3:]) and slope(*rows[-2:]) > head + 0.05 else 0
+        steady = steady + 1 if is_steady(*rows[-3:]) and slope(*rows[-2:]) > head + 0.05 else 0
         if steady >= depth:
             break
     return rows
 
 
-def _settled(*rows: Row) -> bool:
-    """Whether three rising rows lie on a power of β, or are all lost in their errors."""
-    return _steady(*rows) or not any(row.clear for row in rows)
-
-
-def _steady(a: Row, b: Row, c: Row) -> bool:
-    """Whether three rising rows lie on a power of β, as far as their errors tell."""
-    if not (a.clear and b.clear and c.clear):
-        return False
-    blur = sum(float(row.value.rad() / abs(row.value.mid())) for row in (a, b, c)) * 4 / LN2
-    return abs(slope(a, b) - slope(b, c)) < 0.02 + blur
-
-
-class _Look:
-    """Samples a source for the scout, a few octaves at a time."""
+class _Sampler:
+    """Samples a source a few octaves at a time."""
 
     def __init__(self, source: Source, shift: Fraction, digits: int) -> None:
         self.source, self.shift = source, shift
         self.digits = min(digits, 12) if isinstance(source.origin, BallEvaluator) else digits
-        self.failure = failure_share(source.accuracy.confidence) / (4 * _REACH)
 
     def rows(self, octaves: range) -> list[Row]:
         nodes = [Node(3, 2, k, 1) for k in octaves]
         sampled = sample(self.source, nodes, self.digits)
-        values = sampled.enclosures(self.failure * len(nodes))
         reach = max(0, max(octaves) + math.ceil(log_size(self.shift) / LN2)) if self.shift else 0
         with precision(_BITS + reach):
-            spread = arb(1, ball(sampled.jitter).expm1().upper())
-            betas = [beta * spread for beta in abscissas(nodes)]
-            return [Row(b, v * (ball(self.shift) * b).exp()) for b, v in zip(betas, values)]
+            betas = with_rounding(abscissas(nodes), sampled.jitter)
+            return octave_rows(
+                betas, sampled.values, sampled.sigmas, self.source.accuracy.confidence, self.shift
+            )
 
     def first_usable(self, start: int) -> int:
         """The given octave, or a lower one if a function on floats overflows there."""

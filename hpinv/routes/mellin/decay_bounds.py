@@ -1,4 +1,4 @@
-"""What the bounds on a transform rest on: a proof, the user's statements, or a guess."""
+"""Bounds on a source's transform: proved from its form, or from the user's statements, or else guessed."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -8,17 +8,16 @@ from functools import cache, partial
 
 from flint import arb
 
-from hpinv.balls.numbers import log_size
 from hpinv.errors import ContradictionError, InputError, ProofError
 from hpinv.plans.formulas.sector import prove_sector
-from hpinv.plans.mellin.trends import guessed_profile
-from hpinv.plans.search import LN2
+from hpinv.plans.mellin import trends
 from hpinv.proofs import hypotheses as status
 from hpinv.proofs.hypotheses import Hypothesis
-from hpinv.proofs.mellin import envelopes
+from hpinv.proofs.mellin import contradictions, envelopes
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.envelopes import Row, rows_of
 from hpinv.proofs.mellin.log_grid import GridSamples
+from hpinv.proofs.mellin.trapezoid import Trapezoid
 from hpinv.proofs.profile import Sector
 from hpinv.proofs.properties import Properties
 from hpinv.routes.mellin.coarse_samples import coarse_rows
@@ -63,17 +62,29 @@ class DecayBound:
         )
 
 
+def unrefuted(
+    source: Source, bounds: Iterator[DecayBound], integrate: Callable[[DecayBound], list[Trapezoid]]
+) -> tuple[DecayBound, list[Trapezoid]]:
+    """The first bounds that the first of their own x-integrals does not refute, with those integrals."""
+    for bound in bounds:
+        integrals = integrate(bound)
+        if bound.irrefutable or (too_large := contradictions.excess(integrals[0])) is None:
+            return bound, integrals
+        error = bound.refuted(source, too_large)
+    raise error
+
+
 def decay_bounds(
     source: Source, shift: Fraction, digits: int, y_max: float, samples: GridSamples | None
 ) -> Iterator[DecayBound]:
-    """The best premises to be had; after a guess, ever warier ones, for when the samples refute it."""
+    """The best bounds to be had; after a guess, ever warier ones, for when the samples refute it."""
     origin, stated, reason = source.origin, source.stated, ""
     facts = origin.facts() if isinstance(origin, Evaluator) else Properties()
     known = facts.completed_by(stated)
 
     @cache
     def rows() -> list[Row]:
-        return rows_of(samples, shift) if samples else _scout(source, known, shift, digits)
+        return rows_of(samples, shift) if samples else _rows(source, known, shift, digits)
 
     try:
         proved = _proved(source, facts, shift, digits, y_max)
@@ -85,44 +96,31 @@ def decay_bounds(
     converges = () if proved else on_whole_axis(source)
     decay = proved or _stated(known, stated, shift, digits, rows)
     if decay is not None:
-        ground = Hypothesis("the bounds on F follow from its form, or from what is stated", "proved")
-        yield DecayBound(decay, ground, proved is not None and source.exact, converges=converges)
+        yield DecayBound(decay, decay.ground, proved is not None and source.exact, converges=converges)
         return
-    guess = Hypothesis(
+    (guess,) = status.guessed(
         f"the bounds on F are guessed from its samples{reason}. That takes for granted that F has no pole or "
         "growth at Re beta > 0 which they do not show, and keeps its trends beyond them; "
-        f"{_wanted(known, stated, shift)}",
-        "guessed",
+        f"{_wanted(known, stated, shift)}"
     )
-    looks_positive = known.positive or _positive_and_falling(rows())
+    looks_positive = known.positive or trends.looks_positive(rows())
     guessed = partial(DecayBound, ground=guess, converges=converges)
-    yield guessed(Decay(guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)))
+    yield guessed(Decay(trends.guessed_profile(rows(), shift, 1 if looks_positive else _MARGIN)))
     if not known.positive:
-        profile = guessed_profile(rows(), shift, _MARGIN)
-        yield guessed(Decay(guessed_profile(rows(), shift, _MARGIN**3)))
+        profile = trends.guessed_profile(rows(), shift, _MARGIN)
+        yield guessed(Decay(trends.guessed_profile(rows(), shift, _MARGIN**3)))
         for angle in _GUESSED_ANGLES:
             yield guessed(Decay.of(Sector(arb(angle), profile, profile)))
 
 
-def _positive_and_falling(rows: list[Row]) -> bool:
-    return not any(later.value < 0 or later.value > earlier.value for earlier, later in zip(rows, rows[1:]))
-
-
-def _complete(known: Properties, shift: Fraction) -> bool:
-    return known.positive and known.near_zero is not None and envelopes.has_tail(known, shift)
-
-
-def _scout(source: Source, known: Properties, shift: Fraction, digits: int) -> list[Row]:
+def _rows(source: Source, known: Properties, shift: Fraction, digits: int) -> list[Row]:
     """Rows that reach far enough for the tail that the hypotheses give, however weak that is."""
-    far = envelopes.log_tail_start(known, shift) if _complete(known, shift) else -math.inf
-    return coarse_rows(source, shift, digits, _start(known, shift), far)
+    start, far = trends.first_octave(known, shift), trends.log_tail_start(known, shift)
+    return coarse_rows(source, shift, digits, start, far)
 
 
-def _start(known: Properties, shift: Fraction) -> int:
-    """The octave at which the scout starts."""
-    if known.gap is not None and known.gap > max(shift, Fraction(0)) and known.near_zero is not None:
-        return min(round(log_size(known.near_zero.edge) / LN2), -round(log_size(known.gap - shift) / LN2))
-    return round(log_size(known.near_zero.edge) / LN2) if known.near_zero else 0
+def _positive(rows: list[Row], known: Properties, shift: Fraction) -> Decay:
+    return envelopes.positive_decay(trends.useful_rows(rows, known, shift), known, shift)
 
 
 def _proved(source: Source, facts: Properties, shift: Fraction, digits: int, y_max: float) -> Decay | None:
@@ -130,19 +128,18 @@ def _proved(source: Source, facts: Properties, shift: Fraction, digits: int, y_m
     origin = source.origin
     if not isinstance(origin, Evaluator):
         return None
-    if _complete(facts, shift):
+    if envelopes.bounds_positive(facts, shift):
         clean = replace(source, accuracy=type(source.accuracy)()) if origin.exact else source
-        return Decay(envelopes.positive_profile(_scout(clean, facts, shift, digits), facts, shift))
+        return _positive(_rows(clean, facts, shift, digits), facts, shift)
     if isinstance(origin, Formula):
-        return Decay.of(_widest_sector(origin, shift, y_max))
+        return envelopes.sector_decay(_widest_sector(origin, shift, y_max))
     majorant = origin.majorant()
     return None if majorant is None else _majorized(majorant, shift, digits)
 
 
 def _majorized(majorant: Evaluator, shift: Fraction, digits: int) -> Decay | None:
-    """A positive majorant needs bounds on the real axis only."""
     decay = _proved(Source(majorant), majorant.facts(), shift, digits, 1.0)
-    return None if decay is None else Decay(decay.axis)
+    return None if decay is None else envelopes.majorized_decay(decay)
 
 
 def _widest_sector(formula: Formula, shift: Fraction, y_max: float) -> Sector:
@@ -161,8 +158,8 @@ def _stated(
 ) -> Decay | None:
     """Bounds that follow from the hypotheses. Envelopes that a source proves hold on the axis only."""
     for hypotheses in (known, stated):
-        if _complete(hypotheses, shift):
-            return Decay(envelopes.positive_profile(rows(), hypotheses, shift))
+        if envelopes.bounds_positive(hypotheses, shift):
+            return _positive(rows(), hypotheses, shift)
     if known.majorant is not None:
         on_whole_axis(Source(Formula(known.majorant)), "a majorant")
         try:
@@ -170,7 +167,7 @@ def _stated(
         except ProofError as error:
             raise InputError(f"the majorant {known.majorant} cannot be bounded: {error}") from error
     sector = envelopes.stated_sector(stated, shift)
-    return None if sector is None else Decay.of(sector)
+    return None if sector is None else envelopes.sector_decay(sector)
 
 
 def _wanted(known: Properties, stated: Properties, shift: Fraction) -> str:

@@ -4,17 +4,14 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from flint import arb
-
 from hpinv import limits
-from hpinv.balls.nodes import abscissas
-from hpinv.balls.numbers import ball, log_size
-from hpinv.balls.precision import LOW, bits_for, precision
+from hpinv.balls.numbers import log_size
+from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import LimitError
 from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, DEFAULT_SAMPLE_DIGITS, Request
 from hpinv.plans.search import LN2, LN10
 from hpinv.proofs.mellin.contradictions import FALSE_ALARM, check_values
-from hpinv.proofs.mellin.log_grid import Grid, GridSamples, Noise, failure_share
+from hpinv.proofs.mellin.log_grid import Grid, GridSamples, Noise, near_grid, on_grid
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
 from hpinv.sources.evaluator import Evaluator
@@ -66,17 +63,9 @@ def draw(source: Source, grid: Grid, digits: int, shift: Fraction) -> GridSample
     """Sample a source that can be called."""
     nodes = grid.nodes()
     sampled = sample(source, nodes, digits)
-    top = nodes[-1].rung / grid.per_octave * LN2
-    bits = _bits(digits, abs(grid.first) + grid.count, top, shift)
-    with precision(bits):
-        beta, step, jitter = abscissas(nodes), grid.step(), ball(sampled.jitter).upper()
-        if sampled.jitter:
-            spread = arb(1, jitter.expm1().upper())
-            beta = [b * spread for b in beta]
-        noise = (
-            Noise(sampled.sigmas, failure_share(source.accuracy.confidence), 1) if sampled.sigmas else None
-        )
-        return GridSamples(step * grid.first, step, beta, sampled.values, jitter, noise, bits)
+    bits = _bits(digits, abs(grid.first) + grid.count, nodes[-1].rung / grid.per_octave * LN2, shift)
+    noise = Noise(sampled.sigmas, 1 - source.accuracy.confidence) if sampled.sigmas else None
+    return on_grid(grid, sampled.values, sampled.jitter, noise, bits)
 
 
 def draw_within_budget(source: Source, grid: Grid, digits: int, request: Request) -> GridSamples:
@@ -104,22 +93,15 @@ def is_logarithmic(samples: Samples) -> bool:
 
 def adopt(samples: Samples, shift: Fraction) -> GridSamples:
     """The samples with β > 0, which ``is_logarithmic`` has accepted."""
-    skip = 0 if samples.beta[0] else 1
-    digits = _digits(samples)
-    bits = _bits(digits, len(samples) + abs(log_size(samples.beta[skip])), log_size(samples.beta[-1]), shift)
+    skip, noise = 0 if samples.beta[0] else 1, None
+    widest, log_top = len(samples) + abs(log_size(samples.beta[skip])), log_size(samples.beta[-1])
+    bits = _bits(_digits(samples), widest, log_top, shift)
     with precision(bits):
-        beta = samples.abscissas()[skip:]
-        xs = [b.log() for b in beta]
-        origin, step = xs[0].mid(), ((xs[-1] - xs[0]) / (len(xs) - 1)).mid()
-        offsets = [x - origin - j * step for j, x in enumerate(xs)]
-        gaussian = samples.sigmas is not None and samples.independent
-        values = (samples.bounded() if gaussian else samples.enclosures())[skip:]
-    with precision(LOW):
-        jitter = max(offset.abs_upper() for offset in offsets)  # Exact numbers compare soundly.
-    noise = None
-    if gaussian and samples.sigmas is not None:
-        noise = Noise(list(samples.sigmas[skip:]), failure_share(samples.confidence), 1)
-    return GridSamples(origin, step, beta, values, jitter, noise, bits)
+        if samples.sigmas is not None and samples.independent:
+            values, noise = samples.bounded(), Noise(list(samples.sigmas[skip:]), 1 - samples.confidence)
+        else:
+            values = samples.enclosures()
+        return near_grid(samples.abscissas()[skip:], values[skip:], noise, bits)
 
 
 def _digits(samples: Samples) -> float:

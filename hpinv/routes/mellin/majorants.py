@@ -1,10 +1,14 @@
-"""Which positive measure, if any, is known to be at least |μ|."""
+"""Which positive measure, if any, is known to be at least |μ|, and what is in doubt without one.
+
+M(y) is an integral over a measure only if F is analytic in all of the right half-plane. A majorant shows
+this, but a sector does not: 1/((β - 1)² + 1) has a Mellin transform, though e^E sin E has no moments.
+"""
 
 from collections.abc import Sequence
 
 from hpinv.errors import LimitError, ProofError
 from hpinv.proofs.formulas.positivity import absolute
-from hpinv.proofs.hypotheses import Hypothesis, is_rigorous, stated
+from hpinv.proofs.hypotheses import Hypothesis, guessed, is_rigorous, stated
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.properties import Properties
 from hpinv.sources.evaluator import Evaluator
@@ -74,4 +78,4 @@ def for_moments(source: Source, decay: Decay, hypotheses: Sequence[Hypothesis]) 
         return stated(f"F has no singularity with Re beta > 0 outside the sector |arg beta| <= {angle:.3g}")
     if is_rigorous(hypotheses):
         raise ProofError(f"the moments of {source.label} may diverge. {doubt(decay)}")
-    return (Hypothesis(doubt(decay), "guessed"),)
+    return guessed(doubt(decay))

@@ -151,12 +151,12 @@ def test_the_rows_hold_noisy_values():
         assert all(value.contains((-beta).exp()) and value.rad() < 0.01 for beta, value in rows)
 
 
-def test_a_ladder_holds_the_floats_that_were_passed():
+def test_a_grid_holds_the_floats_that_were_passed():
     passed = []
     given = hpinv.source(lambda b: passed.append(b) or 1.0, numbers="float", sample_digits=15)
-    ladder = draw(given, Grid(-9, 20, 7), 15, ZERO)
-    assert all(beta.contains(b) for beta, b in zip(ladder.beta, passed, strict=True))
-    assert 2**-53 < ladder.jitter < 2**-52
+    samples = draw(given, Grid(-9, 20, 7), 15, ZERO)
+    assert all(beta.contains(b) for beta, b in zip(samples.beta, passed, strict=True))
+    assert 2**-53 < samples.jitter < 2**-52
 
 
 def test_underflow_is_an_error_too():

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
@@ -10,13 +11,14 @@ from flint import acb, arb, ctx
 
 import hpinv
 from hpinv.balls.numbers import total
+from hpinv.balls.points import points
 from hpinv.plans.mellin import grids as plan
+from hpinv.plans.mellin import panels
 from hpinv.plans.mellin.parameters import Request
 from hpinv.proofs.mellin import synthesis
 from hpinv.proofs.mellin.phases import sums_at, sums_on_panels
 from hpinv.proofs.mellin.windows import Window
 from hpinv.proofs.mellin.y_integral import waves
-from hpinv.routes.mellin import inversion
 from hpinv.routes.mellin.x_integral import x_integral
 from tests.references import errors
 
@@ -92,25 +94,28 @@ def test_the_tapers(monkeypatch, alpha, side):
 
 
 @pytest.mark.parametrize(
-    ("term", "module", "goal"), [("quadrature", "waves", 4), ("rounding", "real_parts", 2)]
+    ("term", "chooser"), [("quadrature", "choose_panels"), ("rounding", "choose_stencil")]
 )
-def test_the_y_integral(monkeypatch, term, module, goal):
-    exact = getattr(inversion, module)
-    monkeypatch.setattr(inversion, module, lambda *args: exact(*args[:goal], -12.0, *args[goal + 1 :]))
+def test_the_y_integral(monkeypatch, term, chooser):
+    exact = getattr(panels, chooser)
+    monkeypatch.setattr(panels, chooser, lambda *args: exact(*args[:-1], -12.0))
     result = hpinv.spectrum("exp(-beta)", ["1e5"] * 500, alpha=1, y_max=30, window="none")
     others = total(size for name, size in result.budget.items() if name != term)
     assert others < errors(result, ONE)[0] <= result[0].rad() < 1e-4
 
 
 def test_interpolated_and_direct_sums_agree():
-    prepared = x_integral(hpinv.source("exp(-s)+exp(-3*s)", sample_digits=30), Request())
-    found = waves(prepared.integral, prepared.y_max, Window(Fraction(5)), (arb(-9), arb(9)), -30.0)
-    with ctx.workprec(found.bits):
-        xis = [arb(j) / 37 for j in range(-330, 330)]
-    together = synthesis.real_parts(found, xis, -30.0)
-    for j in range(0, len(xis), 41):
-        (alone,) = synthesis.real_parts(found, [xis[j]], -30.0)
-        assert together[j].contains(alone) and together[j].rad() < 1e-6
+    found = x_integral(
+        hpinv.source("exp(-s)+exp(-3*s)", sample_digits=30), Request(window=Window(Fraction(5)))
+    )
+    integral, cutoff, at = found.integral, found.cutoff, points([math.exp(j / 37) for j in range(-330, 330)])
+    summands = waves(
+        integral, cutoff.y_max, cutoff.window, at, panels.choose_panels(integral, cutoff, at, -30.0)
+    )
+    stencil = panels.choose_stencil(summands, -30.0)
+    alone = synthesis.real_parts(replace(summands, xis=summands.xis[::41]), None)
+    for together, direct in zip(synthesis.real_parts(summands, stencil)[::41], alone, strict=True):
+        assert stencil and together.contains(direct) and together.rad() < 1e-6
 
 
 def test_sums_of_phases():

@@ -1,6 +1,7 @@
 """The x-integral's hypotheses, checks and union bounds, each on a case that it alone decides."""
 
 import math
+import sys
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -14,14 +15,16 @@ from hpinv.balls.numbers import total
 from hpinv.plans.mellin import grids as plan
 from hpinv.plans.mellin import trimming
 from hpinv.plans.mellin.parameters import Request
+from hpinv.proofs import noise
 from hpinv.proofs.mellin import contradictions, envelopes, synthesis
 from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.envelopes import Row
 from hpinv.proofs.mellin.log_grid import Grid
 from hpinv.proofs.mellin.windows import Window
-from hpinv.proofs.mellin.y_integral import Waves, gauss_rule, quadrature_bound
+from hpinv.proofs.mellin.y_integral import Waves, quadrature_bound
 from hpinv.proofs.profile import Head, Profile, Sector, Tail
+from hpinv.proofs.quadrature import gauss_rule
 from hpinv.routes.mellin import coarse_samples
 from hpinv.routes.mellin.decay_bounds import decay_bounds
 from hpinv.routes.mellin.log_samples import adopt, draw
@@ -107,7 +110,7 @@ def test_the_bound_on_noise_holds_at_every_y():
 def test_the_bound_on_noise_shares_its_risk_among_the_plans():
     """Between 8 points and between 4 directions, a wave may be 1/cos(π/8) higher, each time."""
     z = float(terms.noise([arb(1)], Fraction(1, 10), 10**6)) * math.cos(math.pi / 8) ** 2
-    assert 0.05 < 32 * 10**6 * math.erfc(z / math.sqrt(2)) <= 0.1
+    assert 0.05 < 16 * 10**6 * math.erfc(z / math.sqrt(2)) <= 0.1
 
 
 @pytest.fixture
@@ -124,7 +127,7 @@ def test_fixed_samples_share_the_risk_among_all_cuts_and_exponents(monkeypatch, 
     x_integral(rows(noise="1e-6", confidence="0.9", **STATED), Request())
     ((risk, plans),) = risks
     assert len(alphas) > 1 and plans >= len(alphas) * len(BETAS)
-    assert risk <= Fraction(1, 20)  # The envelope takes the other half.
+    assert risk <= Fraction(1, 40)  # The profile and the other route take the rest.
 
 
 def test_calls_under_a_shift_share_the_risk_among_all_cuts(risks):
@@ -138,7 +141,7 @@ def test_moments_share_the_risk_among_all_cuts_and_orders(risks):
 
 
 def test_the_rows_of_an_envelope_hold_together():
-    """Each row fails with erfc(z/√2), and the scout may take 960 octaves each way."""
+    """Each row fails with erfc(z/√2), and a function may be called at 960 octaves each way."""
     noisy = hpinv.source("exp(-s)", noise=1, seed=0, confidence="0.9")
     fixed = envelopes.rows_of(draw(noisy, Grid(0, 300, 30), 9, ZERO), ZERO)
     for found, count in ((fixed, 300), (coarse_samples.coarse_rows(noisy, ZERO, 9), 2 * 960)):
@@ -147,11 +150,11 @@ def test_the_rows_of_an_envelope_hold_together():
 
 def test_correlated_noise_is_not_averaged():
     samples = replace(rows(noise="1e-6").origin, independent=False)
-    ladder = adopt(samples, ZERO)
-    assert ladder.noise is None and all(3e-6 < value.rad() < 1e-5 for value in ladder.values)
+    samples = adopt(samples, ZERO)
+    assert samples.noise is None and all(3e-6 < value.rad() < 1e-5 for value in samples.values)
 
 
-def test_the_scout_holds_the_floats_that_were_passed(monkeypatch):
+def test_coarse_rows_hold_the_floats_that_were_passed(monkeypatch):
     sample = coarse_samples.sample
     monkeypatch.setattr(coarse_samples, "sample", lambda *args: moved(sample(*args)))
 
@@ -192,11 +195,12 @@ def test_the_window_has_no_value_where_its_remainder_is_not_bounded():
 
 
 def test_interpolation_is_kept_to_its_cells():
-    """A point that is handed to the wrong polynomial is summed directly."""
-    one = arb(1)
-    waves = Waves(arb(0), one, one, [one / 2], [], [(one, acb(1))], {}, one, one, 100)
-    (value,) = synthesis._interpolated(waves, [arb(9)], {0: [0]}, 16, 10)
-    assert value.overlaps(arb(9).cos()) and value.rad() < 1e-9
+    """A ball that passes the reach of its polynomial is summed directly."""
+    one, wide = arb(1), arb(0, 30)
+    waves = Waves(ONE, [arb(9), wide], arb(0), one, one, [one / 2], [], [(one, acb(1))], {}, one, 100)
+    inside, outside = synthesis.real_parts(waves, synthesis.Stencil(16, 10))
+    assert inside.contains(arb(9).cos().mid()) and inside.rad() < 1e-9
+    assert outside.contains(1) and outside.contains(-1) and outside.rad() < 1.1
 
 
 def test_an_envelope_takes_the_top_of_each_ball():
@@ -231,13 +235,13 @@ def test_a_stated_tail_starts_at_its_edge():
     ],
 )
 def test_statements_that_fall_short_leave_a_guess(stated, shift):
-    premises = next(decay_bounds(hpinv.source(decay, **stated), Fraction(shift), 6, 1.0, None))
-    assert premises.ground.basis == "guessed"
+    bound = next(decay_bounds(hpinv.source(decay, **stated), Fraction(shift), 6, 1.0, None))
+    assert bound.ground.basis == "guessed"
 
 
 def test_a_majorants_sector_is_not_taken_for_that_of_the_transform():
-    premises = next(decay_bounds(hpinv.source(decay, majorant="exp(-sqrt(s))"), ZERO, 6, 1.0, None))
-    assert premises.ground.basis == "proved" and premises.decay.sector is None
+    bound = next(decay_bounds(hpinv.source(decay, majorant="exp(-sqrt(s))"), ZERO, 6, 1.0, None))
+    assert bound.ground.basis == "proved" and bound.decay.sector is None
 
 
 @pytest.mark.parametrize(
@@ -309,3 +313,25 @@ def test_any_guess_makes_an_estimate(verb, guess):
     assert result.status == ("certified" if guess == "nothing" else "estimated")
     assert sum("guess" in note for note in result.notes) == (guess != "nothing")
     assert any("positive measure" in line for line in result.assumptions) == (guess != "bounds")
+
+
+def test_the_two_routes_of_spectrum_share_the_risk(monkeypatch, risks):
+    """The values choose the route, so the profile, the sum and positivity must fit in one risk."""
+    verb, factor, seen = sys.modules[hpinv.spectrum.__module__], noise.gaussian_factor, []
+    measured = verb._measured
+
+    def spy(given, *rest):
+        seen.append(1 - given.origin.confidence)
+        return measured(given, *rest)
+
+    monkeypatch.setattr(verb, "_measured", spy)
+    given = rows(noise="0.1", confidence="0.9", **STATED)
+    result = hpinv.spectrum(given, 1, y_max=2)
+    monkeypatch.setattr(
+        noise, "gaussian_factor", lambda count, risk: seen.append(risk) or factor(count, risk)
+    )
+    envelopes.rows_of(adopt(given.origin, ZERO), ZERO)
+    (positivity, profile), ((of_the_sum, _),) = seen, risks
+    assert positivity + profile + of_the_sum == Fraction(1, 10)
+    assert result.status == "certified" and "confidence 0.9" in [line[-14:] for line in result.assumptions]
+    assert errors(result, [(1, 1)])[0] <= result[0].rad() < 1

@@ -1,4 +1,4 @@
-"""Upper bounds on |F| along a ray from the origin, and on their Mellin integrals."""
+"""Upper bounds on |F| along a ray from the origin or in a sector, and on their Mellin integrals."""
 
 from bisect import bisect_right
 from dataclasses import dataclass

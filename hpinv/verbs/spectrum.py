@@ -153,10 +153,13 @@ def _second_choice(given: Source) -> Source:
 
     Noise that is not independent needs no split: both proofs rest on the same bound for each row.
     """
+    from hpinv.routes.readings import narrowed
+
+    if not (isinstance(given.origin, Samples) and given.origin.sigmas and given.origin.independent):
+        return given
+    given = narrowed(given)  # This may word the assumptions anew, which must name the user's confidence.
     samples = given.origin
     assert isinstance(samples, Samples)
-    if samples.sigmas is None or not samples.independent:
-        return given
     return replace(given, origin=replace(samples, confidence=confidence_left(samples.confidence)))
 
 

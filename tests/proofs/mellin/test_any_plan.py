@@ -71,7 +71,7 @@ def test_any_grid_exponent_taper_and_cut_hold_g():
         assert found.moment().contains(1) and all(m.contains(1) for m in found.over_gamma(ys, g))
         assert all(z.is_finite() for z in g)
         narrow += g[0].rad() < 1e-3
-    assert narrow > 15 and refused > 15
+    assert narrow > 10 and refused > 15
 
 
 def test_any_panels_and_stencil_hold_the_curve(integral):

@@ -1,19 +1,21 @@
-"""The x-integral for a continuation, which uses g(y) until it has sunk into its errors."""
+"""A source goes in, and its x-integral comes out; that goes in, and F at complex β comes out."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from typing import NamedTuple
 
-from flint import arb
+from flint import acb
 
-from hpinv.balls.numbers import log_size
+from hpinv.balls.complex_points import ComplexPoints
+from hpinv.balls.precision import precision
 from hpinv.errors import InputError
-from hpinv.plans.mellin import grids as plan
-from hpinv.plans.mellin.cutoff import Criterion, log_gamma
+from hpinv.plans import continuation as plans
+from hpinv.plans.mellin import grids
+from hpinv.plans.mellin.cutoff import Criterion
 from hpinv.plans.mellin.parameters import Request
-from hpinv.plans.search import LN10, first_true
+from hpinv.proofs.continuation.complex_values import Summed, moduli, sum_at, unshifted
 from hpinv.proofs.hypotheses import Hypothesis
 from hpinv.proofs.mellin import contradictions
 from hpinv.proofs.mellin.decay import Decay
@@ -24,10 +26,10 @@ from hpinv.routes.mellin.majorants import dominant
 from hpinv.routes.mellin.x_integral import from_calls, x_integral
 from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.source import Source
+from hpinv.work import spend
 
 
-@dataclass(frozen=True)
-class Integrated:
+class Integrated(NamedTuple):
     integral: Trapezoid
     #: What the bounds on its errors take for granted about F.
     hypotheses: tuple[Hypothesis, ...]
@@ -37,15 +39,23 @@ class Integrated:
 def integrate(source: Source, request: Request, digits: int, angles: tuple[float, float]) -> Integrated:
     """g(y) from samples of so many digits, for points whose |arg β| lies between ``angles``."""
     if isinstance(source.origin, Samples):
-        prepared = x_integral(source, replace(request, whole=True))
-        return Integrated(prepared.integral, prepared.hypotheses, prepared.notes)
+        given = x_integral(source, replace(request, whole=True))
+        return Integrated(given.integral, given.hypotheses, given.notes)
     request = replace(request, remedy="ask for fewer digits, or an alpha further inside its range")
-    for premises in _candidates(source, request.shift, digits, angles[1]):
-        plan.check_alpha(premises.decay, request.alpha)
-        integral = from_calls(source, premises.decay, request, digits, partial(_targets, angles[0]))
-        if premises.irrefutable or (too_large := contradictions.excess(integral)) is None:
-            return Integrated(integral, premises.hypotheses(source), ())
-        error = premises.refuted(source, too_large)
+
+    def targets(
+        _: Source, decay: Decay, request: Request, criterion: Criterion, digits: int
+    ) -> grids.Targets:
+        if not math.isfinite(criterion.log_mass):
+            raise InputError(f"{source.label} is zero, or has no finite bound")
+        return plans.targets(angles[0], source.accuracy.noise, decay, request.shift, criterion, digits)
+
+    for bound in _candidates(source, request.shift, digits, angles[1]):
+        grids.check_alpha(bound.decay, request.alpha)
+        integral = from_calls(source, bound.decay, request, digits, targets)
+        if bound.irrefutable or (too_large := contradictions.excess(integral)) is None:
+            return Integrated(integral, bound.hypotheses(source), ())
+        error = bound.refuted(source, too_large)
     raise error
 
 
@@ -54,26 +64,36 @@ def _candidates(source: Source, shift: Fraction, digits: int, angle: float) -> I
     above = dominant(source)
     converges = () if above is None else on_whole_axis(source)
     reach = 1.0 if above else 128 / max(math.pi / 2 - angle, 1e-3)  # The larger, the wider the sector.
-    for premises in decay_bounds(above or source, shift, digits, reach, None):
+    for bound in decay_bounds(above or source, shift, digits, reach, None):
         if above is None:
-            yield premises
+            yield bound
         else:
-            axis = Decay(premises.decay.axis)
+            axis = Decay(bound.decay.axis)
             trusts = source.stated.positive or source.stated.majorant
-            irrefutable = premises.irrefutable and source.exact and not trusts
-            yield DecayBound(axis, premises.ground, irrefutable, converges + premises.converges)
+            irrefutable = bound.irrefutable and source.exact and not trusts
+            yield DecayBound(axis, bound.ground, irrefutable, converges + bound.converges)
 
 
-def _targets(
-    least_angle: float, source: Source, decay: Decay, request: Request, criterion: Criterion, digits: int
-) -> plan.Targets:
-    alpha, log_mass, shift = criterion.alpha, criterion.log_mass, request.shift
-    if not math.isfinite(log_mass):
-        raise InputError(f"{source.label} is zero, or has no finite bound")
-    flat = log_mass - digits * LN10
-    if source.accuracy.noise is not None:
-        flat = min(max(flat, plan.noise_floor(decay, alpha, shift, source.accuracy.noise)), log_mass - LN10)
-    y_top = first_true(lambda y: y > 0 and log_size(decay.bound(alpha, arb(y))) <= flat, digits)
-    # The narrowest ball sets the tapers, but the trivial bound wants a few digits of F(Re β) in any case.
-    falling = max(flat, min(flat + least_angle * y_top, log_mass - 10 * LN10))
-    return plan.Targets(flat, falling - log_gamma(alpha, 0) - 2, y_top)
+def continue_to(
+    integral: Trapezoid, y_max: Fraction, where: ComplexPoints, shift: Fraction, positive: bool
+) -> list[Summed]:
+    """Balls for F at points with Re β ≥ 0. A ball is infinite where nothing bounds F."""
+    bits = plans.point_bits(integral, where, shift)
+    with precision(bits):
+        betas = where.balls()
+    found = _summed(integral, y_max, dict(enumerate(betas)))
+    limits = moduli(integral, betas, {}, positive)
+    if wide := [i for i in found if positive and not 2**20 * found[i].value.rad() < limits[i] < math.inf]:
+        on_axis = _summed(integral, y_max, {i: acb(betas[i].real) for i in wide})
+        limits = moduli(integral, betas, on_axis, positive)
+    with precision(bits):
+        return [unshifted(beta, shift, found.get(i), limits[i]) for i, beta in enumerate(betas)]
+
+
+def _summed(integral: Trapezoid, y_max: Fraction, betas: dict[int, acb]) -> dict[int, Summed]:
+    if not (inside := {i: beta for i, beta in betas.items() if beta.real > 0}):
+        return {}
+    nodes = plans.frequencies(integral, y_max, list(inside.values()))
+    remedy = "ask for fewer points or digits, or an alpha further inside its range"
+    spend(plans.work(nodes, len(inside), integral.bits), remedy, nodes.length * (400 + integral.bits))
+    return dict(zip(inside, sum_at(integral, nodes, list(inside.values()))))

@@ -8,18 +8,17 @@ from typing import Any, Unpack
 
 from hpinv import limits
 from hpinv.balls.complex_points import ComplexPoints, complex_points
-from hpinv.balls.numbers import Number, short_decimal
+from hpinv.balls.numbers import Number
 from hpinv.balls.precision import bits_for
 from hpinv.errors import GoalError, InputError, ProofError
+from hpinv.plans.continuation import POINT_COST, angle_range, cut, shift_below
 from hpinv.plans.mellin.parameters import Request, request_from
 from hpinv.plans.search import LN10
-from hpinv.proofs.continuation.enclosure import continue_to
-from hpinv.proofs.continuation.summation import POINT_COST
 from hpinv.proofs.hypotheses import verdict
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.reading.samples import Samples
 from hpinv.results.continuation import Continuation, Point
-from hpinv.routes.continuation import integrate
+from hpinv.routes.continuation import continue_to, integrate
 from hpinv.routes.mellin.log_samples import is_logarithmic, sample_digits
 from hpinv.routes.mellin.majorants import dominant, known
 from hpinv.routes.weights.tolerant import checked
@@ -92,53 +91,45 @@ def continuation(
 
 
 def _shift(given: Source, where: ComplexPoints) -> Fraction:
-    """1/Re β below the spectrum: that ends any slow tail, and undoing it costs a factor e at most."""
+    """Just below the spectrum, as far as the samples' accuracy allows."""
     gaps = [known(each).gap for each in (dominant(given), given) if each is not None]
     gap = next((gap for gap in gaps if gap is not None), Fraction(0))
     if given.accuracy.noise is not None or not (given.exact or given.sample_digits):
         gap = min(gap, Fraction(0))  # A positive shift would magnify absolute errors.
     elif isinstance(given.origin, RoundedFunction) and given.origin.floats:
         gap = min(gap, gap * _SHARE_OF_GAP)
-    margin = short_decimal(1 / (where.real.ends[1] or max(map(abs, where.imag.ends)) or Fraction(1)), 1)
-    unit = short_decimal(margin / 10, 1)
-    return math.floor(gap / unit) * unit - margin
-
-
-def _angles(where: ComplexPoints) -> tuple[float, float]:
-    """The least and the largest |arg β|."""
-    angles = [abs(float(beta.arg())) if beta.real > 0 else math.pi / 2 for beta in where.balls()]
-    return min(angles), max(angles)
+    return shift_below(gap, where)
 
 
 def _once(given: Source, where: ComplexPoints, request: Request, accuracy: int) -> Continuation:
-    integrated = integrate(given, request, accuracy, _angles(where))
-    integral = integrated.integral
-    found = continue_to(integral, where, request.shift, known(given).positive)
+    integral, hypotheses, notes = integrate(given, request, accuracy, angle_range(where))
+    y_max = cut(integral)
+    found = continue_to(integral, y_max, where, request.shift, known(given).positive)
     at = tuple(map(Point, where.real.decimals, where.imag.decimals))
-    for point, value in zip(at, found.values):
+    for point, (value, _) in zip(at, found):
         if not value.is_finite():
             raise _unbounded(point, integral.errors.decay)
-    notes = [*given.value_notes, *integrated.notes]
-    if found.trivial:
-        notes.append(
-            f"{found.trivial:,} of the {len(at):,} balls are only the trivial bound, the weight of "
+    summed = [each for each in found if each.errors]
+    if trivial := len(at) - len(summed):
+        notes += (
+            f"{trivial:,} of the {len(at):,} balls are only the trivial bound, the weight of "
             "exp(-E Re beta): more digits, or a shift nearer the lowest level, narrow them if Re beta > 0, "
-            "and nothing does at Re beta = 0"
+            "and nothing does at Re beta = 0",
         )
     return Continuation(
         claim="exact",
-        **verdict(given.value_hypotheses, integrated.hypotheses, notes),
+        **verdict(given.value_hypotheses, hypotheses, (*given.value_notes, *notes)),
         source=given.label,
         parameters={
             "alpha": integral.alpha,
-            "y_max": found.y_max,
+            "y_max": y_max,
             "shift": request.shift,
             "samples": len(integral.terms),
             "step": f"{float(integral.step):.4g}",
         },
-        budget=found.budget,
+        budget=max(summed, key=lambda each: each.value.rad()).errors if summed else {},
         at=at,
-        values=found.values,
+        values=tuple(value for value, _ in found),
     )
 
 
@@ -156,7 +147,7 @@ def _unbounded(point: Point, decay: Decay) -> ProofError:
 
 def _to_goal(given: Source, where: ComplexPoints, request: Request, goal: int) -> Continuation:
     """Raise the samples' digits, as far as the source and the limit allow, until the goal is met."""
-    kept = max(1 - _angles(where)[1] / (math.pi / 2), 1e-9)
+    kept = max(1 - angle_range(where)[1] / (math.pi / 2), 1e-9)
     most, wanted = given.sample_digits or limits.DIGITS, (goal + _SPARE_DIGITS) / kept
     if isinstance(given.origin, Samples) or given.accuracy.noise is not None or wanted > limits.DIGITS:
         most = wanted = sample_digits(given, request)

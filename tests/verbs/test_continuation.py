@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 
 import hpinv
 from examples.soak import continuation as soak
-from hpinv.proofs.continuation import bounds, summation
+from hpinv.plans import continuation as plans
+from hpinv.proofs.continuation import ray_errors
 from tests.references import OSCILLATOR, as_ball, real
 
 
@@ -112,16 +113,22 @@ def test_a_goal_raises_the_digits_or_says_why_not():
 
 def test_the_cut_is_needed(monkeypatch):
     """Cut far too early, the sum misses unless the bound on the rest is added."""
-    monkeypatch.setattr("hpinv.proofs.continuation.enclosure.cut", lambda _: Fraction(8))
+    monkeypatch.setattr("hpinv.verbs.continuation.cut", lambda _: Fraction(8))
     assert all(holds(hpinv.continuation("exp(-s)", 1 + 1j, sample_digits=20), lambda s: mpmath.exp(-s)))
-    monkeypatch.setattr(bounds, "beyond", lambda *_: arb(0))
+    monkeypatch.setattr(ray_errors, "beyond", lambda *_: arb(0))
     assert not any(holds(hpinv.continuation("exp(-s)", 1 + 1j, sample_digits=20), lambda s: mpmath.exp(-s)))
 
 
 def test_the_wrapping_is_needed(monkeypatch):
-    monkeypatch.setattr(summation, "_length", lambda *_: 128)
+    frequencies = plans.frequencies
+
+    def sparse(*args):
+        plan = frequencies(*args)
+        return plan._replace(length=128, count=math.ceil(plan.count * 128 / plan.length), stride=1)
+
+    monkeypatch.setattr(plans, "frequencies", sparse)
     assert all(holds(hpinv.continuation("exp(-s)", 1 + 1j, sample_digits=20), lambda s: mpmath.exp(-s)))
-    monkeypatch.setattr(bounds, "wrapping", lambda *_: arb(0))
+    monkeypatch.setattr(ray_errors, "wrapping", lambda *_: arb(0))
     assert not any(holds(hpinv.continuation("exp(-s)", 1 + 1j, sample_digits=20), lambda s: mpmath.exp(-s)))
 
 
@@ -130,8 +137,8 @@ def test_the_errors_of_g_are_needed(monkeypatch):
         return hpinv.continuation("exp(-s)", 1 + 0.1j, sample_digits=20, span=("1e-5", 50))
 
     assert all(holds(starved(), lambda s: mpmath.exp(-s)))
-    monkeypatch.setattr("hpinv.proofs.continuation.enclosure.cut", lambda _: Fraction(25))
-    monkeypatch.setattr(bounds.Carried, "at", lambda *_: {})
+    monkeypatch.setattr("hpinv.verbs.continuation.cut", lambda _: Fraction(25))
+    monkeypatch.setattr(ray_errors.Carried, "at", lambda *_: {})
     assert not any(holds(starved(), lambda s: mpmath.exp(-s)))
 
 

@@ -24,6 +24,11 @@ def balls(times: Sequence[Time]) -> list[arb]:
     return [widen(ball(t), ball(slack)) if slack else ball(t) for t, slack in times]
 
 
+def shared_failure(confidence: Fraction, count: int) -> Fraction:
+    """The chance of a miss that each of so many enclosures may have, by the union bound."""
+    return (1 - confidence) / count
+
+
 class Enclosure(NamedTuple):
     """What each method returns: balls for an original at some positive times."""
 

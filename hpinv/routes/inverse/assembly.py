@@ -15,7 +15,7 @@ from hpinv.formulas.constants import Exact
 from hpinv.plans.inverse.tolerances import Goal, Group, groups
 from hpinv.progress import progress
 from hpinv.proofs.hypotheses import Hypothesis
-from hpinv.proofs.inverse.superposition import Enclosure, Original, Superposition
+from hpinv.proofs.inverse.superposition import Enclosure, Original, Superposition, shared_failure
 from hpinv.work import allowance, spend
 
 TOO_COSTLY = "ask for fewer digits, fewer points or earlier times"
@@ -79,7 +79,7 @@ def assemble(parts: Sequence[Part], at: Points, goal: Goal, confidence: Fraction
         whole = Superposition[Route](at, pending, 4 * bits_for(goal.digits) + 2000)
         for part in parts:
             whole.add(*part)
-        values = whole.enclose(_run(whole, goal, 1 - confidence, result), bits_for(goal.digits) + 64)
+        values = whole.enclose(_run(whole, goal, confidence, result), bits_for(goal.digits) + 64)
         for i, value in zip(pending, values):
             result.values[i] = value
         result.jumps |= whole.jumps
@@ -93,7 +93,7 @@ def assemble(parts: Sequence[Part], at: Points, goal: Goal, confidence: Fraction
 
 
 def _run(
-    whole: Superposition[Route], goal: Goal, failure: Fraction, report: Assembled
+    whole: Superposition[Route], goal: Goal, confidence: Fraction, report: Assembled
 ) -> dict[Route, list[arb]]:
     """Balls for each part at its times. All jobs are quoted before the first one runs."""
     jobs: list[tuple[Route, Group, Job]] = []
@@ -108,7 +108,8 @@ def _run(
     radii: dict[int, arb] = {}
     with progress(len(jobs), "inverting") as advance:
         for route, group, job in jobs:
-            enclosure, values, targets = job.run(failure / len(jobs)), found[route], whole.targets[route]
+            enclosure = job.run(shared_failure(confidence, len(jobs)))
+            values, targets = found[route], whole.targets[route]
             report.hypotheses += enclosure.hypotheses
             for k, value in zip(group.places, enclosure.values):
                 values[k], (i, weight) = value, targets[k]

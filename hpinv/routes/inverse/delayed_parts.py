@@ -23,8 +23,7 @@ _OPERATIONS_A_UNIT = 2500
 
 def formula_parts(expr: Expr, source: Source, at: Points, damping: Fraction) -> list[Part]:
     """The delayed pieces of a formula, each with the proof that it is the transform of a function."""
-    horizon = max(at.decimals) + max(at.slack.values(), default=0)
-    most = max(allowance(), limits.MAX_WORK)
+    horizon, most = at.ends[1], max(allowance(), limits.MAX_WORK)
     left = most * _OPERATIONS_A_UNIT
 
     def count(operations: int) -> None:

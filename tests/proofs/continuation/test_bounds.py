@@ -7,7 +7,7 @@ from flint import acb, arb
 
 import hpinv
 from hpinv.balls.numbers import total
-from hpinv.proofs.continuation import bounds, enclosure
+from hpinv.proofs.continuation import ray_errors
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.log_grid import Taper
 from hpinv.proofs.mellin.trapezoid import Errors
@@ -19,11 +19,11 @@ from tests.proofs.mellin.test_bounds import EDGE, EXPONENTIAL, IN_A_SECTOR, ONE
 def test_the_cut_bounds_the_nodes_on_both_sides(angle):
     ys = [side * arb(2 + k / 32) for k in range(1, 1500) for side in (1, -1)]
     rest = total(IN_A_SECTOR.bound(ONE, abs(y)) * (angle * y).exp() for y in ys) / 64 / arb.pi()
-    assert rest < bounds.beyond(IN_A_SECTOR, ONE, arb(2), arb(angle)) < 1.1 * rest
+    assert rest < ray_errors.beyond(IN_A_SECTOR, ONE, arb(2), arb(angle)) < 1.1 * rest
 
 
 def test_nothing_bounds_the_cut_outside_the_sector():
-    assert not bounds.beyond(IN_A_SECTOR, ONE, arb(2), arb(1.25)).is_finite()
+    assert not ray_errors.beyond(IN_A_SECTOR, ONE, arb(2), arb(1.25)).is_finite()
 
 
 @pytest.mark.parametrize("angle", [0, 1.5])
@@ -31,37 +31,37 @@ def test_a_power_bounds_the_transform_on_a_ray(angle):
     """r^a |e^-β| is largest at r cos θ = a."""
     r = 2 / arb(angle).cos()
     largest = r * r * arb(-2).exp()
-    assert largest < bounds.ray_constant(Decay(EXPONENTIAL), 2 * ONE, arb(angle)) < 5 * largest
+    assert largest < ray_errors.ray_constant(Decay(EXPONENTIAL), 2 * ONE, arb(angle)) < 5 * largest
 
 
 def test_a_power_bounds_a_flat_transform():
     """A level at 0 below β = 1 leaves r^a P = 1 there, though its integral is only 1/a."""
     one, nothing = arb(1), replace(EXPONENTIAL.tail, size=arb(0))
     flat = replace(EXPONENTIAL, head=Head(one, 0 * ONE, one), edges=(one,), tail=nothing)
-    assert not bounds.ray_constant(Decay(flat), 8 * ONE, arb(0)) < 1
+    assert not ray_errors.ray_constant(Decay(flat), 8 * ONE, arb(0)) < 1
 
 
 @pytest.mark.parametrize("place", [-5, 5])
 def test_the_wrapping_bounds_the_images_on_both_sides(place):
     beta = arb(place).exp()
     images = total((5 * j - beta * arb(5 * j).exp()).exp() for j in range(-9, 4) if j)
-    assert images < bounds.wrapping(Decay(EXPONENTIAL), ONE, arb(5), beta, arb(0)) < 20 * images
+    assert images < ray_errors.wrapping(Decay(EXPONENTIAL), ONE, arb(5), beta, arb(0)) < 20 * images
 
 
 @pytest.mark.parametrize("angle", [0, 1.5])
 def test_the_carried_errors_bound_their_sum(angle):
     flat = {"samples": arb(1), "left tail": arb(0), "right tail": arb(0)}
-    carried = bounds.Carried(Errors(IN_A_SECTOR, ONE, arb(0.01), Taper(), flat), arb(1) / 64, 100)
+    carried = ray_errors.Carried(Errors(IN_A_SECTOR, ONE, arb(0.01), Taper(), flat), arb(1) / 64, 100, 16)
     nodes = total((angle * arb(k) / 64).exp() for k in range(-100, 101)) / 128 / arb.pi()
     assert 0.999 * nodes < carried.at(arb(angle))["samples"] < 1.3 * nodes
 
 
 def test_an_infinite_weight_bounds_nothing_on_the_imaginary_axis():
-    assert not bounds.trivial(replace(EXPONENTIAL, head=Head(arb(1), ONE, EDGE)), arb(0)).is_finite()
+    assert not ray_errors.trivial(replace(EXPONENTIAL, head=Head(arb(1), ONE, EDGE)), arb(0)).is_finite()
 
 
 def test_the_trivial_bound_holds_for_the_whole_ball():
-    assert bounds.trivial(EXPONENTIAL, arb(2, 1)) > arb(-1.01).exp()
+    assert ray_errors.trivial(EXPONENTIAL, arb(2, 1)) > arb(-1.01).exp()
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_few_digits_still_hold_the_transform(formula, function, beta, shift):
 
 
 def test_a_starved_grid_widens_the_ball(monkeypatch):
-    monkeypatch.setattr(enclosure, "cut", lambda _: 26 * ONE)
+    monkeypatch.setattr("hpinv.verbs.continuation.cut", lambda _: 26 * ONE)
     (value,) = hpinv.continuation("exp(-s)", 1, sample_digits=20, span=("1e-3", 50))
     assert 1e-10 < abs(value.mid() - arb(-1).exp()) < value.real.rad() < 0.1
 

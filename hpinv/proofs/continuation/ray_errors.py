@@ -9,12 +9,10 @@ from fractions import Fraction
 from flint import arb, arb_poly
 
 from hpinv.balls.numbers import ball
+from hpinv.proofs.geometric import geometric_after
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.trapezoid import Errors
 from hpinv.proofs.profile import Profile
-
-#: The errors of g are bounded on stretches of about this length in y.
-_STRETCH = 0.25
 
 
 def beyond(decay: Decay, alpha: Fraction, y_max: arb, angle: arb) -> arb:
@@ -48,7 +46,7 @@ def margins(decay: Decay, alpha: Fraction) -> tuple[Fraction, Fraction]:
     return -below, below if decay.high is None else (decay.high - alpha) * Fraction(9, 10)
 
 
-def wrapping(decay: Decay, alpha: Fraction, period: arb, modulus: arb, angle: arb) -> arb:
+def wrapping(decay: Decay, alpha: Fraction, turn: arb, modulus: arb, angle: arb) -> arb:
     """By Poisson's formula the endless sum is Σ_j e^(αjL) F(β e^(jL)), with L = 2π/δ. This bounds j ≠ 0.
 
     With |F| ≤ C r^-(α±κ), each side is a geometric series of ratio e^(-κL).
@@ -56,15 +54,14 @@ def wrapping(decay: Decay, alpha: Fraction, period: arb, modulus: arb, angle: ar
     result = arb(0)
     for margin in margins(decay, alpha):
         size = ray_constant(decay, alpha + margin, angle) * modulus ** -ball(alpha + margin)
-        result += size / (ball(abs(margin)) * period).expm1()
+        result += geometric_after(size, ball(abs(margin)) * turn)
     return result
 
 
 class Carried:
-    """The errors of g at the nodes kδ, for |k| ≤ count, as they enter the sum."""
+    """The errors of g at the nodes kδ, for |k| ≤ count, as they enter the sum, ``stride`` at a time."""
 
-    def __init__(self, errors: Errors, spacing: arb, count: int) -> None:
-        stride = max(1, int(_STRETCH / float(spacing)))
+    def __init__(self, errors: Errors, spacing: arb, count: int, stride: int) -> None:
         self._last, self._length = spacing * (stride - 1), spacing * stride
         columns: dict[str, list[arb]] = {}
         for first in range(0, count + 1, stride):

@@ -112,6 +112,11 @@ def _least(covers: Callable[[int], bool]) -> int:
     return bisect_left(range(most), True, key=covers)
 
 
+def batch_failure(failure: Fraction, batch: int) -> Fraction:
+    """The chance of failure for batch k ≥ 1. The shares 1/(k(k + 1)) sum to 1, however many follow."""
+    return failure / (batch * (batch + 1))
+
+
 def with_gaussian_noise(values: Sequence[arb], sigmas: Sequence[arb] | None, failure: Fraction) -> list[arb]:
     """Balls that all hold their value less its noise, if it has any, but for probability ``failure``."""
     if sigmas is None:

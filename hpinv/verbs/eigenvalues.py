@@ -1,14 +1,11 @@
 """``hpinv.eigenvalues``: intervals that hold the levels."""
 
 from dataclasses import fields, replace
-from fractions import Fraction
 from typing import Any, Literal, Unpack
-
-from flint import arb
 
 from hpinv import limits
 from hpinv.balls import numbers as exactly
-from hpinv.balls.numbers import Number, ball, brief, fraction
+from hpinv.balls.numbers import Number, ball, brief
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.errors import ContradictionError, GoalError, InputError
 from hpinv.plans.levels.goal import Goal
@@ -18,7 +15,7 @@ from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
 from hpinv.results.levels import Levels
 from hpinv.routes.levels.outcome import Outcome
-from hpinv.routes.levels.problem import LevelProblem
+from hpinv.routes.levels.problem import LevelProblem, whole_weight
 from hpinv.routes.mellin.log_samples import is_logarithmic
 from hpinv.routes.readings import narrowed
 from hpinv.routes.weights.tolerant import checked
@@ -27,7 +24,6 @@ from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.sampling import check_one_sample
-from hpinv.sources.source import Source
 from hpinv.verbs.calling import verb
 from hpinv.verbs.level_curve import level_curve
 
@@ -94,35 +90,15 @@ def eigenvalues(
     facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Properties()
     # A formula is counted in states only on request, whether or not that could be proved.
     integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
-    known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=_whole_weight(given, facts))
+    known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=whole_weight(given, facts))
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
     problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic")
     found, obstacle = problem.solve()
     if goal.unmet(found.enclosed):
         message = f"asked for {goal}, but only {goal.reached(found.enclosed)} could be proved: {obstacle}"
-        raise GoalError(message + _doubt(problem, found.enclosed), _result(problem, found, found.enclosed))
+        raise GoalError(message + problem.doubt(found.enclosed), _result(problem, found, found.enclosed))
     wanted = goal.wanted(found.enclosed)
     return _result(problem, replace(found, reason=goal.remark(found.enclosed) or found.reason), wanted)
-
-
-def _whole_weight(given: Source, facts: Properties) -> Fraction | None:
-    """A bound on F(0), from a proved envelope or from a row without noise."""
-    origin, envelope = given.origin, facts.near_zero
-    if isinstance(origin, Samples) and not origin.beta[0] and origin.sigmas is None:
-        return fraction(origin.bounded()[0].upper())
-    if envelope is None or envelope.power > 0:
-        return None
-    at_zero = origin.enclose([arb(0, 2.0**-100)])[0] if isinstance(origin, Formula) else arb.nan()
-    return fraction(at_zero.upper()) if at_zero < ball(envelope.size) else envelope.size
-
-
-def _doubt(problem: LevelProblem, enclosed: EnclosedLevels) -> str:
-    """What else may keep a goal out of reach."""
-    if problem.goal.too_wide(enclosed):
-        return ""
-    if problem.terms:
-        return ". The sum may have fewer terms (--terms), or rates that are complex or repeated"
-    return ". There may be no more levels, or an interval may hold several that are very close"
 
 
 def _about_the_measure(problem: LevelProblem) -> tuple[Hypothesis, ...]:
@@ -153,11 +129,9 @@ def _unused(problem: LevelProblem, enclosed: EnclosedLevels) -> tuple[str, ...]:
 
 
 def _result(problem: LevelProblem, found: Outcome, enclosed: EnclosedLevels) -> Levels:
-    given = problem.source
-    settings: dict[str, Any] = {"weights": "integer" if problem.weights.integer else "positive"}
-    settings = (
-        {"terms": problem.terms} if problem.terms else settings | {"min_weight": problem.weights.min_weight}
-    )
+    given, known = problem.source, problem.weights
+    kind = {"weights": "integer" if known.integer else "positive", "min_weight": known.min_weight}
+    settings: dict[str, Any] = {"terms": problem.terms} if problem.terms else kind
     amplitudes = [level.weight_lower for level in found.enclosed.levels]
     positive = problem.terms is None or (bool(amplitudes) and all(a >= 0 for a in amplitudes))
     notes = (*given.value_notes, found.reason, *found.notes, *_unused(problem, enclosed))

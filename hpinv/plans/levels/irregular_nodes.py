@@ -98,18 +98,13 @@ def _extrapolated(history: list[list[arb]]) -> list[arb]:
     return [node.mid() for node in (lowest, *inner, 2 * last[-1] - before[-1])]
 
 
-def _followed(rows: Rows, last: list[arb]) -> list[arb] | None:
+def _followed(rows: Rows, last: list[arb], below: arb, above: arb) -> list[arb] | None:
     """Nodes near those of the next degree, by short Newton steps from a positive sum.
 
     The values then move along a straight line to the rows', and the values of positive sums are a convex set.
     """
-    start, reach = ball(rows.beta[0]), 1 / ball(rows.beta[2 * len(last) + 1] - rows.beta[0])
-    gap = (last[-1] - last[-2]).max(reach) if len(last) > 1 else 2 * reach
-    nodes = [
-        (last[0] - reach / 8).mid(),
-        *(((a + b) / 2).mid() for a, b in zip(last, last[1:])),
-        (last[-1] + gap).mid(),
-    ]
+    start = ball(rows.beta[0])
+    nodes = [below, *(((a + b) / 2).mid() for a, b in zip(last, last[1:])), above]
     sizes = [abs(a) * (-start * last[0]).exp() for a in _interpolant(rows.first(2 * len(last)), last).a]
     sizes = [(a * b).sqrt().mid() for a, b in zip([sizes[0], *sizes], [*sizes, sizes[-1] / 4])]
     rows = rows.first(2 * len(nodes))
@@ -135,8 +130,9 @@ def _guesses(rows: Rows, history: list[list[arb]]) -> Iterator[tuple[list[arb], 
         yield _extrapolated(history), False
     reach = 1 / ball(rows.beta[2 * len(last) + 1] - rows.beta[0])
     gap = (last[-1] - last[-2]).max(reach) if len(last) > 1 else 2 * reach
-    yield [*last, (last[-1] + gap).mid()], True
-    if nodes := _followed(rows, last):
+    above = (last[-1] + gap).mid()
+    yield [*last, above], True
+    if nodes := _followed(rows, last, (last[0] - reach / 8).mid(), above):
         yield nodes, False
 
 

@@ -1,32 +1,27 @@
 """From a source to the terms of its sum: choose bins, estimate the rates, and enclose them."""
 
-import itertools
-import math
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
+from collections.abc import Iterable
 
 from flint import arb
 
 from hpinv import limits
-from hpinv.balls.numbers import fraction, log_size
+from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import rough_text
 from hpinv.errors import InputError, ProofError
 from hpinv.plans.levels.row_source import FixedRows, RowSource
-from hpinv.plans.levels.scale import REACH, outward, power_of_two
+from hpinv.plans.levels.scale import REACH
 from hpinv.plans.terms.binning import USUAL_BINS, bin_cuts
-from hpinv.plans.terms.first_rates import first_rates
 from hpinv.plans.terms.mixtures import TOLERABLE_MISFIT, terms_plans
-from hpinv.plans.terms.rates import Fit, polished, prony
+from hpinv.plans.terms.rates import Fit, polished
+from hpinv.plans.terms.starts import called_starts, table_starts
 from hpinv.proofs.levels.enclosed import EnclosedLevels
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.levels.witness import DESCARTES
-from hpinv.proofs.terms.bins import Bins, exact_bins, table_bins
+from hpinv.proofs.terms.bins import Bins, disjoint, table_bins
 from hpinv.proofs.terms.sums import named, prove_terms
 from hpinv.reading.samples import Samples
 from hpinv.routes.levels.outcome import Outcome
-
-_GRIDS_TRIED = 4
 
 
 def terms_work(terms: int, digits: int, rows: int) -> float:
@@ -50,57 +45,20 @@ def table_terms(samples: Samples, terms: int) -> Outcome:
             raise InputError(
                 f"{terms} terms need {2 * terms} samples at distinct beta, but there are {len(bins.bins)}"
             )
-        starts: Iterable[list[arb]] = first_rates(bins, terms)
-        if table.uniform and kernel.plain:
-            widest = (len(samples) - 1) // (2 * terms - 1)
-            steps = (table.rows.step * (widest >> k) for k in range(widest.bit_length()))
-            found = (_prony(table, samples.beta[0], step, terms) for step in steps)
-            pronys = itertools.islice(filter(None, found), _GRIDS_TRIED)
-            starts = itertools.chain(pronys, starts) if table.digits > 8 else itertools.chain(starts, pronys)
-        return _first_proved(((bins, start) for start in starts), terms)
+        return _first_proved(((bins, start) for start in table_starts(table, bins, terms)), terms)
 
 
 def called_terms(source: RowSource, terms: int) -> Outcome:
     """The terms of the sum behind a source that can be called, at any scale."""
     with precision(_bits(source.digits) + 2 * REACH):
-        return _first_proved(_called_trials(source, terms), terms)
-
-
-def _prony(source: RowSource, start: Fraction, step: Fraction, terms: int) -> list[arb] | None:
-    return prony(source.near([start + k * step for k in range(2 * terms)]), terms)
-
-
-def _called_trials(source: RowSource, terms: int) -> Iterator[tuple[Bins, list[arb]]]:
-    """Rates from the first uniform grids that show n, each with a grid to suit; then a blind search."""
-    steps = (Fraction(2) ** j for j in outward(2 * REACH))
-    found = ((step, start) for step in steps if (start := _prony(source, step / 2, step, terms)))
-    for step, start in itertools.islice(found, _GRIDS_TRIED):
-        gaps = [b - a for a, b in zip(start, start[1:])] or [abs(start[0]).max(arb(2) ** -REACH)]
-        shortest, longest = (
-            1 / fraction(32 * sum(gaps, arb(0))),
-            16 / fraction(min(gap.mid() for gap in gaps)),
-        )
-        yield _geometric_bins(source, power_of_two(shortest), longest, 3 * terms + 8), start
-        rows = source.near([step / 2 + k * step for k in range(2 * terms + 1)])
-        yield exact_bins(rows), start
-    bins = _geometric_bins(source, Fraction(1, 2**30), Fraction(2**30), 120)
-    if len(bins.bins) >= 2 * terms:
-        yield from ((bins, start) for start in first_rates(bins, terms))
-
-
-def _geometric_bins(source: RowSource, first: Fraction, last: Fraction, count: int) -> Bins:
-    """At least ``count`` rows, as many in each octave."""
-    octaves = math.ceil(log_size(last / first) / math.log(2))
-    each = 1 << (-(-count // octaves) - 1).bit_length()
-    rows = source.near([first * 2**j * (1 + Fraction(k, each)) for j in range(octaves) for k in range(each)])
-    return exact_bins(rows)
+        return _first_proved(called_starts(source, terms), terms)
 
 
 def _first_proved(trials: Iterable[tuple[Bins, list[arb]]], terms: int) -> Outcome:
     fits: list[Fit] = []
     tried = None
     for bins, start in trials:
-        fit = polished(bins, start) if len(bins.bins) >= 2 * terms else None
+        fit = polished(bins, start) if len(bins.bins) >= 2 * terms and disjoint(bins) else None
         if fit is not None and any(
             abs(fit.misfit / (f.misfit or 1) - 1) < 1e-2 for f in fits[-1:] if bins is tried
         ):

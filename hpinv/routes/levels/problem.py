@@ -1,12 +1,16 @@
 """From a source and what is known of it to levels: pick the routes, and raise the digits to meet a goal."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import arb
 
 from hpinv import limits
+from hpinv.balls.numbers import ball, fraction
 from hpinv.errors import ContradictionError, LimitError
 from hpinv.plans.levels.goal import Goal
 from hpinv.plans.levels.row_source import FixedRows, best_digits
-from hpinv.proofs.levels.enclosed import Weights
+from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
@@ -17,6 +21,7 @@ from hpinv.routes.levels.positivity import levels_work, positive_levels, rows_ne
 from hpinv.routes.levels.sampled_rows import SampledRows
 from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.evaluator import Evaluator
+from hpinv.sources.formula import Formula
 from hpinv.sources.function import RoundedFunction
 from hpinv.sources.source import Source
 from hpinv.work import foresee, spend
@@ -45,6 +50,14 @@ class LevelProblem:
             return self._pursue()
         found = self._attempt(given.sample_digits or _DEFAULT_SAMPLE_DIGITS)
         return found, "it needs more accurate samples" + _how_to_get_digits(given)
+
+    def doubt(self, enclosed: EnclosedLevels) -> str:
+        """What else may keep a goal out of reach."""
+        if self.goal.too_wide(enclosed):
+            return ""
+        if self.terms:
+            return ". The sum may have fewer terms (--terms), or rates that are complex or repeated"
+        return ". There may be no more levels, or an interval may hold several that are very close"
 
     def _pursue(self) -> tuple[Outcome, str]:
         """Double the samples' digits until the goal is met."""
@@ -119,6 +132,17 @@ class LevelProblem:
         if rows.refusal is not None and not rows.answered:
             raise rows.refusal
         return replace(found, parameters={"sample_digits": digits, **found.parameters})
+
+
+def whole_weight(given: Source, facts: Properties) -> Fraction | None:
+    """A bound on F(0), from a proved envelope or from a row without noise."""
+    origin, envelope = given.origin, facts.near_zero
+    if isinstance(origin, Samples) and not origin.beta[0] and origin.sigmas is None:
+        return fraction(origin.bounded()[0].upper())
+    if envelope is None or envelope.power > 0:
+        return None
+    at_zero = origin.enclose([arb(0, 2.0**-100)])[0] if isinstance(origin, Formula) else arb.nan()
+    return fraction(at_zero.upper()) if at_zero < ball(envelope.size) else envelope.size
 
 
 def _how_to_get_digits(given: Source) -> str:

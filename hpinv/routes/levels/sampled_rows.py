@@ -10,6 +10,7 @@ from hpinv.balls.precision import bits_for, precision
 from hpinv.errors import InputError
 from hpinv.plans.levels.row_source import RowSource
 from hpinv.proofs.levels.rows import Rows
+from hpinv.proofs.noise import batch_failure
 from hpinv.sources.convergence import convergence
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.sampling import sample
@@ -50,10 +51,9 @@ class SampledRows(RowSource):
             self.refusal = self.refusal or error
             half = len(missing) // 2
             return half > 0 and self._fetch(missing[:half]) and self._fetch(missing[half:])
-        # The shares 1/(k(k + 1)) of the chance of failure sum to 1, however many batches follow.
         self._batches += 1
         with precision(bits_for(self.digits) + 64):
-            values = sampled.enclosures(self._failure / (self._batches * (self._batches + 1)))
+            values = sampled.enclosures(batch_failure(self._failure, self._batches))
         self._known.update(zip(missing, values))
         self.jitter = max(self.jitter, sampled.jitter)
         return True

@@ -12,12 +12,13 @@ import hpinv
 from hpinv.balls.numbers import ball
 from hpinv.balls.precision import precision
 from hpinv.plans.terms.binning import bin_cuts
-from hpinv.plans.terms.mixtures import extreme_sums
+from hpinv.plans.terms.mixtures import extreme_sums, terms_plans
 from hpinv.plans.terms.rates import polished
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.terms import brouwer, corners
 from hpinv.proofs.terms.bins import Bin, Bins, disjoint, exact_bins, table_bins
 from hpinv.proofs.terms.brouwer import Box, Expansion
+from hpinv.proofs.terms.sums import prove_terms
 from hpinv.reading.samples import Samples
 from hpinv.routes.levels.exponential_sum import _first_proved
 from tests.proofs.levels.test_bounds import JITTER, exact, noisy
@@ -157,7 +158,8 @@ def test_bins_whose_true_beta_may_meet_are_not_used():
     rows = Rows(
         [Fraction(1), 1 + JITTER, Fraction(2)], [(-ball(b)).exp() * arb(1, 1e-9) for b in (1, 1 + JITTER, 2)]
     )
-    assert not _first_proved([(exact_bins(rows._replace(jitter=JITTER)), [arb(1)])], 1).enclosed.levels
+    bins = exact_bins(rows._replace(jitter=JITTER))
+    assert not any(prove_terms(bins, plan).levels for plan in terms_plans(bins, polished(bins, [arb(1)])))
     run = Bin([arb(1), arb(1.25, 1), arb(1.5)], 3, arb(1), arb(0))
     assert not disjoint(Bins([run, Bin([arb(2)], 1, arb(1), arb(0))], arb(0)))
 

@@ -123,7 +123,7 @@ def stored(definition: _T) -> _T:
         return definition
     copyreg.pickle(target, _reduce)
     if renamed := _FIELDS.get(name):
-        fill = getattr(target, "__setstate__", lambda self, state: vars(self).update(state))
+        fill = getattr(target, "__setstate__", lambda self, state: self.__dict__.update(state))
 
         def set_state(self: Any, state: dict[str, Any]) -> None:
             fill(self, {renamed.get(key, key): value for key, value in state.items()})
@@ -135,7 +135,8 @@ def stored(definition: _T) -> _T:
 def _reduce(value: Any) -> tuple[Any, ...]:
     """The object's own recipe for pickling, in stored names, and without its private caches."""
     kind = type(value)
-    make, arguments, state = (*value.__reduce_ex__(2), None)[:3]
+    make, arguments, *rest = value.__reduce_ex__(2)
+    state = rest[0] if rest else None
     if make is kind:
         make, arguments = _call, (stored_name(kind), *arguments)
     elif make.__name__ == "__newobj__":

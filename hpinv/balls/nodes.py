@@ -27,7 +27,7 @@ def uniform(start: Fraction, step: Fraction, count: int) -> list[Node]:
 
 
 def logarithmic(first: int, count: int, per_octave: int) -> list[Node]:
-    """β = 2^(j / per_octave), from j = first on. These are interleaved ladders of doubling."""
+    """β = 2^(j / per_octave), from j = first on. These are interleaved sequences that double."""
     return [tuple.__new__(Node, (1, 1, rung, per_octave)) for rung in range(first, first + count)]
 
 

@@ -1,12 +1,16 @@
-"""The points at which a result is wanted: ``at``."""
+"""The real or complex points at which a result is wanted: ``at`` goes in, exact decimals come out."""
 
 import math
+import numbers
+import re
 from collections.abc import Iterable, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
+from typing import Any
 
-from flint import arb
+from flint import acb, arb
 
 from hpinv import limits
 from hpinv.balls import floats
@@ -14,6 +18,10 @@ from hpinv.balls.numbers import Number, ball, brief, exact, fraction, log_size, 
 from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
+
+_ROLES = ("START", "STOP", "COUNT")
+#: The sign that starts the last term, if that is not the sign of an exponent.
+_LAST_TERM = re.compile(r"(.*[^eE+-])([+-].*)")
 
 
 @dataclass(frozen=True)
@@ -31,9 +39,7 @@ class Points:
     def ends(self) -> tuple[Fraction, Fraction]:
         """Bounds on all the points, slack included."""
         reached = [self.decimals[i] + sign * slack for i, slack in self.slack.items() for sign in (-1, 1)]
-        return min(*self.decimals, *reached, self.decimals[0]), max(
-            *self.decimals, *reached, self.decimals[0]
-        )
+        return min([*self.decimals, *reached]), max([*self.decimals, *reached])
 
     def balls(self, origin: Fraction = Fraction(0)) -> list[arb]:
         """Each point less ``origin``, at the working precision."""
@@ -95,9 +101,6 @@ def _parse_range(text: str, name: str) -> tuple[Fraction, ...]:
     return spaced(start, stop, int(count))
 
 
-_ROLES = ("START", "STOP", "COUNT")
-
-
 def _items(at: Number | Iterable[Number], name: str) -> Iterable[Number]:
     if isinstance(at, str):
         return at.split(",")
@@ -126,3 +129,49 @@ def _enclose(item: Number, digits: int, name: str) -> tuple[Fraction, Fraction]:
             raise InputError(f"{name} cannot be told from zero: simplify {brief(item)}") from None
         return value, abs(value) / 10**digits
     return exact(item, name), Fraction(0)
+
+
+@dataclass(frozen=True)
+class ComplexPoints:
+    real: Points
+    imag: Points
+
+    def balls(self) -> list[acb]:
+        return list(map(acb, self.real.balls(), self.imag.balls()))
+
+
+def complex_points(at: Any, digits: int) -> ComplexPoints:
+    """Read a number, a sequence, "1+2i,3" or the straight line "START:STOP:COUNT"."""
+    if isinstance(at, str) and ":" in at:
+        *ends, count = at.split(":")
+        if len(ends) != 2:
+            raise InputError(f"at must be a list A,B,C or a line START:STOP:COUNT, not {brief(at)}")
+        lines = zip(*map(_text_parts, ends))
+        return ComplexPoints(*(points(f"{start}:{stop}:{count}", digits) for start, stop in lines))
+    pairs = [_parts(item) for item in islice(_items(at, "at"), limits.POINTS + 1)]
+    return ComplexPoints(*(points([pair[part] for pair in pairs], digits) for part in (0, 1)))
+
+
+def _parts(item: Any) -> tuple[Any, Any]:
+    if isinstance(item, str):
+        return _text_parts(item)
+    if hasattr(item, "as_real_imag"):
+        return tuple(floats.AS_ARGUMENT.within(item).as_real_imag())
+    if type(item).__name__ == "ndarray" and item.shape == ():
+        return _parts(item[()])
+    if isinstance(item, acb | numbers.Complex) and not isinstance(item, numbers.Real):
+        return item.real, item.imag
+    return item, Fraction(0)
+
+
+def _text_parts(text: str) -> tuple[str, str]:
+    """The two parts of "1.5", "2i" or "1e-3-2.5j". The reader of real numbers judges each."""
+    text = re.sub(r"\s*([+-])\s*", r"\1", text.replace("−", "-").strip())
+    if text[:1] + text[-1:] == "()":
+        text = text[1:-1]
+    if not text.endswith(("i", "j", "I", "J")):
+        return text, "0"
+    body = text[:-1].removesuffix("*")
+    split = _LAST_TERM.fullmatch(body)
+    real, imag = split.groups() if split else ("0", body)
+    return real, imag + "1" if imag in ("", "+", "-") else imag

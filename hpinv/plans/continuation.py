@@ -7,8 +7,8 @@ from fractions import Fraction
 from flint import acb, arb
 
 from hpinv import limits
-from hpinv.balls.complex_points import ComplexPoints
 from hpinv.balls.numbers import ball, log_size, short_decimal
+from hpinv.balls.points import ComplexPoints
 from hpinv.plans.mellin import grids
 from hpinv.plans.mellin.cutoff import Criterion, log_gamma
 from hpinv.plans.search import LN10, first_true

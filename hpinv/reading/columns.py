@@ -39,12 +39,11 @@ def choose(table: Table, columns: str | int | Sequence[str | int] | None) -> Cho
         )
     choice = _by_names(table, numeric) or _by_contents(table, numeric)
     if choice is None:
-        listing = ", ".join(map(table.title, numeric[:6])) + (", ..." if len(numeric) > 6 else "")
         hint = "; if each row is a Monte Carlo sample, say --error-model monte-carlo" * (len(numeric) > 3)
         if table.place_name == "line" and len(numeric) <= 4 and _are_split_decimals(table):
             hint = "; if commas are decimal marks too, save the file with semicolons between its columns"
         raise InputError(
-            f"{table.label}: it is not clear which of {listing} are β and the value; "
+            f"{table.label}: it is not clear which of {table.titles(numeric)} are β and the value; "
             f"name them with columns (--columns X,Y[,ERROR]){hint}"
         )
     return choice
@@ -55,8 +54,8 @@ def check_varies(table: Table, choice: Choice) -> None:
     rough = _floats(table.columns[choice.value])
     if len(rough) < 2 or min(rough) < max(rough) or not is_constant(table, choice.value):
         return
-    others = [table.title(k) for k in table.numeric_columns() if k not in choice[:2]]
-    listing = f"; there is also {', '.join(others[:6])}{', ...' * (len(others) > 6)}" if others else ""
+    others = [k for k in table.numeric_columns() if k not in choice[:2]]
+    listing = f"; there is also {table.titles(others)}" if others else ""
     raise InputError(
         f"{table.label}: {table.title(choice.value)} is the same in every row, "
         f"so it is not taken for the values unasked{listing}; name β and the value with columns "

@@ -12,6 +12,7 @@ from hpinv.balls.numbers import brief, total
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import InputError
+from hpinv.proofs.kernel import kernel_for
 from hpinv.proofs.noise import mean_and_error, rounding_of_mean
 from hpinv.reading import digits
 from hpinv.reading.number_columns import Numbers, numbers
@@ -130,9 +131,9 @@ def _with_tag(table: Table, tag: str | None, tagged: bool) -> Table:
 def _folded(count: int, period: Fraction | None) -> dict[Fraction, list[int]]:
     """The columns that measure each β. F(β) = F(T - β) under the periodic kernel."""
     groups: dict[Fraction, list[int]] = {}
-    for k in range(count):
-        mirrored = period is not None and k <= period < 2 * k
-        groups.setdefault(period - k if period and mirrored else Fraction(k), []).append(k)
+    kernel = kernel_for(period)
+    for beta in map(Fraction, range(count)):
+        groups.setdefault(kernel.fold(beta) if kernel.admits(beta) else beta, []).append(int(beta))
     return groups
 
 

@@ -11,7 +11,6 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import rough_text
 from hpinv.compatibility import stored
 from hpinv.proofs.kernel import Kernel, kernel_for
-from hpinv.proofs.noise import gaussian_factor as gaussian_factor
 from hpinv.proofs.noise import with_gaussian_noise, with_hard_bounds, with_jitter
 from hpinv.report.table import Table, as_html, as_text
 

@@ -48,6 +48,10 @@ class Table:
         name = self.names[column] if self.names else ""
         return f"column {column + 1}" + (f" ({name[:40]})" if name else "")
 
+    def titles(self, columns: Sequence[int]) -> str:
+        """The first few of some columns, as messages name them."""
+        return ", ".join(map(self.title, columns[:6])) + ", ..." * (len(columns) > 6)
+
     def numeric_columns(self) -> list[int]:
         """The columns in which many cells are numbers."""
         step = len(self) // 50 + 1

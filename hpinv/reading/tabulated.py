@@ -106,8 +106,8 @@ def _kind_of_errors(table: Table, column: int, model: str | None) -> str | None:
 
 
 def _unused(table: Table, choice: Choice) -> list[str]:
-    titles = [table.title(column) for column in range(len(table.columns)) if column not in choice]
-    return [f"did not use {', '.join(titles[:6])}{', ...' * (len(titles) > 6)}"] if titles else []
+    unused = [column for column in range(len(table.columns)) if column not in choice]
+    return [f"did not use {table.titles(unused)}"] if unused else []
 
 
 def _summary(table: Table, choice: Choice, arranged: Arranged) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import acb
 
-from hpinv.balls.complex_points import ComplexPoints
+from hpinv.balls.points import ComplexPoints
 from hpinv.balls.precision import precision
 from hpinv.errors import InputError
 from hpinv.plans import continuation as plans

@@ -64,7 +64,7 @@ def _one_by_one(
     keep: Callable[[tuple[int, Node], arb], None],
 ) -> None:
     """Hand over each value as soon as it exists."""
-    from hpinv.running.parallel import for_each, open_workers
+    from hpinv.running.parallel import open_workers
 
     keys, function = [(digits, node) for node in nodes], partial(_value, evaluator)
     with progress(len(nodes), "sampling") as advance:
@@ -74,7 +74,8 @@ def _one_by_one(
             advance(1)
 
         if workers is None or workers == 1:
-            for_each(function, keys, None, receive)
+            for index, key in enumerate(keys):
+                receive(index, function(key))
             return
         # A verb samples many times, often only a few nodes, so it keeps its workers until it returns.
         with for_this_call((evaluator, workers), partial(open_workers, function, workers)) as opened:

@@ -40,29 +40,15 @@ def ordered_map(
             results[index] = result
             advance(1)
 
-        for_each(function, items, workers, receive)
+        if workers is None or workers == 1 or not items:
+            for index, item in enumerate(items):
+                receive(index, function(item))
+        else:
+            with open_workers(
+                function, workers if isinstance(workers, Executor) else min(workers, len(items))
+            ) as opened:
+                opened.for_each(items, receive)
     return [results[index] for index in range(len(items))]
-
-
-def for_each(
-    function: Callable[[_T], _R],
-    items: Sequence[_T],
-    workers: int | Executor | None,
-    receive: Callable[[int, _R], None],
-) -> None:
-    """Call ``receive(index, function(item))`` here, once for each item, as the results come in.
-
-    ``receive`` must not depend on the working precision. What a dead worker held is done again; if that
-    breaks the user's executor, local processes finish the work.
-    """
-    if workers is None or workers == 1 or not items:
-        for index, item in enumerate(items):
-            receive(index, function(item))
-        return
-    with open_workers(
-        function, workers if isinstance(workers, Executor) else min(workers, len(items))
-    ) as opened:
-        opened.for_each(items, receive)
 
 
 class Workers:
@@ -75,6 +61,11 @@ class Workers:
         self.owned = ExitStack()
 
     def for_each(self, items: Sequence[Any], receive: Callable[[int, Any], None]) -> None:
+        """Call ``receive(index, function(item))`` here, once for each item, as the results come in.
+
+        ``receive`` must not depend on the working precision. What a dead worker held is done again; if that
+        breaks the user's executor, local processes finish the work.
+        """
         queue, fruitless = _Queue(items, receive), 0
         if self.executor is not None:
             with others_may_compute():

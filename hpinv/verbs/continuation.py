@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any, Unpack
 
 from hpinv import limits
-from hpinv.balls.complex_points import ComplexPoints, complex_points
 from hpinv.balls.numbers import Number
+from hpinv.balls.points import ComplexPoints, complex_points
 from hpinv.balls.precision import bits_for
 from hpinv.errors import GoalError, InputError, ProofError
 from hpinv.plans.continuation import POINT_COST, angle_range, cut, shift_below

@@ -13,9 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hpinv.balls import floats
-from hpinv.balls.complex_points import complex_points
 from hpinv.balls.numbers import exact
-from hpinv.balls.points import points
+from hpinv.balls.points import complex_points, points
 from hpinv.errors import InputError
 
 TENTH = Fraction(1, 10)

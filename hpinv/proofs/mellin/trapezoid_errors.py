@@ -9,8 +9,8 @@ from flint import arb
 from hpinv.balls.numbers import ball, total
 from hpinv.proofs.geometric import geometric
 from hpinv.proofs.mellin.decay import Decay
+from hpinv.proofs.noise import gaussian_factor
 from hpinv.proofs.profile import Profile
-from hpinv.reading.samples import gaussian_factor
 
 
 def aliasing(decay: Decay, alpha: Fraction, step: arb, y_top: arb) -> arb:

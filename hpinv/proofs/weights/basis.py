@@ -64,6 +64,7 @@ def basis_of(data: Data, plan: BasisPlan) -> Basis:
         return found
     rows = [*data.rows, *data.stated]
     require(len(plan.anchor) == len(rows), "the anchor has a weight for each row")
+    require(plan.bits >= 20, "the precision suffices to find a quantile")
     with precision(plan.bits):
         weights, values = combinations(data, plan.directions, plan.gaussian)
         require(len(plan.scales) == len(values), "each combination has a scale")

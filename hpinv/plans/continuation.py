@@ -86,7 +86,7 @@ def frequencies(integral: Trapezoid, y_max: Fraction, betas: Sequence[acb]) -> F
 
 def work(plan: Frequencies, points: int, bits: int) -> float:
     """The estimated work of the sum at so many points."""
-    each = 4 * plan.count + 40 * math.sqrt(plan.count) + POINT_COST
+    each = 4 * plan.last + 40 * math.sqrt(plan.last) + POINT_COST
     return limits.work(3 * plan.length * math.log2(plan.length) + points * each, bits)
 
 

@@ -124,7 +124,7 @@ def test_the_wrapping_is_needed(monkeypatch):
 
     def sparse(*args):
         plan = frequencies(*args)
-        return plan._replace(length=128, count=math.ceil(plan.count * 128 / plan.length), stride=1)
+        return plan._replace(length=128, last=math.ceil(plan.last * 128 / plan.length), stride=1)
 
     monkeypatch.setattr(plans, "frequencies", sparse)
     assert all(holds(hpinv.continuation("exp(-s)", 1 + 1j, sample_digits=20), lambda s: mpmath.exp(-s)))

@@ -136,7 +136,7 @@ def singularity_within(sector: DampedSector, expr: Expr) -> Fraction | None:
     for place in sorted({abscissa(node).edge for node in distinct_nodes(expr)}, reverse=True):
         beta = place - sector.damping
         # A kink shows between points on both sides. Left of a branch point there may be no values.
-        for k, back in itertools.product(_STEPS if beta > 0 else (), (Fraction(_ORDER, 3), 0)):
+        for k, back in itertools.product(_STEPS if beta > 0 else (), (Fraction(_ORDER, 3), Fraction(0))):
             with precision(_DIFFERENCE_BITS):
                 if is_refuted(sector, expr, beta - back * beta / 2**k, beta / 2**k, _ORDER):
                     return place

@@ -19,10 +19,10 @@ _POINTS_AT_ONCE = 64
 
 
 class Frequencies(NamedTuple):
-    """The nodes y = kδ for |k| ≤ count, with δ = 2π/(length·h)."""
+    """The nodes y = kδ for |k| ≤ last, with δ = 2π/(length·h)."""
 
     length: int
-    count: int
+    last: int
     #: So many nodes share one bound on the error of g.
     stride: int
     bits: int
@@ -37,7 +37,7 @@ class Summed(NamedTuple):
 
 def sum_at(integral: Trapezoid, plan: Frequencies, betas: Sequence[acb]) -> list[Summed]:
     """The sum and its errors at points with Re β > 0."""
-    decay, alpha, count = integral.errors.decay, integral.alpha, plan.count
+    decay, alpha, count = integral.errors.decay, integral.alpha, plan.last
     if min(plan.length, plan.stride) < 1 or count < 0:
         raise ProofError("the plan for the continuation is not valid: it needs positive counts")
     with precision(plan.bits):

@@ -67,7 +67,7 @@ def continuation(
     given = source(transform, **options)
     request = request_from(alpha, None, "none", 0 if shift is None else shift, step, span)
     goal = None if digits is None else limits.check_digits(digits, "digits")
-    if isinstance(given.origin, Samples) and given.origin.period is not None:
+    if isinstance(given.origin, Samples) and not given.origin.kernel.plain:
         raise InputError("continuation needs the plain kernel exp(-beta E), not a periodic one")
     if isinstance(given.origin, Samples) and not is_logarithmic(given.origin):
         raise InputError(

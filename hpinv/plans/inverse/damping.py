@@ -10,7 +10,8 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, fraction, log_size, short_decimal
 from hpinv.balls.precision import precision
-from hpinv.formulas.algebra import distinct_nodes
+from hpinv.formulas import tree
+from hpinv.formulas.algebra import substitute
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import Expr
@@ -30,6 +31,7 @@ _ATTEMPTS = 60
 _MOST_SECONDS = 10
 #: The order of the differences that test a stated sector, and their precision. Their steps are 2^-k times β.
 _ORDER, _DIFFERENCE_BITS, _STEPS = 32, 1400, (14, 32)
+_MOST_REMOVABLE = 12
 
 
 class Sectors:
@@ -129,15 +131,21 @@ def log_damped_original(expr: Expr, sector: DampedSector, group: Group) -> float
 def singularity_within(sector: DampedSector, expr: Expr) -> Fraction | None:
     """A real s near which the formula is proved to contradict a stated sector.
 
-    The last singularity of each part of the formula is tried. One that is removable refutes nothing.
+    Its singularities are tried from the right, since one that is removable refutes nothing.
     """
-    if abscissa(expr).edge <= sector.damping:
-        return None
-    for place in sorted({abscissa(node).edge for node in distinct_nodes(expr)}, reverse=True):
-        beta = place - sector.damping
+    beta = abscissa(expr).edge - sector.damping
+    for _ in range(_MOST_REMOVABLE):
+        if beta <= 0:
+            break
         # A kink shows between points on both sides. Left of a branch point there may be no values.
-        for k, back in itertools.product(_STEPS if beta > 0 else (), (Fraction(_ORDER, 3), Fraction(0))):
+        for k, back in itertools.product(_STEPS, (Fraction(_ORDER, 3), Fraction(0))):
             with precision(_DIFFERENCE_BITS):
                 if is_refuted(sector, expr, beta - back * beta / 2**k, beta / 2**k, _ORDER):
-                    return place
+                    return sector.damping + beta
+        # The map β = top - top/(1 + x) takes the whole axis to what lies left of this one.
+        top = short_decimal(beta * Fraction(99_999, 100_000), 7)
+        share = tree.power(tree.add(tree.num(1), tree.VAR), tree.num(-1))
+        s = tree.add(tree.num(sector.damping + top), tree.mul(tree.num(-top), share))
+        x = abscissa(substitute(expr, s)).edge
+        beta = top * x / (1 + x)
     return None

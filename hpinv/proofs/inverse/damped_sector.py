@@ -11,8 +11,8 @@ from fractions import Fraction
 from flint import arb
 
 from hpinv.balls.numbers import ball, fraction, total, widen
-from hpinv.balls.printing import exact_text
-from hpinv.errors import InputError, ProofError
+from hpinv.balls.printing import beta_text, exact_text
+from hpinv.errors import ContradictionError, InputError, ProofError
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import Expr
 from hpinv.proofs.formulas.wide import WideProof
@@ -116,16 +116,18 @@ def displaced_samples(
     return values
 
 
-def broken_envelope(given: Properties, beta: arb, value: arb) -> str | None:
-    """The name of an envelope that a value of Φ is proved to exceed."""
-    _, head, tail = statements(given)
-    for name, end, inside in (
-        ("near_zero", head, beta < ball(head.edge)),
-        ("near_infinity", tail, beta > ball(tail.edge)),
-    ):
-        if inside and abs(value) > ball(end.size) * beta ** -ball(end.power):
-            return name
-    return None
+def check_envelopes(head: Envelope, tail: Envelope, betas: Sequence[arb], values: Sequence[arb]) -> None:
+    """Refuse a value of Φ that is proved to exceed its envelope."""
+    for beta, value in zip(betas, values):
+        for name, end, inside in (
+            ("near_zero", head, beta < ball(head.edge)),
+            ("near_infinity", tail, beta > ball(tail.edge)),
+        ):
+            if inside and abs(value) > ball(end.size) * beta ** -ball(end.power):
+                flag = name.replace("_", "-")
+                raise ContradictionError(
+                    f"the sample at beta = {beta_text(beta)} contradicts {name} (--{flag})"
+                )
 
 
 def is_refuted(sector: DampedSector, expr: Expr, start: Fraction, step: Fraction, order: int) -> bool:

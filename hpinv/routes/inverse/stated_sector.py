@@ -9,7 +9,6 @@ from hpinv import limits
 from hpinv.balls.nodes import abscissas, rational
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import bits_for, precision
-from hpinv.balls.printing import beta_text
 from hpinv.errors import ContradictionError, ProofError
 from hpinv.plans.inverse import sample_grid
 from hpinv.plans.inverse.damping import singularity_within
@@ -87,10 +86,5 @@ class Stated(Called):
         values = damped_sector.displaced_samples(
             self.sector, betas, jitter, lambda points: self._values_at(points, grid, failure)
         )
-        for beta, value in zip(betas, values):
-            if name := damped_sector.broken_envelope(source.stated, beta, value):
-                flag = name.replace("_", "-")
-                raise ContradictionError(
-                    f"the sample at beta = {beta_text(beta)} contradicts {name} (--{flag})"
-                )
+        damped_sector.check_envelopes(self._head, self._tail, betas, values)
         return values

@@ -341,6 +341,8 @@ def test_hypotheses_that_are_false_or_too_weak_are_refused(name):
         ("abs(s-3)^2.5/(s+1)^4", "3"),
         ("log(s-4)/s^2", "4"),
         ("(1-exp(7-s))/(s-7) + 1/(s-2)", "2"),
+        ("(1-exp(7-s))/(s^2-9*s+14)", "2"),
+        ("(s-7)*(s-5)/(s^3-14*s^2+59*s-70)", "2"),
     ],
 )
 def test_a_stated_sector_that_holds_a_real_singularity_is_refused(term, place):

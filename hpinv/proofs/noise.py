@@ -8,10 +8,10 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from flint import arb
+from flint import arb, ctx
 
 from hpinv.balls.numbers import ball, total, widen
-from hpinv.balls.precision import precision
+from hpinv.balls.precision import LOW, precision
 from hpinv.errors import LimitError
 
 #: A Gaussian number is past so many standard deviations with a probability below ``NEGLIGIBLE``.
@@ -42,10 +42,11 @@ def gaussian_factor(events: int, failure: Fraction) -> arb:
 
     By the union bound it suffices that events · erfc(z/√2) ≤ failure, however they are correlated.
     """
-    share = ball(failure / events)
-    z = arb(math.floor(64 * float(share.erfcinv() * arb(2).sqrt())) / 64)
-    while not _gaussian_tails(z) <= share:
-        z += 1 / 64
+    with precision(max(ctx.prec, LOW)):
+        share = ball(failure / events)
+        z = arb(math.floor(64 * float(share.erfcinv() * arb(2).sqrt())) / 64)
+        while not _gaussian_tails(z) <= share:
+            z += 1 / 64
     return z
 
 
@@ -54,9 +55,10 @@ def sphere_radius(count: int, failure: Fraction) -> arb:
 
     The norm's square has the law χ², so it exceeds r² with probability Γ(count/2, r²/2) / Γ(count/2).
     """
-    radius = arb(math.isqrt(count))
-    while not (radius * radius / 2).gamma_upper(arb(count) / 2, regularized=1) <= ball(failure):
-        radius += 1 / 8
+    with precision(max(ctx.prec, LOW)):
+        radius = arb(math.isqrt(count))
+        while not (radius * radius / 2).gamma_upper(arb(count) / 2, regularized=1) <= ball(failure):
+            radius += 1 / 8
     return radius
 
 

@@ -21,6 +21,12 @@ def test_quantiles_cover_and_are_sharp(count, failure):
     assert sphere <= float(noise.sphere_radius(count, failure)) <= max(sphere + 1 / 8, count**0.5)
 
 
+def test_quantiles_do_not_need_the_caller_to_be_precise():
+    with precision(2):
+        found = noise.gaussian_factor(7, Fraction(1, 100)), noise.sphere_radius(7, Fraction(1, 100))
+    assert found == (noise.gaussian_factor(7, Fraction(1, 100)), noise.sphere_radius(7, Fraction(1, 100)))
+
+
 def test_never_is_negligible():
     assert 2 * stats.norm.sf(noise.NEVER) < noise.NEGLIGIBLE
 

@@ -1,7 +1,7 @@
 """A Python function as a source: on Arb balls, on mpmath numbers, or on floats."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -122,17 +122,20 @@ class BallFunction(BallEvaluator):
         return {"function": self.function, "numbers": "arb"}
 
     def enclose(self, points: list[arb]) -> list[arb]:
-        result = []
-        for beta in points:
-            with mpmath_beyond_balls():
+        result, bits = [], 0
+        with ExitStack() as stack:
+            for beta in points:
+                if ctx.prec > bits:  # At first, and again if the function has raised Arb's precision.
+                    bits = ctx.prec
+                    stack.enter_context(mpmath_beyond_balls())
                 value = call(self.function, beta, beta)
-            if not isinstance(value, arb | acb | int | fmpz | fmpq):
-                raise InputError(
-                    f"{self.label} returned {brief(value)} at beta = {beta_text(beta)}, not a ball: state "
-                    'numbers="float" or "mpmath", and its accuracy as sample_digits'
-                )
-            # Rounding gives a radius to a number of mpmath that went through no operation on balls.
-            result.append(+as_ball(value, self.function, beta))
+                if not isinstance(value, arb | acb | int | fmpz | fmpq):
+                    raise InputError(
+                        f"{self.label} returned {brief(value)} at beta = {beta_text(beta)}, not a ball: "
+                        'state numbers="float" or "mpmath", and its accuracy as sample_digits'
+                    )
+                # Rounding gives a radius to a number of mpmath that went through no operation on balls.
+                result.append(+as_ball(value, self.function, beta))
         return result
 
 

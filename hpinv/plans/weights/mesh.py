@@ -1,7 +1,7 @@
 """A basis goes in; cells come out that cover the half-line, each with a degree that suits its kernels."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
 
@@ -13,7 +13,7 @@ from hpinv.balls.precision import precision
 from hpinv.errors import ProofError
 from hpinv.proofs.weights.basis import Basis
 from hpinv.proofs.weights.bernstein import BITS
-from hpinv.proofs.weights.cells import NOT_ENCLOSED, Cell, enclosure, largest_coefficient, largest_terms
+from hpinv.proofs.weights.cells import NOT_ENCLOSED, Cell, enclosure, largest_terms
 
 #: The remainder to aim at, as a fraction of the basis's errors.
 _TOLERANCE = 1e-3
@@ -55,10 +55,11 @@ def halves(basis: Basis, cell: Cell, demand: Demand = no_demand) -> list[Cell]:
 def economised(basis: Basis, cell: Cell, demand: Demand) -> list[Cell]:
     """The cell without its small last powers; halved until its degree is low."""
     assert cell.right is not None
-    series = enclosure(basis, cell).series
-    least = min(float(total(series[0]) / series[0][0]), 1.0)
-    allowed, dropped, degree = series[0][0] * max(least, 0.02) * _TOLERANCE / 4, arb(0), cell.degree
-    while degree > 0 and (dropped := dropped + largest_coefficient(series, degree)) < allowed:
+    found = enclosure(basis, cell)
+    anchor = found.series[0]
+    least = min(float(total(anchor) / anchor[0]), 1.0)
+    allowed, dropped, degree = anchor[0] * max(least, 0.02) * _TOLERANCE / 4, arb(0), cell.degree
+    while degree > 0 and (dropped := dropped + found.largest(degree)) < allowed:
         degree -= 1
     wanted, cell = max(degree, demand(cell.left, cell.right)), _of_degree(cell, degree)
     return (
@@ -77,8 +78,9 @@ def interpolating(basis: Basis, left: Fraction, right: Fraction, anchor: arb) ->
     import numpy as np
 
     goal, half = anchor * _TOLERANCE / 4, ball((right - left) / 2)
-    logs = np.array([log_size(size / goal) for size in largest_terms(basis, left)])
-    phases = np.array([log_size(ball(rate) * half / 2) for rate in basis.rates])
+    with np.errstate(divide="ignore"):
+        logs = np.log([float(size / goal) for size in largest_terms(basis, left)]).clip(max=700)
+        phases = np.log([float(rate * half) / 2 for rate in basis.rate_balls])
     small = logs < -math.log(2 * len(logs))
     for degree in _DEGREES:
         errors = math.log(2) + (degree + 1) * phases - math.lgamma(degree + 2)
@@ -96,28 +98,24 @@ def cover(basis: Basis, marks: Iterable[Fraction], demand: Demand = no_demand) -
     @cache
     def anchor_at(x: Fraction) -> arb:
         place = ball(-x)
-        return total(c * (rate * place).exp() for c, rate in zip(basis.matrix[0], rates))
-
-    def pieces(left: Fraction, right: Fraction) -> Iterator[Cell]:
-        if left >= flat:
-            yield Cell(left, right, 0)
-        elif log_size(anchor_at(left) / anchor_at(right)) <= _ANCHOR_FALL:
-            yield interpolating(basis, left, right, anchor_at(right))
-        else:
-            yield from pieces(left, (left + right) / 2)
-            yield from pieces((left + right) / 2, right)
+        return total(c * (rate * place).exp() for c, rate in zip(basis.matrix[0], basis.rate_balls))
 
     with precision(BITS):
-        edges, rates = [Fraction(0)], list(map(ball, basis.rates))
+        edges = [Fraction(0)]
         while not total(largest_terms(basis, edges[-1])[1:]) < basis.matrix[0][0] * _TOLERANCE:
             edges.append(2 * edges[-1] or Fraction(2) ** -math.floor(log_size(basis.rates[-1]) / math.log(2)))
         flat, marks = edges[-1], list(marks)
         edges = sorted([*set(edges).difference(marks), *marks])
-        whole = (cell for left, right in zip(edges, edges[1:]) for cell in pieces(left, right))
-        return [
-            *(part for cell in whole for part in economised(basis, cell, demand)),
-            Cell(edges[-1], None, 0),
-        ]
+        cells, pending = [], list(zip(edges, edges[1:]))[::-1]
+        while pending:
+            left, right = pending.pop()
+            if left >= flat:
+                cells += economised(basis, Cell(left, right, 0), demand)
+            elif log_size(anchor_at(left) / anchor_at(right)) <= _ANCHOR_FALL:
+                cells += economised(basis, interpolating(basis, left, right, anchor_at(right)), demand)
+            else:
+                pending += [((left + right) / 2, right), (left, (left + right) / 2)]
+    return [*cells, Cell(edges[-1], None, 0)]
 
 
 def cover_work(basis: Basis) -> float:

@@ -49,6 +49,11 @@ class Basis:
     enclosures: WeakKeyDictionary[Any, Any] = field(default_factory=WeakKeyDictionary, init=False)
 
     @cached_property
+    def rate_balls(self) -> list[arb]:
+        with precision(self.plan.bits + 256):
+            return list(map(ball, self.rates))
+
+    @cached_property
     def sizes(self) -> list[arb]:
         """A bound on the coefficients of each exponential."""
         return [reduce(arb.max, map(arb.abs_upper, column)) for column in zip(*self.matrix)]

@@ -1,6 +1,6 @@
 """A basis and a cell go in; polynomials come out, which enclose the basis's kernels on that cell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, reduce
 
@@ -45,6 +45,13 @@ class Enclosure:
 
     series: list[list[arb]]
     remainder: arb
+    _largest: dict[int, arb] = field(default_factory=dict, init=False)
+
+    def largest(self, power: int) -> arb:
+        """A bound on the coefficients of this power of t."""
+        if power not in self._largest:
+            self._largest[power] = reduce(arb.max, [row[power].abs_upper() for row in self.series])
+        return self._largest[power]
 
     @cached_property
     def scaled(self) -> tuple[arb_mat, list[arb]]:
@@ -76,7 +83,7 @@ def enclosure(basis: Basis, cell: Cell) -> Enclosure:
 def largest_terms(basis: Basis, left: Fraction) -> list[arb]:
     """A bound on each term of each ψ_i, for x ≥ left."""
     place = ball(-left)
-    return [size * (ball(rate) * place).exp() for size, rate in zip(basis.sizes, basis.rates)]
+    return [size * (rate * place).exp() for size, rate in zip(basis.sizes, basis.rate_balls)]
 
 
 def _constant(basis: Basis, cell: Cell) -> Enclosure:
@@ -89,14 +96,14 @@ def _interpolated(basis: Basis, cell: Cell) -> Enclosure:
     assert cell.right is not None
     half, bits = ball((cell.right - cell.left) / 2), basis.plan.bits + 2 * cell.degree
     remainder = total(
-        size if m in cell.skipped else size * bernstein.interpolation_error(cell.degree, ball(rate) * half)
-        for m, (size, rate) in enumerate(zip(largest_terms(basis, cell.left), basis.rates))
+        size if m in cell.skipped else size * bernstein.interpolation_error(cell.degree, rate * half)
+        for m, (size, rate) in enumerate(zip(largest_terms(basis, cell.left), basis.rate_balls))
     )
     with precision(bits):
         places, zeros = [-x for x in cell.points(bits)], [arb(0)] * (cell.degree + 1)
         values = [
             zeros if m in cell.skipped else [(rate * x).exp() for x in places]
-            for m, rate in enumerate(map(ball, basis.rates))
+            for m, rate in enumerate(basis.rate_balls)
         ]
         series = arb_mat(basis.matrix) * arb_mat(values) * bernstein.values_to_powers(cell.degree, bits)
     rounding = arb(0)
@@ -112,19 +119,14 @@ def _from_parent(basis: Basis, cell: Cell) -> Enclosure:
     inside = parent.left <= cell.left and parent.right is not None and cell.right <= parent.right
     require(inside, "each cell lies in its parent")
     whole = enclosure(basis, parent)
-    series, dropped = whole.series, arb(0)
     if parent.right is not None and (cell.left, cell.right) != (parent.left, parent.right):
         width = parent.right - parent.left
         middle = (cell.left + cell.right - parent.left - parent.right) / width
         change = bernstein.restriction(parent.degree, middle, (cell.right - cell.left) / width)
-        series = (arb_mat(series) * change).tolist()
-    for k in range(cell.degree + 1, parent.degree + 1):
-        dropped += largest_coefficient(series, k)
+        whole = Enclosure((arb_mat(whole.series) * change).tolist(), whole.remainder)
+    if cell.degree == parent.degree:
+        return whole
+    dropped = total(map(whole.largest, range(cell.degree + 1, parent.degree + 1)))
     padding = [arb(0)] * (cell.degree - parent.degree)
-    return Enclosure(
-        [row[: cell.degree + 1] + padding for row in series], (whole.remainder + dropped).upper()
-    )
-
-
-def largest_coefficient(series: list[list[arb]], power: int) -> arb:
-    return reduce(arb.max, (row[power].abs_upper() for row in series))
+    series = [row[: cell.degree + 1] + padding for row in whole.series]
+    return Enclosure(series, (whole.remainder + dropped).upper())

@@ -336,7 +336,7 @@ def test_an_envelope_gives_rows_only_where_a_periodic_transform_falls():
     """The envelope is stated up to β = 2, past the period. A row there would have a growing kernel."""
     period, atoms = Fraction(1, 2), [(1, 1)]
     data = data_from(decay([ZERO, period / 4], atoms, period, rel_error="1e-3"), ZERO)
-    (row,) = with_envelope(data, Envelope(Fraction(4), ONE, Fraction(2)), ONE).stated
+    (row,) = with_envelope(data, Envelope(Fraction(4), ONE, Fraction(2)), Fraction(2)).stated
     assert data.kernel.admits(row.beta) and row.beta <= period / 2
     assert row.value.contains(transform(row.beta, atoms, period))
 

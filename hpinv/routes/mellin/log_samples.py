@@ -84,7 +84,7 @@ def draw_within_budget(source: Source, grid: Grid, digits: int, request: Request
 def is_logarithmic(samples: Samples) -> bool:
     """Whether the samples with β > 0 lie on a logarithmic grid, and have the plain kernel."""
     xs = [log_size(beta) for beta in samples.beta if beta]
-    if len(xs) < _FEWEST_SAMPLES or samples.period is not None:
+    if len(xs) < _FEWEST_SAMPLES or not samples.kernel.plain:
         return False
     step = (xs[-1] - xs[0]) / (len(xs) - 1)
     slack = step * _MOST_JITTER - 2 * float(samples.jitter)

@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from hpinv.verbs.invert import METHODS
+
 
 def _x_integral(parser: argparse.ArgumentParser, what: str) -> Any:
     """Add the flags of the x-integral, with --at for ``what``, and return their group."""
@@ -28,6 +30,7 @@ def _invert(parser: argparse.ArgumentParser) -> None:
     add("--at", metavar="T", required=True, help="the times: a list A,B,C or a range START:STOP:COUNT")
     add("--digits", metavar="D", type=int, help="a goal: radii below 10^-D max(1, |value|) (15)")
     add("--damping", metavar="C", help="use F only right of C; stated hypotheses are about F(C + beta)")
+    add("--method", choices=METHODS, default="auto", help="the route: auto takes the cheapest certified one")
 
 
 def _eigenvalues(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Unpack
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, exact, log_size, rounded_up
+from hpinv.balls.numbers import Number, brief, exact, log_size, rounded_up
 from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.errors import GoalError, InputError, ProofError
@@ -27,6 +27,7 @@ from hpinv.sources.source import Source
 from hpinv.verbs.calling import verb
 from hpinv.work import reserve_output
 
+METHODS = ("auto", "real-axis", "contour")
 _DEFAULT_DIGITS = 15
 #: The samples lie around s = 1/t, so a function on floats needs |ln t| to be below this.
 _FLOAT_RANGE = 650
@@ -39,6 +40,7 @@ def invert(
     *,
     digits: int | None = None,
     damping: Number | None = None,
+    method: str = "auto",
     max_work: float = limits.MAX_WORK,
     **options: Unpack[SourceOptions],
 ) -> Curve:
@@ -55,6 +57,8 @@ def invert(
             the samples allow if their accuracy is limited.
         damping: F is only used to the right of this point. Stated hypotheses are about F(damping + β).
             A formula needs none.
+        method: "auto" takes the cheapest certified route, "real-axis" only uses values on the real axis,
+            and "contour" uses values off it.
         max_work: Refuse work that is estimated at more than so many units, roughly seconds.
         **options: The keywords of ``source``.
 
@@ -64,6 +68,8 @@ def invert(
             samples of a function give no estimate.
     """
     wanted = _DEFAULT_DIGITS if digits is None else limits.check_digits(digits, "digits")
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"method (--method) must be one of {', '.join(METHODS)}, not {brief(method)}")
     vertex = Fraction(0) if damping is None else exact(rounded_up(damping), "damping (--damping)")
     if vertex < 0:
         raise InputError(f"damping (--damping) must not be negative, not {exact_text(vertex)}")
@@ -72,7 +78,7 @@ def invert(
     if any(t.numerator < 0 for t in times.decimals):
         raise InputError(f"at (--at) must not be negative, but it holds {exact_text(min(times.decimals))}")
     given = source(transform, **options)
-    goal = Goal(wanted, sample_digits=given.sample_digits, noise=given.accuracy.noise)
+    goal = Goal(wanted, sample_digits=given.sample_digits, noise=given.accuracy.noise, method=method)
     try:
         result = _invert(given, times, goal, vertex)
     except (Unproved, RecursionError) as error:
@@ -85,6 +91,9 @@ def invert(
 
 def _invert(given: Source, times: Points, goal: Goal, damping: Fraction) -> Curve:
     _check_source(given, times)
+    is_called = given.stated.sector is not None or not isinstance(given.origin, Formula)
+    if goal.method == "contour" and (goal.is_limited or is_called):
+        raise InputError("method contour needs a formula, with no sector, sample_digits or noise")
     unused, split = given.stated, tuple[Hypothesis, ...]()
     if unused.sector is not None:
         parts = [Part(0, 1, Stated(given, damping))]

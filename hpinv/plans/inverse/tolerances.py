@@ -56,6 +56,8 @@ class Goal(NamedTuple):
     absolute: bool = False
     sample_digits: int | None = None
     noise: Fraction | None = None
+    #: The ``method`` of ``invert``.
+    method: str = "auto"
 
     @property
     def nats(self) -> float:

@@ -63,8 +63,10 @@ class Methods:
         """The real axis if it is cheap or the samples are limited, and otherwise the cheapest method."""
         # A small budget does not change the plan, so that its quote is that of the job that would run.
         most = max(allowance(), limits.MAX_WORK)
-        if goal.is_limited:
+        if goal.is_limited or goal.method == "real-axis":
             return self.real_axis(group, goal, 10 * most)
+        if goal.method == "contour":
+            return self.contour(group, goal, min(most, 1e7))
         try:
             job = self.real_axis(group, goal, 10 * _COSTLY)
         except Unproved:

@@ -36,6 +36,15 @@ def _energy_text(energy: arb) -> tuple[str, str]:
     return exact_text(shown), upper_text(ball(radius + abs(shown - middle)), 3)
 
 
+def _states_text(level: Level, counted: bool) -> str:
+    """A warning for an interval of several states, which a reader would take for one degenerate level."""
+    if level.multiplicity is not None:
+        return f"{level.multiplicity} states, equal or unresolved" if level.multiplicity > 1 else ""
+    if not counted or level.weight_upper < 2:
+        return ""
+    return "several states, equal or unresolved" if level.weight_lower > 1 else "perhaps several states"
+
+
 def _fields(level: Level) -> tuple[Any, ...]:
     bounds = (*_ends_text(level.lower, level.upper), *_ends_text(level.weight_lower, level.weight_upper))
     return (*bounds, level.multiplicity, level.index, upper_text(level.weight_below, 3))
@@ -96,6 +105,7 @@ class Levels(Result):
                 "weight below": ""
                 if level.weight_below.is_zero()
                 else "<= " + upper_text(level.weight_below, 2),
+                "holds": _states_text(level, self.parameters.get("weights") == "integer"),
             }
 
         rows = [row(level) for level in self]

@@ -47,6 +47,12 @@ def add_source_arguments(parser: argparse.ArgumentParser, *, lists: bool = False
         action="store_true",
         help="SOURCE is a file with a Hermitian matrix H; use Tr exp(-beta H)",
     )
+    parser.add_argument(
+        "--subs",
+        metavar="NAME=VALUE,...",
+        action="append",
+        help="the values of the formula's other names, such as a=2,b=1/3",
+    )
     group = parser.add_argument_group("accuracy of the samples")
     add = group.add_argument
     add(
@@ -90,7 +96,8 @@ def call_from(flags: dict[str, Any], resources: ExitStack) -> tuple[Any, dict[st
     """The transform and the keywords of a verb. ``resources`` gets what must be closed after the call."""
     keywords = dict(flags)
     reading = {name: value for name in _FILE_FLAGS if (value := keywords.pop(name)) is not None}
-    transform = _transform(keywords.pop("source"), keywords.pop("matrix"), reading)
+    subs = keywords.pop("subs") if keywords["matrix"] else None
+    transform = _transform(keywords.pop("source"), keywords.pop("matrix"), reading, subs)
     if (address := keywords.pop("scheduler")) is not None:
         keywords["workers"] = _dask_executor(address, resources)
     if "between" in keywords:
@@ -98,13 +105,13 @@ def call_from(flags: dict[str, Any], resources: ExitStack) -> tuple[Any, dict[st
     return transform, keywords
 
 
-def _transform(source: str, matrix: bool, reading: dict[str, Any]) -> Any:
+def _transform(source: str, matrix: bool, reading: dict[str, Any], subs: list[str] | None) -> Any:
     """What SOURCE names: a matrix, the samples in a file, or else a formula."""
     flags = ", ".join(map(_flag, reading))
     if matrix:
         if flags:
             raise InputError(f"{flags} applies to a file of samples, not to --matrix")
-        return hpinv.partition_function(source)
+        return hpinv.partition_function(source, subs=subs)
     if source == "-" or (os.path.exists(source) and not os.path.isdir(source)):
         return hpinv.read(source, **reading)
     if _FILE_NAME.fullmatch(source) or flags:

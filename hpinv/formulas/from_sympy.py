@@ -1,6 +1,6 @@
 """A SymPy expression as a formula tree. It is read node by node, so SymPy need not be imported here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -9,7 +9,7 @@ from hpinv.balls import floats
 from hpinv.balls.numbers import brief, exact
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas import functions, tree
-from hpinv.formulas.parse import checked, too_deep
+from hpinv.formulas.parse import asking_for_values, checked, stray_name, too_deep
 from hpinv.formulas.tree import Expr
 
 _CONSTANTS = {"Pi": "pi", "Exp1": "e", "EulerGamma": "EulerGamma", "Catalan": "Catalan"}
@@ -32,10 +32,13 @@ def nodes_of(expression: Any) -> Iterator[Any]:
     return islice(walk(), 3 * limits.FORMULA_LENGTH)  # The parameters of hyper are wrapped in tuples.
 
 
-def from_sympy(expression: Any, variables: Sequence[str] | None = None) -> Expr:
+def from_sympy(
+    expression: Any, variables: Sequence[str] | None = None, values: Mapping[str, Expr] | None = None
+) -> Expr:
     """The tree of a SymPy expression in any one symbol, or else in those with the given names.
 
-    Its Floats are read together: as decimals if all were typed, and otherwise as binary numbers.
+    Other symbols have ``values``. Its Floats are read together: as decimals if all were typed, and otherwise
+    as binary numbers.
     """
     symbols, nodes, reading = set(), 0, floats.together(nodes_of(expression))
 
@@ -47,9 +50,11 @@ def from_sympy(expression: Any, variables: Sequence[str] | None = None) -> Expr:
         if depth > 2 * limits.NESTING:  # One pair of parentheses is a sum within a product.
             raise too_deep()
         name, args = type(node).__name__, node.args
+        if node.is_Symbol and values and node.name in values:
+            return values[node.name]
         if node.is_Symbol and variables is not None:
             if node.name not in variables:
-                raise InputError(f"the formula holds {brief(node.name)}, which is not among its variables")
+                raise stray_name(node.name)
             return tree.variable(variables.index(node.name))
         if node.is_Symbol:
             symbols.add(node)
@@ -76,8 +81,7 @@ def from_sympy(expression: Any, variables: Sequence[str] | None = None) -> Expr:
 
     expr = convert(expression, 0)
     if len(symbols) > 1:
-        names = ", ".join(sorted(map(str, symbols)))
-        raise InputError(
-            f"the formula has more than one variable: {names}. Substitute numbers for all but one"
-        )
+        names = sorted(map(str, symbols))
+        remedy = asking_for_values(names) if len(set(names)) > 1 else "Use one symbol for that name"
+        raise InputError(f"the formula has more than one variable: {', '.join(names)}. {remedy}")
     return checked(expr)

@@ -15,6 +15,18 @@ CONSTANTS: dict[str, Callable[[], arb]] = {
     "EulerGamma": arb.const_euler,
     "Catalan": arb.const_catalan,
 }
+#: The formula for each of mpmath's constants that has one, by mpmath's name.
+MPMATH_CONSTANTS = {
+    "pi": "pi",
+    "e = exp(1)": "e",
+    "ln(2)": "log(2)",
+    "ln(10)": "log(10)",
+    "Golden ratio phi": "(1 + sqrt(5))/2",
+    "Euler's constant": "EulerGamma",
+    "Catalan's constant": "Catalan",
+    "Apery's constant": "zeta(3)",
+    "1 deg = pi / 180": "pi/180",
+}
 
 
 def _method(name: str) -> tuple[int, Callable[..., Any]]:

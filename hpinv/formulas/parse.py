@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -24,6 +24,7 @@ _CONSTANTS = {
     **{name: name for name in functions.CONSTANTS},
     **{"π": "pi", "Pi": "pi", "E": "e", "euler": "EulerGamma", "catalan": "Catalan"},
 }
+_USUAL_VARIABLES = ("s", "p", "beta", "β", "z", "E", "x", "t", "tau", "u")
 _NOT_NUMBERS = ("nan", "inf", "oo", "zoo", "infinity")
 _NODES = 5 * limits.FORMULA_LENGTH
 _LARGEST_ZETA_ORDER, _ARGUMENT_DECADES = 200, 60
@@ -36,17 +37,36 @@ class _Token:
     column: int
 
 
-def parse(text: str, variables: Sequence[str] | None = None) -> Expr:
-    """The tree of a formula in any one variable, or else in the given ones."""
+def parse(
+    text: str, variables: Sequence[str] | None = None, values: Mapping[str, Expr] | None = None
+) -> Expr:
+    """The tree of a formula in any one variable, or else in the given ones. Other names have ``values``."""
     try:
-        return checked(_Parser(_tokens(text), variables).formula())
+        return checked(_Parser(_tokens(text), variables, values).formula())
     except RecursionError:
         raise too_deep() from None
 
 
-def free_names(text: str) -> list[str]:
-    """The names in a formula that are neither functions nor constants."""
-    return _Parser(_tokens(text), None).variables
+def free_names(text: str, values: Mapping[str, Expr] | None = None) -> list[str]:
+    """The names in a formula that are neither functions nor constants, and have no value."""
+    return _Parser(_tokens(text), None, values).variables
+
+
+def all_names(text: str) -> list[str]:
+    """The names in a formula that are not functions."""
+    return _Parser(_tokens(text), None, None).names
+
+
+def asking_for_values(names: Sequence[str]) -> str:
+    """How to give values to all of a formula's free names but the one that looks most like its variable."""
+    variable = next((name for name in _USUAL_VARIABLES if name in names), names[0])
+    others = [name for name in names if name != variable][:8]
+    keyword, flag = ", ".join(f'"{n}": ...' for n in others), ",".join(f"{n}=..." for n in others)
+    return f"If {variable} is the variable, give subs={{{keyword}}} (--subs {flag})"
+
+
+def stray_name(name: str) -> InputError:
+    return InputError(f"the formula holds {brief(name)}, which is not among its variables and has no value")
 
 
 def _tokens(text: str) -> list[_Token]:
@@ -117,21 +137,24 @@ def _check_constant(node: Expr) -> None:
 class _Parser:
     """sum := product (± product)*;  product := signed (*/ signed)*;  signed := ±* atom (^ signed)?"""
 
-    def __init__(self, tokens: list[_Token], variables: Sequence[str] | None) -> None:
-        self.tokens, self.position, self.depth = tokens, 0, 0
+    def __init__(
+        self, tokens: list[_Token], variables: Sequence[str] | None, values: Mapping[str, Expr] | None
+    ) -> None:
+        self.tokens, self.position, self.depth, self.values = tokens, 0, 0, values or {}
         self.names = list(
             dict.fromkeys(
                 t.text for t, after in zip(tokens, tokens[1:]) if t.kind == "name" and after.text != "("
             )
         )
-        free = [name for name in self.names if name not in _CONSTANTS]
+        unset = [name for name in self.names if name not in self.values]
+        free = [name for name in unset if name not in _CONSTANTS]
         # E is Euler's number, unless the formula has no other variable.
-        self.variables = free or [name for name in self.names if name == "E"]
+        self.variables = free or [name for name in unset if name == "E"]
         self.several = variables is not None
         if variables is not None:
             self.variables = list(variables)
             if unknown := [name for name in free if name not in variables]:
-                raise InputError(f"the formula holds {brief(unknown[0])}, which is not among its variables")
+                raise stray_name(unknown[0])
 
     def formula(self) -> Expr:
         expr = self.sum()
@@ -141,8 +164,7 @@ class _Parser:
             hint = "; the transform must be real, so I is not known" if "I" in self.variables else ""
             raise InputError(
                 "the formula has more than one variable, or an unknown name: "
-                f"{', '.join(self.variables[:5])}. "
-                f"Keep one variable, and write numbers for the rest{hint}"
+                f"{', '.join(self.variables[:9])}. {asking_for_values(self.variables)}{hint}"
             )
         return expr
 
@@ -205,6 +227,8 @@ class _Parser:
             return tree.num(parse_decimal(token.text, "a constant in the formula"))
         if self.take("("):
             return self.call(token)
+        if token.text in self.values:
+            return self.values[token.text]
         if token.text.lower() in _NOT_NUMBERS:
             raise InputError(f"the formula holds {token.text}, which is not a finite number")
         if token.text in self.variables:

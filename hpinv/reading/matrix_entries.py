@@ -15,8 +15,9 @@ from hpinv.balls import floats
 from hpinv.balls.numbers import brief, exact, fraction, rounded_down, rounded_up
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.evaluate import constant
-from hpinv.formulas.from_sympy import from_sympy, is_sympy, nodes_of
-from hpinv.formulas.parse import parse
+from hpinv.formulas.from_sympy import is_sympy, nodes_of
+from hpinv.formulas.functions import MPMATH_CONSTANTS
+from hpinv.formulas.subs import Subs, read_formula, read_subs
 from hpinv.formulas.tree import Expr, num
 from hpinv.reading import delimited, notation
 from hpinv.reading.file_formats import is_file, load
@@ -24,18 +25,6 @@ from hpinv.reading.table import check_shape
 
 #: The most rows of a matrix, and the most entries that are not zero.
 _ROWS, _ENTRIES = 4096, 1_000_000
-#: mpmath's constants, by their names. Any other is read as a ball.
-_CONSTANTS = {
-    "pi": "pi",
-    "e = exp(1)": "e",
-    "ln(2)": "log(2)",
-    "ln(10)": "log(10)",
-    "Golden ratio phi": "(1 + sqrt(5))/2",
-    "Euler's constant": "EulerGamma",
-    "Catalan's constant": "Catalan",
-    "Apery's constant": "zeta(3)",
-    "1 deg = pi / 180": "pi/180",
-}
 #: A sign that does not belong to an exponent, as in 1e-3.
 _BETWEEN_TERMS = re.compile(r"(?<![0-9.]e)[+-]")
 _DECIMAL_MARK = re.compile(r"\.|[0-9][eE]-")
@@ -66,7 +55,7 @@ class Entries:
     reading: str | None
 
 
-def read_entries(matrix: Any) -> Entries:
+def read_entries(matrix: Any, subs: Subs = None) -> Entries:
     """The entries of an array, of nested sequences, of a library's matrix or of a file."""
     if is_file(matrix):
         matrix = read_matrix(matrix)
@@ -74,6 +63,7 @@ def read_entries(matrix: Any) -> Entries:
     cells = list(islice(found, _ENTRIES + 1))
     if len(cells) > _ENTRIES:
         raise LimitError(f"the matrix has more entries that are not zero than the limit of {_ENTRIES:,}")
+    values = {} if subs is None else read_subs(subs, *(cell for _, _, cell in cells))
     reading = floats.together(number for _, _, cell in cells for number in _numbers_in(cell))
     tables: tuple[dict[tuple[int, int], Part], ...] = ({}, {})
     for i, j, cell in cells:
@@ -81,7 +71,7 @@ def read_entries(matrix: Any) -> Entries:
         if is_sympy(cell) and getattr(cell, "is_number", False):
             cell = reading.within(cell)
         for table, value in zip(tables, _split(cell)):
-            if (part := _part(value, reading, f"the entry in row {i + 1}, column {j + 1}")) != ZERO:
+            if (part := _part(value, reading, f"the entry in row {i + 1}, column {j + 1}", values)) != ZERO:
                 table[i, j] = part._replace(bits=bits)
     return Entries(size, tables[0], tables[1], reading.note)
 
@@ -180,13 +170,13 @@ def _split_text(text: str) -> tuple[str, ...]:
     return real, imaginary + "1" if imaginary in ("", "+", "-") else imaginary
 
 
-def _part(value: Any, reading: floats.Reading, name: str) -> Part:
+def _part(value: Any, reading: floats.Reading, name: str, values: Mapping[str, Expr]) -> Part:
     if floats.is_float(value) and floats.is_finite(value):
         return Part(num(reading.of(value)))
     if floats.is_constant(value):
-        if value.name not in _CONSTANTS:
+        if value.name not in MPMATH_CONSTANTS:
             return Part(num(low := rounded_down(value)), rounded_up(value) - low)
-        value = _CONSTANTS[value.name]
+        value = MPMATH_CONSTANTS[value.name]
     if isinstance(value, arb) and value.is_finite():
         return Part(num(fraction(value, name)), fraction(value.rad(), name))
     try:
@@ -195,11 +185,12 @@ def _part(value: Any, reading: floats.Reading, name: str) -> Part:
         if isinstance(error, LimitError) or not (isinstance(value, str) or is_sympy(value)):
             raise
     try:
-        expr = parse(value) if isinstance(value, str) else from_sympy(value)
+        expr = read_formula(value, values=values)
     except InputError as error:
         raise InputError(f"{name} is not a number: {error}") from error
     if expr.varies or not constant(expr).is_finite():
-        raise InputError(f"{name} must be a finite number, not {brief(value)}")
+        remedy = ": give its name a value in subs (--subs)" if expr.varies else ""
+        raise InputError(f"{name} must be a finite number, not {brief(value)}{remedy}")
     return Part(expr)
 
 

@@ -14,6 +14,8 @@ from hpinv.balls.numbers import Number, brief
 from hpinv.balls.precision import isolated
 from hpinv.errors import InputError
 from hpinv.formulas.from_sympy import is_sympy
+from hpinv.formulas.subs import Subs, read_subs
+from hpinv.formulas.tree import Expr
 from hpinv.proofs.properties import Properties, envelope
 from hpinv.reading import options
 from hpinv.reading.read import read
@@ -34,6 +36,7 @@ _DATA_FILE = re.compile(r".{1,300}\.[A-Za-z]{2,5}")
 class SourceOptions(TypedDict, total=False):
     """The keywords of ``source``, which every verb passes on to it."""
 
+    subs: Subs
     sample_digits: int | None
     noise: Number | None
     confidence: Number | None
@@ -53,6 +56,7 @@ class SourceOptions(TypedDict, total=False):
 def source(
     transform: Transform,
     *,
+    subs: Subs = None,
     sample_digits: int | None = None,
     noise: Number | None = None,
     confidence: Number | None = None,
@@ -73,6 +77,7 @@ def source(
 
     Args:
         transform: A formula (text or SymPy), a function, samples from ``read``, or a pair (beta, values).
+        subs: The values of a formula's other names, such as ``{"a": 2, "b": "1/3"}``. They are exact.
         sample_digits: Every value is trusted to a relative 10^-sample_digits, and no further.
         noise: Every value has independent Gaussian noise of this standard deviation.
         confidence: The probability with which bounds from noisy values hold; 0.9973 by default.
@@ -90,10 +95,11 @@ def source(
     digits, sigma, level = options.accuracy(sample_digits, noise, confidence)
     seed = None if seed is None else limits.whole(seed, "seed", 0, 2**64)
     given = _given(sample_digits=digits, noise=sigma, confidence=level, seed=seed)
+    values = read_subs(subs, transform, majorant)
     if isinstance(transform, Source):
         base = transform
     else:
-        base = Source(_origin(transform, numbers))
+        base = Source(_origin(transform, numbers, values))
     if numbers is not None and (not callable(transform) or is_sympy(transform)):
         raise InputError("numbers says what a function works on, but this transform is not a function")
     if positive not in (True, False, None):
@@ -106,7 +112,7 @@ def source(
         near_zero=envelope(near_zero, "near_zero"),
         near_infinity=envelope(near_infinity, "near_infinity", far=True),
         sector=_maybe(exactly.positive, exactly.rounded_down(sector), "sector"),
-        majorant=None if majorant is None else _majorant_text(majorant),
+        majorant=None if majorant is None else _majorant_text(majorant, values),
     )
     if stated.sector is not None and stated.sector > 3.1416:
         raise InputError(f"sector is an angle in radians, at most pi, not {brief(sector)}")
@@ -129,20 +135,25 @@ def _given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _majorant_text(majorant: Any) -> str:
+def _majorant_text(majorant: Any, values: dict[str, Expr]) -> str:
     if not isinstance(majorant, str) and not is_sympy(majorant):
         raise InputError(f"majorant must be a formula, not {brief(majorant)}")
-    formula = Formula(majorant)
-    return formula.label if isinstance(majorant, str) else repr(formula.expr)
+    formula = Formula(majorant, values)
+    return formula.label if isinstance(majorant, str) and not values else repr(formula.expr)
 
 
-def _origin(transform: Transform, numbers: Numbers | None) -> Evaluator | Samples:
+def _origin(transform: Transform, numbers: Numbers | None, values: dict[str, Expr]) -> Evaluator | Samples:
     if isinstance(transform, Evaluator | Samples):
         return transform
     if isinstance(transform, str) and _DATA_FILE.fullmatch(transform):
         raise InputError(f"text is taken for a formula; for a file, pass hpinv.read({brief(transform)})")
     if isinstance(transform, str) or is_sympy(transform):
-        return Formula(transform)
+        formula = Formula(transform, values)
+        if values and not formula.expr.varies:
+            raise InputError(
+                f"subs (--subs) leaves no variable in {formula.label}: give the variable no value"
+            )
+        return formula
     if callable(transform):
         return function_evaluator(transform, numbers)
     if isinstance(transform, os.PathLike | tuple | list | dict) or hasattr(transform, "__array__"):

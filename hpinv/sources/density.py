@@ -16,6 +16,7 @@ from hpinv.balls.printing import exact_text
 from hpinv.compatibility import stored
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.from_sympy import is_sympy
+from hpinv.formulas.subs import Subs, read_subs
 from hpinv.formulas.tree import Expr
 from hpinv.plans.densities import planned_octaves
 from hpinv.plans.formulas.ends import plan_tail
@@ -37,6 +38,7 @@ def laplace_transform(
     density: Any,
     between: str | Iterable[Number] = (0, "inf"),
     *,
+    subs: Subs = None,
     end_bound: str | Sequence[Number] | None = None,
     tail_bound: str | Sequence[Number] | None = None,
 ) -> Source:
@@ -48,15 +50,17 @@ def laplace_transform(
         density: A formula (text or SymPy), or a function ``f(z, analytic)`` on ``acb`` as ``acb.integral``
             takes it: if ``analytic`` is true, its value must not be finite where f is not analytic.
         between: (low, high), where high may be "inf". Points in between mark where f is unbounded.
+        subs: The values of a formula's other names.
         end_bound: (C, p) or (C, p, edge) states |f| ≤ C r^-p, with p < 1, at a distance r ≤ edge from each
             point of ``between``. The edge is 1 by default. A function needs this if it is unbounded.
         tail_bound: (C, q) or (C, q, edge) states |f(low + r)| ≤ C r^-q for r ≥ edge. A function needs this
             on an infinite range.
     """
     points, infinite, guess = read_range(between)
+    values = read_subs(subs, density)
     notes: tuple[str, ...] = ()
     if isinstance(density, str) or is_sympy(density):
-        formula = Formula(density)
+        formula = Formula(density, values)
         density, name, notes = formula.expr, formula.label, formula.notes
     elif callable(density):
         name = f"the function {getattr(density, '__name__', type(density).__name__)}"

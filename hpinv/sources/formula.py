@@ -1,7 +1,7 @@
 """A formula as a source."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from flint import arb
@@ -11,8 +11,10 @@ from hpinv.balls import floats
 from hpinv.balls.precision import bits_for
 from hpinv.compatibility import stored
 from hpinv.formulas.evaluate import evaluate
-from hpinv.formulas.from_sympy import from_sympy, nodes_of
-from hpinv.formulas.parse import free_names, parse
+from hpinv.formulas.from_sympy import nodes_of
+from hpinv.formulas.parse import free_names
+from hpinv.formulas.subs import label_with, read_formula
+from hpinv.formulas.tree import Expr
 from hpinv.proofs.formulas.positivity import positive_facts
 from hpinv.proofs.properties import Properties
 from hpinv.sources.evaluator import BallEvaluator
@@ -21,28 +23,35 @@ _ELEMENTARY = ("exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "sinh
 _NAME_E = re.compile(r"(?<![\w.])E(?!\w)")
 
 
-def reading_notes(formula: Any, variables: Sequence[str] | None = None, role: str = "formula") -> list[str]:
+def reading_notes(
+    formula: Any,
+    variables: Sequence[str] | None = None,
+    role: str = "formula",
+    values: Mapping[str, Expr] | None = None,
+) -> list[str]:
     """What a user may not expect of the way in which a valid formula is read."""
     if not isinstance(formula, str):
         reading = floats.together(nodes_of(formula))
         if reading.decimal or not reading.matters:
             return []
         return [f"the {role} has its {reading.note}, since one of them has too many digits to be typed"]
-    if not _NAME_E.search(formula) or "E" in (free_names(formula) if variables is None else variables):
+    if not _NAME_E.search(formula) or "E" in (values or {}):
+        return []
+    if "E" in (free_names(formula, values) if variables is None else variables):
         return []
     return [f"E in the {role} is read as Euler's number, 2.718...; if it is an energy, write its value"]
 
 
 @stored
 class Formula(BallEvaluator):
-    """Text or a SymPy expression, in any one variable."""
+    """Text or a SymPy expression, in any one variable. Its other names have ``values``."""
 
     exact = True
 
-    def __init__(self, formula: Any) -> None:
-        self.expr = parse(formula) if isinstance(formula, str) else from_sympy(formula)
-        self.label = " ".join(str(formula).split())
-        self.notes = tuple(reading_notes(formula))
+    def __init__(self, formula: Any, values: Mapping[str, Expr] | None = None) -> None:
+        self.expr = read_formula(formula, values=values)
+        self.label = label_with(formula, values)
+        self.notes = tuple(reading_notes(formula, values=values))
 
     def identity(self) -> dict[str, Any]:
         return {"formula": self.expr}

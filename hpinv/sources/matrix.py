@@ -11,6 +11,7 @@ from hpinv.balls.nodes import Node, abscissas
 from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import bits_for, isolated, precision
 from hpinv.compatibility import stored
+from hpinv.formulas.subs import Subs
 from hpinv.plans import matrices as plans
 from hpinv.proofs.matrices.blocks import Hermitian
 from hpinv.proofs.matrices.extremes import Range, spectral_range
@@ -23,7 +24,7 @@ from hpinv.sources.source import Source
 
 
 @isolated
-def partition_function(matrix: Any) -> Source:
+def partition_function(matrix: Any, *, subs: Subs = None) -> Source:
     """Z(β) = Tr exp(-βH) of a symmetric or Hermitian matrix, as a source for any verb.
 
     Positivity, integer weights and the envelopes are proved, so results assume nothing. They are about the
@@ -35,9 +36,10 @@ def partition_function(matrix: Any) -> Source:
             13 digits (4 for float32), and otherwise their exact binary values. With balls as entries, results
             hold for every Hermitian matrix inside them. A matrix of floats or decimals that is Hermitian only
             up to rounding stands for (H + H*)/2.
+        subs: The values of the names in entries such as "-2*J".
     """
     with precision(256):
-        entries = read_entries(matrix)
+        entries = read_entries(matrix, subs)
         split = hermitian(entries)
     name = f"{'every' if split.radius else 'the'} {entries.size} x {entries.size} matrix"
     if split.adjusted:

@@ -16,8 +16,9 @@ from hpinv.balls.printing import beta_text
 from hpinv.errors import InputError
 from hpinv.formulas import tree
 from hpinv.formulas.evaluate import evaluate
-from hpinv.formulas.from_sympy import from_sympy, is_sympy
-from hpinv.formulas.parse import free_names, parse
+from hpinv.formulas.from_sympy import is_sympy
+from hpinv.formulas.parse import free_names
+from hpinv.formulas.subs import label_with, names_in, read_formula
 from hpinv.formulas.tree import Expr
 from hpinv.sources.convert import source
 from hpinv.sources.formula import Formula, reading_notes
@@ -54,11 +55,17 @@ class Field(ABC):
 
 
 def field_of(
-    transform: Any, count: int, variables: Any, sample_digits: int | None, numbers: Numbers | None
+    transform: Any,
+    count: int,
+    variables: Any,
+    sample_digits: int | None,
+    numbers: Numbers | None,
+    values: dict[str, Expr],
 ) -> Field:
-    """The field of a formula or a function in ``count`` variables."""
+    """The field of a formula or a function in ``count`` variables. Other names have ``values``."""
     if isinstance(transform, str) or is_sympy(transform):
-        return FormulaField(transform, _names(transform, count, variables), sample_digits, numbers)
+        names = _names(transform, count, variables, values)
+        return FormulaField(transform, names, sample_digits, numbers, values)
     if not callable(transform):
         raise InputError(
             f"a transform in several variables is a formula or a function, not {brief(transform)}"
@@ -68,10 +75,10 @@ def field_of(
     return FunctionField(transform, count, sample_digits, numbers)
 
 
-def _names(formula: Any, count: int, variables: Any) -> tuple[str, ...]:
+def _names(formula: Any, count: int, variables: Any, values: dict[str, Expr]) -> tuple[str, ...]:
     """The given names, or else those of the formula in natural order: b2 comes before b10."""
     if variables is None:
-        found = free_names(formula) if isinstance(formula, str) else map(str, formula.free_symbols)
+        found = free_names(formula, values) if isinstance(formula, str) else {*names_in(formula)} - {*values}
         names = sorted(found, key=lambda name: re.sub("[0-9]+", lambda digits: digits[0].zfill(9), name))
     elif isinstance(variables, str):
         names = variables.replace(",", " ").split()
@@ -82,8 +89,11 @@ def _names(formula: Any, count: int, variables: Any) -> tuple[str, ...]:
     if len(set(names)) != len(names) or len(names) != count:
         raise InputError(
             f"at has {count} axes, so the formula needs as many different variables, not {brief(names)}: "
-            "give one list of energies a variable, and name them in order as variables=[...]"
+            "give one list of energies a variable, name them in order as variables=[...], and "
+            "give any other name its value in subs"
         )
+    if both := [name for name in names if name in values]:
+        raise InputError(f"{both[0]} is a variable, so subs cannot give it a value")
     return tuple(names)
 
 
@@ -110,13 +120,18 @@ class FormulaField(Field):
     expr: Expr
 
     def __init__(
-        self, formula: Any, variables: tuple[str, ...], sample_digits: int | None, numbers: Numbers | None
+        self,
+        formula: Any,
+        variables: tuple[str, ...],
+        sample_digits: int | None,
+        numbers: Numbers | None,
+        values: dict[str, Expr],
     ) -> None:
-        self.variables, self._label = variables, " ".join(str(formula).split())
-        self.expr = parse(formula, variables) if isinstance(formula, str) else from_sympy(formula, variables)
+        self.variables, self._label = variables, label_with(formula, values)
+        self.expr = read_formula(formula, variables, values)
         self._fixed = [_without(self.expr, tree.variable(axis)) for axis in range(len(variables))]
         along = _FormulaLine(self.expr, self._label, [], [])
-        along.notes = tuple(reading_notes(formula, variables))
+        along.notes = tuple(reading_notes(formula, variables, values=values))
         self.diagonal = source(along, sample_digits=sample_digits, numbers=numbers)
 
     def line(self, axis: int, point: Sequence[arb]) -> Source:

@@ -11,6 +11,8 @@ from hpinv.balls.points import Points, points
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.from_sympy import is_sympy
+from hpinv.formulas.subs import Subs, read_subs
+from hpinv.formulas.tree import Expr
 from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, request_from
 from hpinv.proofs.dimensions.statements import Corner, Majorant, Statements
 from hpinv.proofs.hypotheses import verdict
@@ -31,6 +33,7 @@ def spectrum_nd(
     at: Iterable[Number | Iterable[Number]],
     *,
     variables: str | Sequence[Any] | None = None,
+    subs: Subs = None,
     alpha: Number | Sequence[Number | None] | None = None,
     y_max: Number | Sequence[Number | None] | None = None,
     window: str | Sequence[str | None] | None = "auto",
@@ -51,6 +54,7 @@ def spectrum_nd(
         transform: A formula in N variables (text or SymPy), or a function of N real numbers.
         at: For each axis its energies: numbers, or "START:STOP:COUNT". The result holds their tensor grid.
         variables: A formula's variables in the order of the axes. By default, in the order of their names.
+        subs: The values of a formula's other names.
         alpha: The exponent of β in the x-integral. By default, one above the least that converges.
         y_max: Where the y-integral is cut. By default the axes share equally what the digits allow.
         window: "auto", "none" for the paper's sharp cut, or "kaiser:B".
@@ -80,14 +84,16 @@ def spectrum_nd(
     if positive not in (True, False, None):
         raise InputError(f"positive must be True or False, not {brief(positive)}")
     function = callable(transform) and not is_sympy(transform)
-    field = field_of(
-        transform, count, None if function and majorant is not None else variables, sample_digits, numbers
+    values, own = (
+        read_subs(subs, transform, majorant),
+        None if function and majorant is not None else variables,
     )
+    field = field_of(transform, count, own, sample_digits, numbers, values)
     stated = Statements(
         bool(positive),
         None if gap is None else [exact(rounded_down(value), "gap") for value in _each(gap, "gap", count)],
         _corner(near_zero, count),
-        _majorant(majorant, field, variables),
+        _majorant(majorant, field, variables, values),
     )
     found, given = invert_on_grid(field, stated, requests, where), field.diagonal
     notes = list(given.value_notes)
@@ -156,13 +162,18 @@ def _corner(near_zero: Any, count: int) -> Corner | None:
     return Corner(size, [axis.power for axis in axes], [axis.edge for axis in axes])
 
 
-def _majorant(majorant: Any, field: Field, variables: Any) -> Majorant | None:
+def _majorant(majorant: Any, field: Field, variables: Any, values: dict[str, Expr]) -> Majorant | None:
     if majorant is None:
         return None
     if not isinstance(majorant, str) and not is_sympy(majorant):
         raise InputError(f"majorant must be a formula, not {brief(majorant)}")
     found = field_of(
-        majorant, len(field.variables), variables if field.expr is None else field.variables, None, None
+        majorant,
+        len(field.variables),
+        variables if field.expr is None else field.variables,
+        None,
+        None,
+        values,
     )
     assert isinstance(found, FormulaField)
     return Majorant(found.expr, found.diagonal.label, found.rows)

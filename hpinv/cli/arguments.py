@@ -32,6 +32,7 @@ _FILE_FLAGS: dict[str, dict[str, Any]] = {
     },
     "abs_error": {"metavar": "A", "help": "each value is within A of F"},
     "rel_error": {"metavar": "R", "help": "each value is within R |F| of F"},
+    "covariance": {"metavar": "FILE", "help": "the values have Gaussian noise with this covariance matrix"},
     "within_sigmas": {"metavar": "K", "help": "take K standard deviations as a hard bound on each row"},
 }
 _CONNECT_SECONDS = 10

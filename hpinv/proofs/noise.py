@@ -8,7 +8,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from flint import arb, ctx
+from flint import arb, arb_mat, ctx
 
 from hpinv.balls.numbers import ball, total, widen
 from hpinv.balls.precision import LOW, precision
@@ -60,6 +60,24 @@ def sphere_radius(count: int, failure: Fraction) -> arb:
         while not (radius * radius / 2).gamma_upper(arb(count) / 2, regularized=1) <= ball(failure):
             radius += 1 / 8
     return radius
+
+
+def hotelling_radius(count: int, draws: int, failure: Fraction) -> arb:
+    """An exact r with P(T² > r²) ≤ ``failure``, for the means of k = ``count`` numbers over n > k draws.
+
+    T² (n - k)/(k (n - 1)) has Fisher's law F(k, n - k), so P(T² > r²) is the regularized incomplete beta
+    function I((n - 1)/(n - 1 + r²); (n - k)/2, k/2).
+    """
+
+    def radius(index: int) -> arb:
+        return arb(math.sqrt(count) * 2 ** (index / 256))
+
+    def covers(index: int) -> bool:
+        x = (draws - 1) / (draws - 1 + radius(index) * radius(index))
+        return bool(x.beta_lower(arb(draws - count) / 2, arb(count) / 2, regularized=True) <= ball(failure))
+
+    with precision(_BITS + 4 * count):
+        return radius(_least(covers))
 
 
 def student_factor(freedom: int, z: arb) -> Fraction:
@@ -182,6 +200,14 @@ def mean_and_error(draws: Sequence[arb]) -> tuple[arb, arb]:
     mean = total(draws) / len(draws)
     squares = total((x - mean) * (x - mean) for x in draws)
     return mean, (squares.abs_upper() / (len(draws) * (len(draws) - 1))).sqrt().abs_upper()
+
+
+def covariance_of_means(draws: Sequence[Sequence[arb]]) -> tuple[tuple[arb, ...], ...]:
+    """Σ (x - mean x)(y - mean y) / (n (n - 1)) for each two lists of n ≥ 2 numbers."""
+    count = len(draws[0])
+    means = (total(row) / count for row in draws)
+    offsets = arb_mat([[x - mean for x in row] for row, mean in zip(draws, means)])
+    return tuple(map(tuple, (offsets * offsets.transpose() / (count * (count - 1))).tolist()))
 
 
 def rounding_of_mean(units: Sequence[arb], draws: int) -> tuple[arb, arb]:

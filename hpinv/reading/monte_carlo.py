@@ -12,8 +12,9 @@ from hpinv.balls.numbers import brief, total
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import InputError
+from hpinv.proofs.confidence_ball import Covariance
 from hpinv.proofs.kernel import kernel_for
-from hpinv.proofs.noise import mean_and_error, rounding_of_mean
+from hpinv.proofs.noise import covariance_of_means, mean_and_error, rounding_of_mean
 from hpinv.reading import digits
 from hpinv.reading.number_columns import Numbers, numbers
 from hpinv.reading.options import Grid, flag
@@ -23,6 +24,8 @@ from hpinv.reading.stated_errors import resting_on, with_noise, with_rounding
 from hpinv.reading.table import Table
 
 _LEAST_TIMES = 5
+#: The covariance is formed if that takes at most so many products, and has at most so many rows.
+_COVARIANCE_PRODUCTS, _COVARIANCE_ROWS = 10**8, 512
 
 
 def is_tagged(table: Table) -> bool:
@@ -57,7 +60,8 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
             guess = f"the means are symmetric, so the period is taken as {text}; state it (--period {text})"
             premises.append(Premise("other", f"the period is {text}", guess=guess))
         groups = _folded(len(columns), grid.period and grid.period / unit)
-        means, errors = zip(*(_mean([columns[k] for k in group]) for group in groups.values()))
+        draws = [_averaged([columns[k] for k in group]) for group in groups.values()]
+        means, errors = zip(*map(mean_and_error, draws))
     arranged = arrange(list(groups), {}, [means], grid, lambda _: table.label)
     of_mean, of_error = zip(*(_rounding([columns[k] for k in group]) for group in groups.values()))
     used = f"{len(table):,} Monte Carlo samples, {table.place_name}s {table.places[0]} to {table.places[-1]}"
@@ -77,7 +81,15 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
     )
     sigmas = [(errors[row] + of_error[row]).abs_upper() for row in arranged.rows]
     samples = with_rounding(resting_on(samples, *premises))
-    return with_noise(samples, sigmas, _noise(sigmas, columns), independent=False)
+    covariance = _covariance([draws[row] for row in arranged.rows], [of_error[row] for row in arranged.rows])
+    return with_noise(samples, sigmas, _noise(sigmas, columns), independent=False, covariance=covariance)
+
+
+def _covariance(draws: Sequence[Sequence[arb]], rounding: Sequence[arb]) -> Covariance | None:
+    if len(draws) > _COVARIANCE_ROWS or len(draws) ** 2 * len(draws[0]) > _COVARIANCE_PRODUCTS:
+        return None
+    with precision(draws[0][0].bits() + 128):
+        return Covariance(covariance_of_means(draws), len(draws[0]), tuple(rounding))
 
 
 def _noise(errors: Sequence[arb], columns: Sequence[Numbers]) -> Premise:
@@ -137,9 +149,9 @@ def _folded(count: int, period: Fraction | None) -> dict[Fraction, list[int]]:
     return groups
 
 
-def _mean(columns: Sequence[Numbers]) -> tuple[arb, arb]:
-    """(mean, standard error) of the samples, each averaged over these columns first."""
-    return mean_and_error([total(cells) / len(cells) for cells in zip(*(column.balls for column in columns))])
+def _averaged(columns: Sequence[Numbers]) -> list[arb]:
+    """Each sample's mean over these columns."""
+    return [total(cells) / len(cells) for cells in zip(*(column.balls for column in columns))]
 
 
 def _rounding(columns: Sequence[Numbers]) -> tuple[arb, arb]:

@@ -1,6 +1,7 @@
 """``read``: a file or arrays as samples, with an error model."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from hpinv import limits
@@ -10,6 +11,7 @@ from hpinv.errors import InputError
 from hpinv.reading import options
 from hpinv.reading.arrays import array_table
 from hpinv.reading.columns import check_varies, choose, doubting_matrix
+from hpinv.reading.covariance import with_covariance
 from hpinv.reading.delimited import text_table
 from hpinv.reading.file_formats import is_file, load
 from hpinv.reading.monte_carlo import is_tagged, monte_carlo
@@ -36,6 +38,7 @@ def read(
     error_model: str | None = None,
     abs_error: Number | None = None,
     rel_error: Number | None = None,
+    covariance: Any = None,
     within_sigmas: Number | None = None,
     sample_digits: int | None = None,
     noise: Number | None = None,
@@ -62,6 +65,7 @@ def read(
             holds, "bounds" or "sigmas".
         abs_error: Each value is within this of F.
         rel_error: Each value is within this fraction of |F|.
+        covariance: The values have Gaussian noise with this covariance: a square array, or a file of one.
         within_sigmas: Take so many standard deviations as a hard bound on each row, in place of the noise.
         sample_digits: Each value is trusted to a relative 10^-sample_digits, and no further.
         noise: Each value has independent Gaussian noise of this standard deviation.
@@ -82,15 +86,23 @@ def read(
     if model != "monte-carlo" and tag is not None:
         raise InputError(f"{flag('tag')} applies only to Monte Carlo samples")
     table = _table(data, options.row_slice(rows), skip_lines, decimal, model == "monte-carlo")
-    if model == "monte-carlo" or (model is None and columns is None and is_tagged(table)):
+    correlated = None
+    if covariance is not None:
+        if model is not None or noise is not None:
+            raise InputError(
+                f"{flag('covariance')} is the error model, so state no error_model, tag or noise"
+            )
+        matrix = _table(covariance, slice(None), 0, None, True, "the given matrix")
+        correlated = partial(with_covariance, table=matrix, rows=options.row_slice(rows))
+    if model == "monte-carlo" or (not (model or correlated) and columns is None and is_tagged(table)):
         samples = monte_carlo(table, tag, grid)
     elif columns is not None or _is_pair(data, table):
-        samples = tabulated(table, choose(table, columns), grid, model, unstated=not any(bounds))
+        samples = tabulated(table, choose(table, columns), grid, model, not any(bounds), correlated)
     else:
         with doubting_matrix(table) as table:
             choice = choose(table, None)
             check_varies(table, choice)
-            samples = tabulated(table, choice, grid, model, unstated=not any(bounds))
+            samples = tabulated(table, choice, grid, model, not any(bounds), correlated)
     samples = with_stated_bounds(samples, *bounds)
     if box is not None:
         samples = in_sigmas(samples, box)
@@ -107,10 +119,16 @@ def _is_pair(data: Any, table: Table) -> bool:
     return as_columns and len(data) == len(table.columns) <= 3
 
 
-def _table(data: Any, rows: slice, skip_lines: int, decimal: str | None, sample_a_row: bool) -> Table:
+def _table(
+    data: Any,
+    rows: slice,
+    skip_lines: int,
+    decimal: str | None,
+    sample_a_row: bool,
+    label: str = "the samples",
+) -> Table:
     skip_lines = limits.whole(skip_lines, "skip_lines", 0, limits.FILE_BYTES)
     decimal = options.one_of(decimal, "decimal", options.DECIMAL_MARKS)
-    label = "the samples"
     if is_file(data):
         label, data = load(data, as_text=bool(skip_lines))
         if isinstance(data, str):

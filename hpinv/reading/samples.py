@@ -10,6 +10,7 @@ import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import rough_text
 from hpinv.compatibility import stored
+from hpinv.proofs.confidence_ball import Covariance
 from hpinv.proofs.kernel import Kernel, kernel_for
 from hpinv.proofs.noise import with_gaussian_noise, with_hard_bounds, with_jitter
 from hpinv.report.table import Table, as_html, as_text
@@ -66,6 +67,8 @@ class Samples:
     sigmas: tuple[arb, ...] | None = None
     #: Whether the noise is independent from row to row.
     independent: bool = True
+    #: If it is not: its covariance, where that is known. ``sigmas`` hold for single rows all the same.
+    covariance: Covariance | None = None
     #: The probability with which all statements drawn from noisy samples hold together.
     confidence: Fraction = DEFAULT_CONFIDENCE
     #: Each true β is within this relative distance of ``beta[j]``, which may be a float or a ball.

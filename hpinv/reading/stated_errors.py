@@ -10,6 +10,7 @@ from hpinv.balls.numbers import ball
 from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
+from hpinv.proofs.confidence_ball import Covariance
 from hpinv.proofs.noise import (
     gaussian_quantile,
     multiples,
@@ -43,11 +44,16 @@ def with_bounds(samples: Samples, bounds: Sequence[arb], premise: Premise) -> Sa
 
 
 def with_noise(
-    samples: Samples, sigmas: Sequence[arb], premise: Premise, independent: bool = True
+    samples: Samples,
+    sigmas: Sequence[arb],
+    premise: Premise,
+    independent: bool = True,
+    covariance: Covariance | None = None,
 ) -> Samples:
     """The samples with this noise in place of any they have."""
     others = (old for old in samples.premises if old.about != "noise")
-    return resting_on(replace(samples, sigmas=tuple(sigmas), independent=independent), *others, premise)
+    noisy = replace(samples, sigmas=tuple(sigmas), independent=independent, covariance=covariance)
+    return resting_on(noisy, *others, premise)
 
 
 def with_rounding(samples: Samples) -> Samples:
@@ -89,7 +95,7 @@ def in_sigmas(samples: Samples, count: Fraction) -> Samples:
     assert samples.sigmas is not None
     noise = next(premise for premise in samples.premises if premise.about == "noise")
     others = (premise for premise in samples.premises if premise is not noise)
-    quiet = resting_on(replace(samples, sigmas=None, independent=True), *others)
+    quiet = resting_on(replace(samples, sigmas=None, independent=True, covariance=None), *others)
     text = f"each value is within {exact_text(count)} standard deviations of F, {noise.origin}"
     bounds = multiples(samples.sigmas, count * (1 + samples.ratio))
     return with_bounds(quiet, bounds, Premise("bounds", text, guess=noise.guess))
@@ -151,7 +157,7 @@ def _without_defaults(samples: Samples, keep_digits: bool) -> Samples:
     if before & hard and not after & hard:
         samples = replace(samples, bounds=None)
     if "noise" in before - after:
-        samples = replace(samples, sigmas=None, independent=True)
+        samples = replace(samples, sigmas=None, independent=True, covariance=None)
     return resting_on(samples, *kept)
 
 

@@ -1,5 +1,6 @@
 """A table with columns of β, values and perhaps errors goes in; samples with an error model come out."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -27,8 +28,20 @@ from hpinv.reading.samples import Reading, Samples
 from hpinv.reading.table import Table, role
 
 
-def tabulated(table: Table, choice: Choice, grid: Grid, model: str | None, unstated: bool) -> Samples:
-    """Samples from rows of β and a value. ``unstated`` says that no hard bound is going to be added."""
+def tabulated(
+    table: Table,
+    choice: Choice,
+    grid: Grid,
+    model: str | None,
+    unstated: bool,
+    correlated: Callable[[Samples, list[int], int], Samples] | None = None,
+) -> Samples:
+    """Samples from rows of β and a value. ``unstated`` says that no hard bound is going to be added.
+
+    ``correlated`` adds a stated covariance, given the rows that are kept and the number of all.
+    """
+    if correlated:
+        choice = choice._replace(error=None)
     beta = axis(table, choice.beta)
     values = numbers(table, choice.value, fine=model == "exact")
     cells = () if choice.beta is None else table.columns[choice.beta]
@@ -48,6 +61,8 @@ def tabulated(table: Table, choice: Choice, grid: Grid, model: str | None, unsta
         period=grid.period,
         notes=(_summary(table, choice, arranged), *_unused(table, choice), *table.notes, *arranged.notes),
     )
+    if correlated:
+        return correlated(samples, arranged.rows, len(table))
     if choice.error is not None:
         kind = _kind_of_errors(table, choice.error, model)
         sizes = [errors[0][row] for row in arranged.rows]

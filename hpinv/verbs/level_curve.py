@@ -14,6 +14,7 @@ from hpinv.proofs.levels.enclosed import Level
 from hpinv.reading.samples import Samples
 from hpinv.results.spectrum import Spectrum
 from hpinv.routes.mellin.log_samples import is_logarithmic
+from hpinv.routes.weights.refutation import rows_of
 from hpinv.sources.source import Execution, Source
 
 _MAX_WORK = 30.0
@@ -69,8 +70,7 @@ def level_curve(source: Source, levels: Sequence[Level], positive: bool, kept: s
     if not positive and _needs_positivity(source):
         return LevelCurve()
     if kept and isinstance(source.origin, Samples):
-        names = ("beta", "values", "bounds", "sigmas", "rounding")
-        columns = {name: column[kept] for name in names if (column := getattr(source.origin, name))}
-        source = replace(source, origin=replace(source.origin, **columns))
+        start, stop, _ = kept.indices(len(source.origin))
+        source = replace(source, origin=rows_of(source.origin, start, stop))
     stated = replace(source.stated, positive=positive)
     return LevelCurve(replace(source, stated=stated, execution=Execution()), levels)

@@ -67,4 +67,5 @@ def rows_of(samples: Samples, start: int, stop: int) -> Samples:
     cut = {name: column and column[start:stop] for name, column in columns.items()}
     premises = tuple(replace(premise, errors=premise.errors[start:stop]) for premise in samples.premises)
     readings = tuple(reading._replace(beta=reading.beta[start:stop]) for reading in samples.readings)
-    return replace(samples, **cut, premises=premises, readings=readings)
+    covariance = samples.covariance and samples.covariance.taken(range(len(samples))[start:stop])
+    return replace(samples, **cut, premises=premises, readings=readings, covariance=covariance)

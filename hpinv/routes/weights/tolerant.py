@@ -135,4 +135,7 @@ def _times(samples: Samples, factor: Fraction | int) -> Samples:
         return errors and tuple((error * scale).abs_upper() for error in errors)
 
     scale = ball(Fraction(factor))
-    return replace(samples, bounds=scaled(samples.bounds), sigmas=scaled(samples.sigmas))
+    covariance = samples.covariance and samples.covariance.times(scale)
+    return replace(
+        samples, bounds=scaled(samples.bounds), sigmas=scaled(samples.sigmas), covariance=covariance
+    )

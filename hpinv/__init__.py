@@ -18,6 +18,7 @@ if _typing.TYPE_CHECKING:
     from hpinv.sources.convert import source
     from hpinv.sources.density import laplace_transform
     from hpinv.sources.matrix import partition_function
+    from hpinv.sources.operator import schrodinger
     from hpinv.sources.source import Source
     from hpinv.verbs.continuation import continuation
     from hpinv.verbs.eigenvalues import eigenvalues
@@ -47,6 +48,7 @@ __all__ = [
     "moments",
     "partition_function",
     "read",
+    "schrodinger",
     "source",
     "spectrum",
     "spectrum_nd",
@@ -62,6 +64,7 @@ _HOMES = {
     "partition_function": "sources.matrix",
     "read": "reading.read",
     "Samples": "reading.samples",
+    "schrodinger": "sources.operator",
     "Source": "sources.source",
 }
 

@@ -61,6 +61,11 @@ _HOMES = {
     "Levels": "hpinv.results.levels:Levels",
     "Level": "hpinv.proofs.levels.enclosed:Level",
     "Backdrop": "hpinv.verbs.level_curve:LevelCurve",
+    # Operators
+    "Schrodinger": "hpinv.sources.operator:Schrodinger",
+    "OperatorLevels": "hpinv.results.operator_levels:OperatorLevels",
+    "OperatorPlan": "hpinv.proofs.operators.two_sided:OperatorPlan",
+    "OperatorBasis": "hpinv.proofs.operators.splitting:Basis",
     # Weights
     "Weight": "hpinv.results.weight:Weight",
     "MeasuredSpectrum": "hpinv.results.measured:MeasuredSpectrum",

@@ -17,12 +17,11 @@ from hpinv.balls.precision import precision
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def test_the_quartic_oscillator_to_20_digits():
-    levels = quartic.ground_state(20)
-    assert (levels.status, levels.assumptions) == ("certified", ())
-    with precision(200):
-        assert abs(levels[0].energy - arb(quartic.KNOWN)) < 1e-20
-        assert levels[0].upper > arb(quartic.KNOWN)  # Rayleigh and Ritz
+def test_the_quartic_oscillator_and_the_double_well(capsys):
+    quartic.main()
+    out = capsys.readouterr().out
+    assert "assumes: nothing" in out and "1.060362090484182899647046016692663545515208728528" in out
+    assert "split by [7.5638" in out
 
 
 def test_the_heisenberg_ring_from_a_file(cli_json, tmp_path):

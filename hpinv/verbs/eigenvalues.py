@@ -23,9 +23,11 @@ from hpinv.sources.convergence import convergence
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
+from hpinv.sources.operator import Schrodinger
 from hpinv.sources.sampling import check_one_sample
 from hpinv.verbs.calling import verb
 from hpinv.verbs.level_curve import level_curve
+from hpinv.verbs.operator_levels import levels_of_operator
 
 _MOST_LEVELS = 1000
 _MOST_TERMS = 100
@@ -47,7 +49,8 @@ def eigenvalues(
     """Intervals that provably hold the levels E_j of F(β) = Σ w_j e^(-βE_j), with bounds on the weights.
 
     Args:
-        transform: A formula, a function, samples on any grid, or a source such as ``partition_function(H)``.
+        transform: A formula, a function, samples on any grid, a source such as ``partition_function(H)``,
+            or an operator from ``schrodinger``, which takes only a goal and ``max_work``.
         weights: "positive" states only that the measure is positive. "integer" states that F is a partition
             function, and also gives multiplicities, indices and an energy below which no level is missed.
         min_weight: States that the measure consists of levels of at least this weight, which also gives
@@ -72,6 +75,9 @@ def eigenvalues(
     terms = None if terms is None else limits.whole(terms, "terms", 1, _MOST_TERMS)
     count = None if count is None else limits.whole(count, "count", 1, _MOST_LEVELS)
     digits = None if digits is None else limits.check_digits(digits, "digits")
+    if isinstance(transform, Schrodinger):
+        unused = {"min_weight": floor, "terms": terms, "grid": grid != "auto", **options}
+        return levels_of_operator(transform, count, digits, unused)
     if terms is not None and (weights == "integer" or floor is not None):
         raise InputError(
             "terms (--terms) allows any amplitudes, so it goes with neither weights nor min_weight"

@@ -1,0 +1,1 @@
+"""Two-sided bounds on the levels of -k d²/dx² + V itself."""

@@ -78,6 +78,8 @@ _HOMES = {
     "BasisPlan": "hpinv.proofs.weights.basis:BasisPlan",
     "PlainKernel": "hpinv.proofs.kernel:Plain",
     "PeriodicKernel": "hpinv.proofs.kernel:Periodic",
+    "FermionicKernel": "hpinv.proofs.kernel:Fermionic",
+    "FreeBaseline": "hpinv.proofs.kernel:FreeBaseline",
     "Row": "hpinv.proofs.weights.rows:Row",
 }
 #: For a stored name, today's name of each stored field that has been renamed. Named tuples go by position.

@@ -7,7 +7,7 @@ from typing import ClassVar, TypeVar
 
 from flint import arb
 
-from hpinv.balls.numbers import ball
+from hpinv.balls.numbers import ball, total
 from hpinv.balls.printing import exact_text
 from hpinv.compatibility import stored
 
@@ -15,12 +15,21 @@ _Beta = TypeVar("_Beta", Fraction, arb)
 
 
 class Kernel(ABC):
-    """k(β, E) = Σ_m signs[m] · exp(-exponents(β)[m] · E)."""
+    """k(β, E) = Σ_m exp(-exponents(β)[m] · E) / divisor(E)."""
 
     name: ClassVar[str]
-    signs: ClassVar[tuple[int, ...]]
-    #: Whether k(β, -E) is k(β, E) times a factor free of β, so that only E ≥ 0 has a meaning.
-    even: ClassVar[bool] = False
+    #: Whether each value also holds one unknown constant, of either sign.
+    free_baseline: ClassVar[bool] = False
+
+    @property
+    def even(self) -> bool:
+        """Whether k(β, -E) is k(β, E) times a factor free of β, so that only E ≥ 0 has a meaning."""
+        return False
+
+    @property
+    def base(self) -> "Kernel":
+        """The kernel without its baseline."""
+        return self
 
     @abstractmethod
     def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
@@ -31,6 +40,14 @@ class Kernel(ABC):
         self, order: int, known: Fraction, low: Fraction, high: Fraction, gap: Fraction
     ) -> arb:
         """A bound on |∂_β^order k(β, E)| / k(known, E) for E ≥ gap and folded known < low ≤ β ≤ high."""
+
+    def divisor(self, energy: arb) -> arb:
+        """The factor of 1/k that is free of β. It does not rise with E."""
+        return arb(1)
+
+    def at(self, beta: arb, energy: arb) -> arb:
+        """k(β, E)."""
+        return total((-exponent * energy).exp() for exponent in self.exponents(beta)) / self.divisor(energy)
 
     @property
     def plain(self) -> bool:
@@ -56,7 +73,6 @@ class Plain(Kernel):
     """k(β, E) = e^(-βE)."""
 
     name = "plain"
-    signs = (1,)
 
     def __str__(self) -> str:
         return "e^(-βE)"
@@ -78,8 +94,10 @@ class Periodic(Kernel):
     period: Fraction
 
     name = "periodic"
-    signs = (1, 1)
-    even = True
+
+    @property
+    def even(self) -> bool:
+        return True
 
     def __str__(self) -> str:
         return f"e^(-βE) + e^(-(T-β)E) with T = {exact_text(self.period)}"
@@ -100,6 +118,72 @@ class Periodic(Kernel):
         return min(beta, self.period / 2)
 
 
+@stored
+@dataclass(frozen=True)
+class Fermionic(Kernel):
+    """k(β, E) = e^(-βE) / (1 + e^(-TE)) for 0 ≤ β ≤ T and any real E, where T is the period.
+
+    So F is the Laplace transform of ν = μ / (1 + e^(-TE)), and k(β, -E) = k(T - β, E).
+    """
+
+    period: Fraction
+
+    name = "fermionic"
+
+    def __str__(self) -> str:
+        return f"e^(-βE) / (1 + e^(-TE)) with T = {exact_text(self.period)}"
+
+    def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
+        return (beta,)
+
+    def derivative_ratio(
+        self, order: int, known: Fraction, low: Fraction, high: Fraction, gap: Fraction
+    ) -> arb:
+        return PLAIN.derivative_ratio(order, known, low, high, gap)
+
+    def divisor(self, energy: arb) -> arb:
+        return 1 + (-ball(self.period) * energy).exp()
+
+    def admits(self, beta: Fraction) -> bool:
+        return 0 <= beta <= self.period
+
+
+@stored
+@dataclass(frozen=True)
+class FreeBaseline(Kernel):
+    """Another kernel, whose values are known only up to one constant. Only their differences say anything."""
+
+    inner: Kernel
+
+    name = "free-baseline"
+    free_baseline = True
+
+    def __str__(self) -> str:
+        return f"{self.inner}, beside a free baseline"
+
+    @property
+    def even(self) -> bool:
+        return self.inner.even
+
+    @property
+    def base(self) -> Kernel:
+        return self.inner
+
+    def exponents(self, beta: _Beta) -> tuple[_Beta, ...]:
+        return self.inner.exponents(beta)
+
+    def derivative_ratio(
+        self, order: int, known: Fraction, low: Fraction, high: Fraction, gap: Fraction
+    ) -> arb:
+        return self.inner.derivative_ratio(order, known, low, high, gap)
+
+    def fold(self, beta: Fraction) -> Fraction:
+        return self.inner.fold(beta)
+
+    def while_falling(self, beta: Fraction) -> Fraction:
+        return self.inner.while_falling(beta)
+
+
 def _falling_ratio(order: int, distance: Fraction) -> arb:
     """E^q e^(-δE) ≤ (q/eδ)^q for E ≥ 0 and δ > 0."""
     return (order / (arb.const_e() * ball(distance))) ** order
@@ -113,6 +197,7 @@ def _rising_ratio(order: int, distance: Fraction, gap: Fraction) -> arb:
 PLAIN = Plain()
 
 
-def kernel_for(period: Fraction | None) -> Kernel:
-    """The kernel that the keyword ``period`` stands for."""
-    return PLAIN if period is None else Periodic(period)
+def kernel_for(period: Fraction | None, fermionic: bool = False, free_baseline: bool = False) -> Kernel:
+    """The kernel that the keywords of ``read`` stand for."""
+    kernel = PLAIN if period is None else Fermionic(period) if fermionic else Periodic(period)
+    return FreeBaseline(kernel) if free_baseline else kernel

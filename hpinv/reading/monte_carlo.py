@@ -37,7 +37,7 @@ def is_tagged(table: Table) -> bool:
 
 
 def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
-    """The mean of each column of numbers. β counts those columns from 0."""
+    """The mean of each column of numbers. β counts those columns, from 0 unless the grid says otherwise."""
     times = [column[0] for column in table.columns]
     if len(table) > 2 and (_counts_up(times) or _counts_up(times[1:])):
         note = f"skipped {table.place_name} {table.places[0]}, which numbers the columns"
@@ -54,12 +54,14 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
     columns = [numbers(table, index) for index in indices]
     unit, premises = grid.unit or Fraction(1), []
     with precision(max(column.balls[0].bits() for column in columns) + 128):
-        if grid.period is None and _is_mirrored(columns):
+        if grid.period is None and grid.symmetric and not grid.start and _is_mirrored(columns):
             grid = replace(grid, period=len(columns) * unit)
             text = exact_text(len(columns) * unit)
             guess = f"the means are symmetric, so the period is taken as {text}; state it (--period {text})"
             premises.append(Premise("other", f"the period is {text}", guess=guess))
-        groups = _folded(len(columns), grid.period and grid.period / unit)
+        groups = _folded(
+            len(columns), grid.first, grid.period / unit if grid.period and grid.symmetric else None
+        )
         draws = [_averaged([columns[k] for k in group]) for group in groups.values()]
         means, errors = zip(*map(mean_and_error, draws))
     arranged = arrange(list(groups), {}, [means], grid, lambda _: table.label)
@@ -68,7 +70,8 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
     folding = ", folded about half the period" if len(groups) < len(columns) else ""
     beta = arranged.beta
     summary = (
-        f"read {used}: β counts columns {indices[0] + 1} to {indices[-1] + 1} from 0{folding}; "
+        f"read {used}: β counts columns {indices[0] + 1} to {indices[-1] + 1} "
+        f"from {exact_text(grid.first)}{folding}; "
         f"used {len(beta)} means, β from {rough_text(beta[0])} to {rough_text(beta[-1])}"
     )
     samples = Samples(
@@ -140,12 +143,13 @@ def _with_tag(table: Table, tag: str | None, tagged: bool) -> Table:
     return _subset(table, rows, note) if len(tags) > 1 else table
 
 
-def _folded(count: int, period: Fraction | None) -> dict[Fraction, list[int]]:
+def _folded(count: int, first: Fraction, period: Fraction | None) -> dict[Fraction, list[int]]:
     """The columns that measure each β. F(β) = F(T - β) under the periodic kernel."""
     groups: dict[Fraction, list[int]] = {}
     kernel = kernel_for(period)
-    for beta in map(Fraction, range(count)):
-        groups.setdefault(kernel.fold(beta) if kernel.admits(beta) else beta, []).append(int(beta))
+    for column in range(count):
+        beta = first + column
+        groups.setdefault(kernel.fold(beta) if kernel.admits(beta) else beta, []).append(column)
     return groups
 
 

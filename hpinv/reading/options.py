@@ -9,6 +9,7 @@ from hpinv.balls.numbers import brief, exact, positive, rounded_down, rounded_up
 from hpinv.errors import InputError
 
 ERROR_MODELS = ("digits", "exact", "bounds", "sigmas", "scatter", "poisson", "monte-carlo")
+KERNELS = ("recovery", "fermionic")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -21,6 +22,15 @@ class Grid:
     low: Fraction | None
     high: Fraction | None
     period: Fraction | None
+    #: The β of the first row or column, if the file has none.
+    start: Fraction | None = None
+    #: Whether F(β) may be F(T - β), as it is under no named kernel.
+    symmetric: bool = True
+
+    @property
+    def first(self) -> Fraction:
+        """``start`` before the unit."""
+        return (self.start or Fraction(0)) / (self.unit or 1)
 
 
 def flag(name: str) -> str:

@@ -1,11 +1,12 @@
 """``read``: a file or arrays as samples, with an error model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, rounding_guess
+from hpinv.balls.numbers import Number, exact, rounding_guess
 from hpinv.balls.precision import isolated
 from hpinv.errors import InputError
 from hpinv.reading import options
@@ -14,6 +15,7 @@ from hpinv.reading.columns import check_varies, choose, doubting_matrix
 from hpinv.reading.covariance import with_covariance
 from hpinv.reading.delimited import text_table
 from hpinv.reading.file_formats import is_file, load
+from hpinv.reading.models import with_model
 from hpinv.reading.monte_carlo import is_tagged, monte_carlo
 from hpinv.reading.options import Grid, flag, maybe_positive
 from hpinv.reading.samples import Premise, Samples
@@ -34,7 +36,10 @@ def read(
     from_peak: bool = False,
     beta_unit: Number | None = None,
     beta_range: str | Sequence[Number | None] | None = None,
+    beta_start: Number | None = None,
     period: Number | None = None,
+    kernel: str | None = None,
+    baseline: Number | None = None,
     error_model: str | None = None,
     abs_error: Number | None = None,
     rel_error: Number | None = None,
@@ -60,7 +65,11 @@ def read(
         from_peak: Start at the largest value, and count β from there.
         beta_unit: Multiply β by this.
         beta_range: "LOW:HIGH" or a pair keeps those β, after the unit. Either end may be open.
+        beta_start: The β of the first row or column, after the unit, where the file has none; 0 by default.
         period: T, after the unit, for the kernel e^(-βE) + e^(-(T-β)E). Monte Carlo samples are folded.
+        kernel: "recovery" says that the values are a baseline, free by default, minus F. "fermionic" is
+            e^(-βE) / (1 + e^(-TE)) on the whole line, with T the period; the values may have either sign.
+        baseline: The values are this constant plus F. With "free" it is unknown, and of either sign.
         error_model: "digits", "exact", "scatter", "poisson" or "monte-carlo"; or what the error column
             holds, "bounds" or "sigmas".
         abs_error: Each value is within this of F.
@@ -73,8 +82,16 @@ def read(
     """
     model = options.one_of(error_model, "error_model", options.ERROR_MODELS)
     low, high = options.ends(beta_range, "beta_range")
+    if options.one_of(kernel, "kernel", options.KERNELS) and from_peak:
+        raise InputError(f"{flag('from_peak')} is for a decay, not for the {kernel} kernel; use beta_range")
     grid = Grid(
-        bool(from_peak), maybe_positive(beta_unit, "beta_unit"), low, high, maybe_positive(period, "period")
+        bool(from_peak),
+        maybe_positive(beta_unit, "beta_unit"),
+        low,
+        high,
+        maybe_positive(period, "period"),
+        None if beta_start is None else exact(beta_start, "beta_start"),
+        symmetric=kernel is None,
     )
     bounds = maybe_positive(abs_error, "abs_error"), maybe_positive(rel_error, "rel_error")
     box = maybe_positive(within_sigmas, "within_sigmas")
@@ -110,7 +127,10 @@ def read(
         samples = resting_on(
             samples, *samples.premises, Premise("other", "the rounded constant is exact", guess=guess)
         )
-    return restate(with_beta_stated(samples), *accuracy)
+    if kernel is not None:  # The period is then that of this kernel.
+        samples = replace(samples, period=None)
+    samples = with_model(with_beta_stated(samples), kernel, baseline, grid.period if kernel else None)
+    return restate(samples, *accuracy)
 
 
 def _is_pair(data: Any, table: Table) -> bool:

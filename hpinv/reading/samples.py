@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from flint import arb
+from flint import arb, ctx
 
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
-from hpinv.balls.precision import isolated
+from hpinv.balls.numbers import ball
+from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import rough_text
 from hpinv.compatibility import stored
 from hpinv.proofs.confidence_ball import Covariance
@@ -54,7 +55,10 @@ class Reading(NamedTuple):
 @stored
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Samples:
-    """F at fixed points. F(β_j) is ``values[j]``, within ``bounds[j]``, plus Gaussian noise ``sigmas[j]``."""
+    """F at fixed points. F(β_j) is ``values[j]``, within ``bounds[j]``, plus Gaussian noise ``sigmas[j]``.
+
+    With a ``baseline`` or a ``sign``, that is so of baseline + sign · F(β_j).
+    """
 
     label: str
     #: Exact, rising and not negative.
@@ -73,8 +77,12 @@ class Samples:
     confidence: Fraction = DEFAULT_CONFIDENCE
     #: Each true β is within this relative distance of ``beta[j]``, which may be a float or a ball.
     jitter: Fraction = Fraction(0)
-    #: T, if the kernel is e^(-βE) + e^(-(T-β)E).
+    #: T, if the kernel is e^(-βE) + e^(-(T-β)E), or if ``fermionic``, e^(-βE) / (1 + e^(-TE)).
     period: Fraction | None = None
+    fermionic: bool = False
+    #: The values measure baseline + sign · F. A recovery has the sign -1, and a Green's function may.
+    baseline: Fraction | Literal["free"] | None = None
+    sign: int = 1
     #: The error model, as a result lists it.
     assumptions: tuple[str, ...] = ()
     #: If the error model is only guessed: what to state.
@@ -121,15 +129,21 @@ class Samples:
     @property
     def kernel(self) -> Kernel:
         """k in F(β) = ∫ k(β, E) dμ(E)."""
-        return kernel_for(self.period)
+        return kernel_for(self.period, self.fermionic, self.baseline == "free")
 
     def abscissas(self) -> list[arb]:
         """A ball for each true β, at the working precision."""
         return with_jitter(self.beta, self.jitter)
 
     def bounded(self) -> list[arb]:
-        """The values with their hard bounds, but without the noise."""
-        return with_hard_bounds(self.values, self.bounds, self.sigmas, self.ratio, self.slack)
+        """Balls for F plus the noise. A free baseline stays in them, times the sign."""
+        balls = with_hard_bounds(self.values, self.bounds, self.sigmas, self.ratio, self.slack)
+        level = self.baseline if isinstance(self.baseline, Fraction) else Fraction(0)
+        if self.sign > 0 and not level:
+            return balls
+        with precision(max(ctx.prec, *(value.bits() + 64 for value in balls))):
+            constant = ball(level)
+            return [self.sign * (value - constant) for value in balls]
 
     @property
     def ratio(self) -> Fraction:

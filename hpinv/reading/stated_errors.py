@@ -138,8 +138,13 @@ def with_beta_stated(samples: Samples, text: str | None = None) -> Samples:
     if text is None and samples.jitter:
         text = f"each β is within a relative {exact_text(samples.jitter)}"
     text = text or "β is exact as given"
-    if not samples.kernel.plain:
-        text += f", and the kernel is {samples.kernel}"
+    if not samples.kernel.base.plain:
+        text += f", and the kernel is {samples.kernel.base}"
+    if samples.baseline is not None:
+        level = "an unknown constant" if samples.baseline == "free" else exact_text(samples.baseline)
+        text += f"; the values measure {level} {'plus' if samples.sign > 0 else 'minus'} F"
+    elif samples.sign < 0:
+        text += "; the values measure -F"
     premise = Premise("beta", text)
     premises = [premise if old.about == "beta" else old for old in samples.premises]
     return resting_on(samples, *premises, *[premise] * (premise not in premises))

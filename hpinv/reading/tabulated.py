@@ -43,6 +43,13 @@ def tabulated(
     if correlated:
         choice = choice._replace(error=None)
     beta = axis(table, choice.beta)
+    if grid.start is not None:
+        if choice.beta is not None:
+            raise InputError(
+                f"{flag('beta_start')} is for a file without β, but β is {table.title(choice.beta)}; "
+                "to number the rows instead, name only the values (--columns Y)"
+            )
+        beta = beta._replace(centres=[grid.first + x for x in beta.centres])
     values = numbers(table, choice.value, fine=model == "exact")
     cells = () if choice.beta is None else table.columns[choice.beta]
     beta, meanings = float_axis(beta, cells, among_doubles=digits.float_bits(values) == DOUBLE.bits)

@@ -18,6 +18,7 @@ from hpinv.formulas.subs import Subs, read_subs
 from hpinv.formulas.tree import Expr
 from hpinv.proofs.properties import Properties, envelope
 from hpinv.reading import options
+from hpinv.reading.models import with_model
 from hpinv.reading.read import read
 from hpinv.reading.samples import Samples
 from hpinv.reading.stated_errors import restate
@@ -50,6 +51,10 @@ class SourceOptions(TypedDict, total=False):
     sector: Number | None
     workers: int | Executor | None
     checkpoint: PathLike | None
+    kernel: str | None
+    baseline: Number | None
+    period: Number | None
+    beta_start: Number | None
 
 
 @isolated
@@ -70,6 +75,10 @@ def source(
     sector: Number | None = None,
     workers: int | Executor | None = None,
     checkpoint: PathLike | None = None,
+    kernel: str | None = None,
+    baseline: Number | None = None,
+    period: Number | None = None,
+    beta_start: Number | None = None,
 ) -> Source:
     """Bundle a transform F(β) = ∫ e^(-βE) dμ(E) with its accuracy and what is known about it.
 
@@ -91,11 +100,14 @@ def source(
         sector: States that F is analytic for |arg β| ≤ sector, and that both envelopes hold there.
         workers: A number of processes, or any ``concurrent.futures.Executor``, to sample with.
         checkpoint: A file in which samples are kept, so that an interrupted run resumes.
+        kernel, baseline, period, beta_start: The model of measured data; see ``read``.
     """
     digits, sigma, level = options.accuracy(sample_digits, noise, confidence)
     seed = None if seed is None else limits.whole(seed, "seed", 0, 2**64)
     given = _given(sample_digits=digits, noise=sigma, confidence=level, seed=seed)
     values = read_subs(subs, transform, majorant)
+    if model := _given(kernel=kernel, baseline=baseline, period=period, beta_start=beta_start):
+        transform = _modelled(transform, model)
     if isinstance(transform, Source):
         base = transform
     else:
@@ -156,9 +168,26 @@ def _origin(transform: Transform, numbers: Numbers | None, values: dict[str, Exp
         return formula
     if callable(transform):
         return function_evaluator(transform, numbers)
-    if isinstance(transform, os.PathLike | tuple | list | dict) or hasattr(transform, "__array__"):
+    if _is_data(transform):
         return read(transform)
     raise InputError(f"a transform is a formula, a function or samples, not {brief(transform)}")
+
+
+def _is_data(transform: Transform) -> bool:
+    return isinstance(transform, os.PathLike | tuple | list | dict) or hasattr(transform, "__array__")
+
+
+def _modelled(transform: Transform, model: dict[str, Any]) -> Samples | Source:
+    """Data under the keywords of ``read`` that state their model."""
+    if isinstance(transform, Source):
+        return replace(transform, origin=source(transform.origin, **model).origin)
+    if _is_data(transform) and not is_sympy(transform):
+        return read(transform, **model)
+    if not isinstance(transform, Samples):
+        raise InputError(f"{', '.join(model)} applies to measured data, such as hpinv.read(FILE) gives")
+    if "beta_start" in model:
+        raise InputError(f"{transform.label} has its β already, so give beta_start to hpinv.read")
+    return with_model(transform, model.get("kernel"), model.get("baseline"), model.get("period"))
 
 
 def _with_accuracy(base: Source, given: dict[str, Any]) -> Source:

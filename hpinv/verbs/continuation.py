@@ -68,7 +68,9 @@ def continuation(
     request = request_from(alpha, None, "none", 0 if shift is None else shift, step, span)
     goal = None if digits is None else limits.check_digits(digits, "digits")
     if isinstance(given.origin, Samples) and not given.origin.kernel.plain:
-        raise InputError("continuation needs the plain kernel exp(-beta E), not a periodic one")
+        raise InputError(
+            f"continuation needs the plain kernel exp(-beta E), not a {given.origin.kernel.name} one"
+        )
     if isinstance(given.origin, Samples) and not is_logarithmic(given.origin):
         raise InputError(
             f"continuation needs samples on a logarithmic grid, and those of {given.label} are not: "

@@ -46,6 +46,8 @@ def mellin(
     """
     given = source(transform, **options)
     request = request_from(alpha, None, window, shift, step, span)
+    if isinstance(given.origin, Samples) and not given.origin.kernel.plain:
+        raise InputError(f"g(y) needs the plain kernel exp(-beta E), not a {given.origin.kernel.name} one")
     if isinstance(given.origin, Samples) and not is_logarithmic(given.origin):
         raise InputError(
             f"g(y) needs samples on a logarithmic grid, and those of {given.label} are not: "

@@ -37,7 +37,7 @@ class Fit:
         beta, gap = ball(self.data.rows[0].beta), ball(self.data.gap)
         atoms = zip(self.places.tolist(), self.log_shares.tolist())
         weight = total((share + beta * (gap + arb(place).exp())).exp() for place, share in atoms)
-        return log_size(self.unit * weight * len(self.data.kernel.signs))
+        return log_size(self.unit * weight * len(self.data.kernel.exponents(beta)))
 
     def compared(self, rows: list[Row]) -> tuple[Any, Any, Any]:
         """For rows that start with the first: their values, the fit's and the errors, all over ``unit``."""

@@ -115,8 +115,8 @@ def exponentials(data: Data) -> tuple[list[Fraction], arb_mat]:
     column = {beta: m for m, beta in enumerate(distinct)}
     matrix = arb_mat(len(exponents), len(distinct))
     for j, betas in enumerate(exponents):
-        for sign, beta in zip(data.kernel.signs, betas):
-            matrix[j, column[beta]] += sign * ball(-beta * data.gap).exp()
+        for beta in betas:
+            matrix[j, column[beta]] += ball(-beta * data.gap).exp()
     return [beta - data.tilt for beta in distinct], matrix
 
 

@@ -122,7 +122,7 @@ def _digits(samples: Samples) -> float:
 def check_envelopes(samples: Samples, stated: Properties) -> None:
     """The same for the envelopes alone, on any grid. A guessed error model refutes nothing."""
     envelopes = Properties(near_zero=stated.near_zero, near_infinity=stated.near_infinity)
-    if envelopes != Properties() and not samples.guess:
+    if envelopes != Properties() and not (samples.guess or samples.kernel.free_baseline):
         check_values(
             samples.abscissas(), replace(samples, confidence=1 - FALSE_ALARM).enclosures(), envelopes
         )

@@ -96,7 +96,7 @@ def _check_grid(source: Source, orders: Sequence[Fraction]) -> None:
     if not isinstance(origin, Samples):
         return
     if not origin.kernel.plain:
-        raise InputError("moments needs the plain kernel exp(-beta E), not a periodic one")
+        raise InputError(f"moments needs the plain kernel exp(-beta E), not a {origin.kernel.name} one")
     if not all(map(_is_count, orders)) and not is_logarithmic(origin):
         raise InputError(
             f"negative and fractional orders need samples on a logarithmic grid, and those of {source.label} "

@@ -118,7 +118,7 @@ def _check(basis: Basis, near_zero: Envelope | None) -> None:
 def _guessed_envelope(basis: Basis, fit: Fit) -> Envelope:
     """F(0) is taken to be at most twice the least that the samples prove; if that fails, twice the fit's."""
     first = basis.data.rows[0]
-    least = interval_weight(basis, None, None).lower * len(basis.data.kernel.signs)
+    least = interval_weight(basis, None, None).lower * len(basis.data.kernel.exponents(first.beta))
     for size in (max(log_size(least), log_size(first.value)), fit.log_at_zero()):
         if size < _LARGEST_LOG:
             envelope = Envelope(2 * decimal_at(max(size, -_LARGEST_LOG)), Fraction(0), first.beta)

@@ -5,6 +5,7 @@ from fractions import Fraction
 from hpinv.balls.nodes import rational
 from hpinv.plans.weights.indicators import grid_for
 from hpinv.plans.weights.reduction import MOST_DIGITS
+from hpinv.proofs.levels.table_rows import check_kernel
 from hpinv.proofs.properties import Properties
 from hpinv.proofs.weights.assumptions import Knowledge
 from hpinv.proofs.weights.rows import Data, tabulated
@@ -27,6 +28,7 @@ def knowledge_of(source: Source) -> Knowledge:
 
 def data_from(samples: Samples, gap: Fraction) -> Data:
     """The rows of samples, for a measure on [gap, ∞)."""
+    check_kernel(samples.kernel)
     sigmas = [sigma.abs_upper() for sigma in samples.sigmas or ()]
     independent = samples.independent and any(sigma > 0 for sigma in sigmas)
     empty = Data(samples.label, [], gap, samples.kernel, independent, 1 - samples.confidence)

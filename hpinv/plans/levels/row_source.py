@@ -8,6 +8,8 @@ from fractions import Fraction
 from flint import arb
 
 from hpinv import limits
+from hpinv.balls.numbers import widen
+from hpinv.balls.precision import bits_for, precision
 from hpinv.proofs.levels.rows import Rows, without_jitter
 from hpinv.proofs.levels.table_rows import Measurements, table_rows
 
@@ -33,6 +35,24 @@ class RowSource(ABC):
         rows = without_jitter(self.near([start / 2, *(start + k * step for k in range(count + 1))]))
         return rows.picked([j for j, beta in enumerate(rows.beta) if beta or not start])
 
+    def to_digits(self, digits: int) -> "RowSource":
+        """The same rows, with no more than so many digits. Moments of fewer digits are far cheaper."""
+        return self if digits >= self.digits else _Widened(self, digits)
+
+
+class _Widened(RowSource):
+    def __init__(self, inner: RowSource, digits: int) -> None:
+        self._inner, self.digits, self.jitter, self.edge = inner, digits, inner.jitter, inner.edge
+
+    def near(self, targets: Sequence[Fraction]) -> Rows:
+        rows, self.jitter = self._inner.near(targets), self._inner.jitter
+        return _widened(rows, self.digits)
+
+
+def _widened(rows: Rows, digits: int) -> Rows:
+    with precision(bits_for(digits) + 32):
+        return rows._replace(values=[widen(+value, value * arb(10) ** -digits) for value in rows.values])
+
 
 class FixedRows(RowSource):
     """The rows of a table."""
@@ -57,6 +77,9 @@ class FixedRows(RowSource):
                 break
             picked.append(j)
         return self.rows.picked(picked[::-1])
+
+    def to_digits(self, digits: int) -> "FixedRows":
+        return self if digits >= self.digits else FixedRows(_widened(self.rows, digits))
 
 
 def best_digits(values: Sequence[arb]) -> int:

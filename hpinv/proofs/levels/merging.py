@@ -37,6 +37,36 @@ def narrowed(old: EnclosedLevels, new: EnclosedLevels, weights: Weights) -> Encl
     return EnclosedLevels(weights.indexed(levels) + old.levels[len(complete) :], old.complete_below)
 
 
+def joined(first: EnclosedLevels, second: EnclosedLevels, weights: Weights) -> EnclosedLevels:
+    """All that two proofs with a least weight show together, in the intervals of the first where they differ."""
+    both = merged(first, second, weights)
+    levels = [_pinned(level, both, second.levels, weights) for level in both.levels]
+    top = guarded(levels[-1].lower, levels[-1].upper)[1] if levels else arb.neg_inf()
+    higher = [other for other in second.levels if guarded(other.lower, other.upper)[0] > top]
+    if levels and higher:
+        passed = [x for x in second.levels[: -len(higher)] if x.upper > levels[-1].upper]
+        between = higher[0].weight_below + total(x.weight_upper + x.weight_below for x in passed)
+        higher[0] = replace(higher[0], weight_below=between.upper())
+    limit = both.complete_below
+    # If the second misses nothing below a point, its levels there are all that can lie past the first's limit.
+    if limit is not None and second.complete_below is not None and second.complete_below > limit:
+        unlisted = second.levels[: len(second.levels) - len(higher)]
+        if all(other.upper < limit for other in unlisted):
+            limit = second.complete_below
+    whole = both._replace(levels=levels + higher, complete_below=limit)
+    complete = weights.indexed(whole.complete())
+    return whole._replace(levels=complete + whole.levels[len(complete) :])
+
+
+def _pinned(level: Level, known: EnclosedLevels, others: list[Level], weights: Weights) -> Level:
+    """The level, cut down to another interval that holds only its spectrum, and has room for all of that."""
+    for other in others:
+        full = _overlap(other, level) and other.weight_lower >= level.weight_upper
+        if full and _belongs(other, level, known, weights):
+            level = _clipped(level, other)
+    return level
+
+
 def _clipped(level: Level, to: Level) -> Level:
     lower = to.lower if to.lower > level.lower else level.lower
     upper = to.upper if to.upper < level.upper else level.upper

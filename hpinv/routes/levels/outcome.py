@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from hpinv.balls.precision import precision
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
-from hpinv.proofs.levels.merging import merged
+from hpinv.proofs.levels.merging import joined
 
 
 @dataclass(frozen=True)
@@ -21,19 +22,20 @@ class Outcome:
     kept: slice | None = None
 
 
-def _reach(outcome: Outcome) -> tuple[int, int]:
-    return len(outcome.enclosed.complete()), len(outcome.enclosed.levels)
+def _reach(enclosed: EnclosedLevels) -> tuple[int, int]:
+    return len(enclosed.complete()), len(enclosed.levels)
 
 
 def furthest(outcomes: Iterable[Outcome]) -> Outcome:
     """The outcome with the most levels below which none is missed, and then with the most levels."""
-    return max(outcomes, key=_reach)
+    return max(outcomes, key=lambda outcome: _reach(outcome.enclosed))
 
 
 def combined(outcomes: list[Outcome], weights: Weights) -> Outcome:
-    """The outcome that reaches furthest, with its levels narrowed by all the others."""
-    best = furthest(outcomes)
-    enclosed = best.enclosed
-    for other in (outcome for outcome in outcomes if outcome is not best):
-        enclosed = merged(enclosed, other.enclosed, weights)
-    return replace(best, enclosed=enclosed)
+    """All that the outcomes prove, with the settings of the one that reaches furthest."""
+    if len(outcomes) == 1:
+        return outcomes[0]
+    first, second = (outcome.enclosed for outcome in outcomes)
+    with precision(128 + max((x.upper.bits() for x in (*first.levels, *second.levels)), default=0)):
+        both = max(joined(first, second, weights), joined(second, first, weights), key=_reach)
+    return replace(furthest(outcomes), enclosed=both)

@@ -57,6 +57,7 @@ def positive_levels(source: RowSource, weights: Weights, too_wide: TooWide | Non
         "beta_min": short_decimal(rows.beta[0], 6),
         "beta_max": short_decimal(rows.beta[-1] + (rows.block - 1) * rows.unit, 6),
         "refinements": refinements,
+        "method": "moments",
     }
     return Outcome(enclosed, _why_no_more(best), parameters)
 

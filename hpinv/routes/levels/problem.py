@@ -1,7 +1,9 @@
 """From a source and what is known of it to levels: pick the routes, and raise the digits to meet a goal."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 from flint import arb
 
@@ -9,15 +11,16 @@ from hpinv import limits
 from hpinv.balls.numbers import ball, fraction
 from hpinv.errors import ContradictionError, LimitError
 from hpinv.plans.levels.goal import Goal
-from hpinv.plans.levels.row_source import FixedRows, best_digits
+from hpinv.plans.levels.row_source import FixedRows, best_digits, table_of
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
+from hpinv.routes.levels.determinant import determinant_levels, determinant_work, moment_digits
 from hpinv.routes.levels.exponential_sum import called_terms, table_terms, terms_work
 from hpinv.routes.levels.logarithmic import Logarithmic
 from hpinv.routes.levels.outcome import Outcome, combined
-from hpinv.routes.levels.positivity import levels_work, positive_levels, rows_needed, table_levels
+from hpinv.routes.levels.positivity import checked_levels, levels_work, positive_levels, rows_needed, table_levels
 from hpinv.routes.levels.sampled_rows import SampledRows
 from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.evaluator import Evaluator
@@ -94,8 +97,14 @@ class LevelProblem:
         if self.logarithmic:
             return [self._on_logarithmic(digits)]
         if isinstance(origin, Samples):
-            return [self._on_table(origin)]
-        return [self._on_calls(origin, digits)]
+            return self._on_table(origin)
+        return self._on_calls(origin, digits)
+
+    @property
+    def _has_determinant(self) -> bool:
+        """Whether F is a partition function under the plain kernel."""
+        origin = self.source.origin
+        return self.weights.integer and (not isinstance(origin, Samples) or origin.kernel.plain)
 
     def _on_logarithmic(self, digits: int) -> Outcome:
         given, gap = self.source, self.facts.completed_by(self.source.stated).gap
@@ -108,30 +117,55 @@ class LevelProblem:
         given = replace(given, stated=replace(given.stated, positive=True))
         return Logarithmic(given, self.weights, digits).levels(gap)
 
-    def _on_table(self, samples: Samples) -> Outcome:
-        table = FixedRows(Rows(samples.beta, samples.enclosures()))
+    def _on_table(self, samples: Samples) -> list[Outcome]:
+        table, count = FixedRows(Rows(samples.beta, samples.enclosures())), len(samples)
         remedy = "state fewer sample_digits (--sample-digits)"
         if self.terms is not None:
-            spend(terms_work(self.terms, table.digits, len(samples) if samples.sigmas else 0), remedy)
-            return table_terms(samples, self.terms)
-        spend(levels_work(table.digits, table.uniform, len(samples)), remedy)
-        return table_levels(samples, self.weights, self.goal.too_wide)
+            spend(terms_work(self.terms, table.digits, count if samples.sigmas else 0), remedy)
+            return [table_terms(samples, self.terms)]
+        work = partial(levels_work, uniform=table.uniform, rows=count)
+        if not self._has_determinant or count < 3:
+            spend(work(table.digits), remedy)
+            return [table_levels(samples, self.weights, self.goal.too_wide)]
+        fewer = moment_digits(table.digits, work)
+        self._spend(work(fewer), determinant_work(table.digits, count), remedy)
+        table = table_of(samples)
+        found = checked_levels(table.to_digits(fewer), self.weights, self.goal.too_wide)
+        return [found, *determinant_levels(table, self.weights, found.enclosed, min(fewer, table.digits))]
+
+    @staticmethod
+    def _spend(moments: float, determinant: float, remedy: str) -> None:
+        """The determinant's small share is no reason to refuse moments that are within the budget."""
+        spend(max(moments, determinant), remedy)
+        spend(min(moments, determinant), remedy)
 
     def _work(self, evaluator: Evaluator, digits: int) -> float:
         work = levels_work(digits, True) if self.terms is None else terms_work(self.terms, digits, 0)
         return work + evaluator.work(rows_needed(digits), digits)
 
-    def _on_calls(self, evaluator: Evaluator, digits: int) -> Outcome:
-        spend(self._work(evaluator, digits), "ask for fewer digits or levels")
-        rows = SampledRows(self.source, digits)
+    def _on_calls(self, evaluator: Evaluator, digits: int) -> list[Outcome]:
+        rows, work = SampledRows(self.source, digits), partial(self._work, evaluator)
+        fewer, remedy = digits, "ask for fewer digits or levels"
+        if self._has_determinant:
+            fewer = moment_digits(digits, work)
+            self._spend(work(fewer), determinant_work(digits) + evaluator.work(2 * digits, digits), remedy)
+        else:
+            spend(work(digits), remedy)
         if self.terms is not None:
-            found = called_terms(rows, self.terms)
+            found = [called_terms(rows, self.terms)]
         else:  # Where more digits can be had, they narrow the levels faster than further grids.
             too_wide = self.goal.too_wide if self.source.sample_digits else None
-            found = positive_levels(rows, self.weights, too_wide)
+            found = [positive_levels(rows.to_digits(fewer), self.weights, too_wide)]
         if rows.refusal is not None and not rows.answered:
             raise rows.refusal
-        return replace(found, parameters={"sample_digits": digits, **found.parameters})
+        if self._has_determinant and not self._is_met(found[0].enclosed):
+            found += determinant_levels(rows, self.weights, found[0].enclosed, fewer)
+        return [replace(each, parameters={"sample_digits": digits, **each.parameters}) for each in found]
+
+    def _is_met(self, enclosed: EnclosedLevels) -> bool:
+        """Whether further levels would be of no use, or cannot exist."""
+        whole = self.weights.none_left(enclosed) and all(map(self.weights.single, enclosed.levels))
+        return not self.goal.unmet(enclosed) and (whole or len(enclosed.levels) >= (self.goal.count or math.inf))
 
 
 def whole_weight(given: Source, facts: Properties) -> Fraction | None:

@@ -159,6 +159,6 @@ def _collected(items: list[tuple[_Term, Exact]]) -> _Sum:
                 -c if term.sine and term.frequency < 0 else c
             )
     kept = {term: within_limit(c, "a coefficient of the potential") for term, c in total.items() if c}
-    if len(kept) > _MOST_TERMS or any(max(term.power, term.frequency) > MOST_DEGREE for term in kept):
+    if len(kept) > _MOST_TERMS or any(term.power + term.frequency > MOST_DEGREE for term in kept):
         raise _too_long()
     return kept

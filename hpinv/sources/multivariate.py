@@ -23,6 +23,7 @@ from hpinv.formulas.tree import Expr
 from hpinv.sources.convert import source
 from hpinv.sources.formula import Formula, reading_notes
 from hpinv.sources.function import BallFunction, Numbers, RoundedFunction
+from hpinv.sources.operator import refuse_operator
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 
@@ -63,6 +64,7 @@ def field_of(
     values: dict[str, Expr],
 ) -> Field:
     """The field of a formula or a function in ``count`` variables. Other names have ``values``."""
+    refuse_operator(transform)
     if isinstance(transform, str) or is_sympy(transform):
         names = _names(transform, count, variables, values)
         return FormulaField(transform, names, sample_digits, numbers, values)

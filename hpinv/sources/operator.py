@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from hpinv.balls import floats
 from hpinv.balls.numbers import Number, brief, exact
 from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text
@@ -11,7 +12,9 @@ from hpinv.compatibility import stored
 from hpinv.errors import InputError
 from hpinv.formulas.constants import from_expr, sign
 from hpinv.formulas.from_sympy import is_sympy
+from hpinv.formulas.functions import MPMATH_CONSTANTS
 from hpinv.formulas.potentials import confining_polynomial, fourier_series, within_limit
+from hpinv.formulas.subs import Subs, read_subs
 from hpinv.proofs.operators.splitting import Circle, Hamiltonian, Line
 from hpinv.sources.formula import Formula
 
@@ -54,8 +57,19 @@ class Schrodinger:
         return Line(kinetic, confining_polynomial(self.potential.expr))
 
 
+def refuse_operator(transform: Any) -> None:
+    """An operator has no samples, so it is no transform."""
+    if isinstance(transform, Schrodinger):
+        raise InputError(
+            "an operator from schrodinger (--potential) has levels, but no transform to sample: "
+            "give it to eigenvalues"
+        )
+
+
 @isolated
-def schrodinger(potential: Any, *, kinetic: Number = 1, circle: bool = False) -> Schrodinger:
+def schrodinger(
+    potential: Any, *, kinetic: Number = 1, circle: bool = False, subs: Subs = None
+) -> Schrodinger:
     """The operator H = -kinetic · d²/dx² + V itself, not a truncation of it, for ``eigenvalues``.
 
     Its levels are enclosed from both sides, with index and multiplicity, and nothing is assumed.
@@ -65,17 +79,22 @@ def schrodinger(potential: Any, *, kinetic: Number = 1, circle: bool = False) ->
             degree with a positive leading coefficient. Coefficients may be any real constants.
         kinetic: The positive factor ħ²/2m: a number, or a constant formula such as "pi^2/2".
         circle: Take functions of period 2π. V is then a polynomial in sines and cosines of multiples of x.
+        subs: The values of the other names in ``potential`` and ``kinetic``.
     """
     if circle not in (True, False):
         raise InputError(f"circle must be True or False, not {brief(circle)}")
     if callable(potential) and not is_sympy(potential):
         raise InputError('a function does not show its coefficients: write the potential as text, as "x^4"')
-    operator = Schrodinger(_formula(potential, "potential"), _formula(kinetic, "kinetic"), bool(circle))
+    formulas = _as_formula(potential, "potential"), _as_formula(kinetic, "kinetic")
+    values = read_subs(subs, *formulas)
+    operator = Schrodinger(Formula(formulas[0], values), Formula(formulas[1], values), bool(circle))
     operator.coefficients()
     return operator
 
 
-def _formula(given: Any, name: str) -> Formula:
+def _as_formula(given: Any, name: str) -> Any:
+    if floats.is_constant(given):
+        given = MPMATH_CONSTANTS.get(given.name, given)
     if isinstance(given, str) or is_sympy(given):
-        return Formula(given)
-    return Formula(exact_text(exact(given, f"{name}, unless it is a formula,")))
+        return given
+    return exact_text(exact(given, f"{name}, unless it is a formula,"))

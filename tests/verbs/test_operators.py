@@ -5,6 +5,7 @@ import random
 from fractions import Fraction
 from pathlib import Path
 
+import mpmath
 import pytest
 import sympy
 from flint import arb
@@ -74,6 +75,14 @@ def test_a_close_pair_is_parted_unless_that_costs_too_much():
     cheap = hpinv.eigenvalues(hpinv.schrodinger("x^4 - 25*x^2"), count=2, digits=5, max_work=1)
     assert [(level.index, level.multiplicity) for level in cheap] == [(0, 2), (2, 2)]
     assert "2 states" in str(cheap) and "more digits" in cheap.notes[0]
+
+
+def test_names_and_constants_are_exact():
+    named = levels("m*w^2*x^2/2", 1, 50, kinetic="1/(2*m)", subs={"m": 0.1, "w": "sqrt(3)"})
+    with precision(250):
+        assert holds(named[0], arb(3).sqrt() / 2, 50) and "m = 0.1" in named.source
+        assert holds(levels("x^2", 1, 50, kinetic=mpmath.pi)[0], arb.pi().sqrt(), 50)
+        assert holds(levels("x^2", 1, 50, kinetic=Fraction(1, 9))[0], arb(1) / 3, 50)
 
 
 def test_a_basis_that_is_too_small_grows(monkeypatch):

@@ -104,7 +104,7 @@ class _LineWell(Well):
         slope = fmpq_poly([fmpq(c.numerator, c.denominator) for c in centred]).derivative()
         with precision(bits):
             places = [(mean + root.real).mid() for root, _ in complex_roots(slope)]
-        origin = min(places, key=lambda x: potential(x).mid())
+        origin = min(places, key=lambda x: _shifted(potential, x)[0].mid())
         self.minimum, _, *terms = _shifted(potential, origin)
         log_length = min(
             (log_size(kinetic) - log_size(c)) / (n + 2) for n, c in enumerate(terms, 2) if not c.contains(0)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from flint import arb, fmpz
+from flint import arb
 
 from hpinv.balls.numbers import fraction
 from hpinv.errors import ProofError
@@ -72,8 +72,9 @@ def _estimates(matrix: Band) -> tuple[list[int], int]:
 
 
 def _point(matrix: Band, at: int) -> _Point:
-    pivots = eliminate(matrix, fmpz(at), len(matrix.rows)).diagonal
-    return _Point(at, sum(pivot < 0 for pivot in pivots), abs(math.prod(pivots, start=arb(1))).mid())
+    pivots = eliminate(matrix, at, len(matrix.rows)).diagonal
+    determinant = math.prod(map(arb, pivots), start=arb(1))
+    return _Point(at, sum(pivot < 0 for pivot in pivots), abs(determinant).mid())
 
 
 def _outward(matrix: Band, start: int, step: int, below: int, end: _Point | None) -> _Point:

@@ -44,6 +44,8 @@ _HOMES = {
     "PartitionFunction": "hpinv.sources.matrix:PartitionFunction",
     "Hermitian": "hpinv.proofs.matrices.blocks:Hermitian",
     "Block": "hpinv.proofs.matrices.blocks:Block",
+    "ArrayBlock": "hpinv.proofs.matrices.blocks:ArrayBlock",
+    "PencilPartitionFunction": "hpinv.sources.matrix:PencilPartitionFunction",
     "Range": "hpinv.proofs.matrices.extremes:Range",
     "Moments": "hpinv.results.moments:Moments",
     "SpectrumND": "hpinv.results.spectrum_nd:SpectrumND",

@@ -9,6 +9,8 @@ NESTING = 100
 DIGITS = 5_000
 POINTS = 1_000_000
 FILE_BYTES = 200_000_000
+#: The rows of a matrix, those that are coupled to each other, and the entries that are read one by one.
+MATRIX_ROWS, COUPLED_ROWS, MATRIX_ENTRIES = 65_536, 4096, 2_500_000
 #: Numbers and constants lie between 10^-EXPONENT and 10^EXPONENT, or are zero.
 EXPONENT = 100_000
 #: The default budget. One unit is about a second on one current core.

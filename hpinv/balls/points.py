@@ -15,7 +15,7 @@ from flint import acb, arb
 from hpinv import limits
 from hpinv.balls import floats
 from hpinv.balls.numbers import Number, ball, brief, exact, fraction, log_size, short_decimal, widen
-from hpinv.balls.precision import bits_for
+from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import decimal_places
 from hpinv.errors import InputError, LimitError
 
@@ -50,7 +50,7 @@ class Points:
 
 
 def points(at: Number | Iterable[Number], digits: int = 30, name: str = "at") -> Points:
-    """Read a number, a sequence, "A,B,C" or "START:STOP:COUNT". ``digits`` is the output's accuracy."""
+    """Read a number, a sequence, "A,B,C" or "START:STOP:COUNT[:log]", for an output of so many ``digits``."""
     if isinstance(at, str) and ":" in at:
         return Points(_parse_range(at, name), {})
     decimals: list[Fraction] = []
@@ -84,21 +84,37 @@ def spaced(start: Fraction, stop: Fraction, count: int) -> tuple[Fraction, ...]:
     return (start, *inner, stop)
 
 
+def log_spaced(start: Fraction, stop: Fraction, count: int) -> tuple[Fraction, ...]:
+    """Decimals that are evenly spaced in the logarithm, to within a ten-thousandth of a step."""
+    if count == 1 or start == stop:
+        return (start,) * count
+    digits = 6 + max(
+        0, math.ceil(math.log10(count) - log_size(1 - min(start / stop, stop / start)) / math.log(10))
+    )
+    with precision(bits_for(digits) + 64):
+        first, step = ball(start), ball(stop / start).log() / (count - 1)
+        inner = [short_decimal(fraction(first * (k * step).exp()), digits) for k in range(1, count - 1)]
+    return (start, *inner, stop)
+
+
 def _too_many(name: str) -> LimitError:
     return LimitError(f"{name} has more points than the limit of {limits.POINTS:,}")
 
 
 def _parse_range(text: str, name: str) -> tuple[Fraction, ...]:
     parts = text.split(":")
-    if len(parts) != 3:
-        raise InputError(f"{name} must be a list A,B,C or a range START:STOP:COUNT, not {brief(text)}")
+    logarithmic = parts[-1].strip().lower() == "log"
+    if len(parts) != 3 + logarithmic:
+        raise InputError(f"{name} must be a list A,B,C or a range START:STOP:COUNT[:log], not {brief(text)}")
     start, stop, count = (exact(part, f"{name}'s {role}") for part, role in zip(parts, _ROLES))
     if count.denominator != 1 or count < 1:
         raise InputError(f"{name}'s COUNT must be a whole number, at least 1, not {brief(parts[2])}")
     if count > limits.POINTS:
         raise _too_many(name)
     start, stop = (x if decimal_places(x) is not None else short_decimal(x, 17) for x in (start, stop))
-    return spaced(start, stop, int(count))
+    if logarithmic and not start * stop > 0:
+        raise InputError(f"{name}'s START and STOP must have the same sign, and not be zero, with :log")
+    return (log_spaced if logarithmic else spaced)(start, stop, int(count))
 
 
 def _items(at: Number | Iterable[Number], name: str) -> Iterable[Number]:

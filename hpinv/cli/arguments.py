@@ -48,6 +48,7 @@ def add_source_arguments(parser: argparse.ArgumentParser, *, lists: bool = False
         action="store_true",
         help="SOURCE is a file with a Hermitian matrix H; use Tr exp(-beta H)",
     )
+    parser.add_argument("--overlap", metavar="FILE", help="with --matrix: the overlap S of H c = E S c")
     parser.add_argument(
         "--subs",
         metavar="NAME=VALUE,...",
@@ -97,8 +98,26 @@ def call_from(flags: dict[str, Any], resources: ExitStack) -> tuple[Any, dict[st
     """The transform and the keywords of a verb. ``resources`` gets what must be closed after the call."""
     keywords = dict(flags)
     reading = {name: value for name in _FILE_FLAGS if (value := keywords.pop(name)) is not None}
-    subs = keywords.pop("subs") if keywords["matrix"] else None
-    transform = _transform(keywords.pop("source"), keywords.pop("matrix"), reading, subs)
+    source, matrix, overlap = (keywords.pop(name) for name in ("source", "matrix", "overlap"))
+    potential, kinetic, circle = (keywords.pop(name, None) for name in ("potential", "kinetic", "circle"))
+    if overlap is not None and not matrix:
+        raise InputError("--overlap goes with --matrix")
+    if (kinetic is not None or circle) and not potential:
+        raise InputError("--kinetic and --circle go with --potential")
+    if matrix and potential:
+        raise InputError("SOURCE is either a matrix (--matrix) or a potential (--potential), not both")
+    if reading and (matrix or potential):
+        named = ", ".join(map(_flag, reading))
+        raise InputError(
+            f"{named} applies to a file of samples, not to --{'matrix' if matrix else 'potential'}"
+        )
+    if matrix:
+        transform: Any = hpinv.partition_function(source, overlap=overlap, subs=keywords.pop("subs"))
+    elif potential:
+        kinetic = 1 if kinetic is None else kinetic
+        transform = hpinv.schrodinger(source, kinetic=kinetic, circle=circle, subs=keywords.pop("subs"))
+    else:
+        transform = _transform(source, reading)
     if (address := keywords.pop("scheduler")) is not None:
         keywords["workers"] = _dask_executor(address, resources)
     if "between" in keywords:
@@ -106,13 +125,9 @@ def call_from(flags: dict[str, Any], resources: ExitStack) -> tuple[Any, dict[st
     return transform, keywords
 
 
-def _transform(source: str, matrix: bool, reading: dict[str, Any], subs: list[str] | None) -> Any:
-    """What SOURCE names: a matrix, the samples in a file, or else a formula."""
+def _transform(source: str, reading: dict[str, Any]) -> Any:
+    """What SOURCE names: the samples in a file, or else a formula."""
     flags = ", ".join(map(_flag, reading))
-    if matrix:
-        if flags:
-            raise InputError(f"{flags} applies to a file of samples, not to --matrix")
-        return hpinv.partition_function(source, subs=subs)
     if source == "-" or (os.path.exists(source) and not os.path.isdir(source)):
         return hpinv.read(source, **reading)
     if _FILE_NAME.fullmatch(source) or flags:

@@ -46,6 +46,10 @@ def _eigenvalues(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("goal").add_argument
     add("--count", metavar="K", type=int, help="find the lowest K levels")
     add("--digits", metavar="D", type=int, help="find them to D digits")
+    add = parser.add_argument_group("an operator, -K d^2/dx^2 + V").add_argument
+    add("--potential", action="store_true", help="SOURCE is V: a polynomial, or with --circle a periodic one")
+    add("--kinetic", metavar="K", help="the factor K (1)")
+    add("--circle", action="store_true", help="wave functions have period 2 pi")
     parser.add_argument(
         "--grid",
         choices=("auto", "logarithmic"),

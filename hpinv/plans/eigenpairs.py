@@ -80,18 +80,24 @@ def _combined(frame: Sliced, array: Any, exponent: int, slices: int) -> Sliced:
 
 
 def _orthonormal_frame(overlap: Sliced, bits: int) -> tuple[Sliced, int]:
-    """B with B*SB ≈ 1, and the slices that it needs. Each pass takes twelve decades off the condition of S."""
+    """B with B*SB ≈ 1, and the slices that it needs.
+
+    Each pass takes twelve decades off the condition of S.
+    """
     frame, lost = None, 0.0
     array, exponent = _doubles(overlap)
     while True:
         values, vectors = numpy.linalg.eigh(array * 2 ** (exponent % 2))
         if values[0] < -1e-9 * values[-1] or not values[-1] > 0:
-            raise InputError("the overlap matrix is not positive definite: check it, and its place in the call")
+            raise InputError(
+                "the overlap matrix is not positive definite: check it, and its place in the call"
+            )
         spread = values[-1] / max(values[0], 1e-12 * values[-1])
         lost += math.log2(spread)
         if lost > bits - 40:
             raise SingularOverlapError(
-                "the overlap matrix is singular, or too nearly so: leave out basis functions that depend on others"
+                "the overlap matrix is singular, or too nearly so: leave out basis functions that depend "
+                "on others"
             )
         vectors = vectors / numpy.sqrt(numpy.maximum(values, values[-1] / spread))
         if frame is None:
@@ -118,8 +124,8 @@ def groups(pairs: Eigenpairs, states: int) -> list[range]:
 def refined(pencil: Pencil, start: Eigenpairs, runs: Sequence[range], log2_residual: int) -> Eigenpairs:
     """The lowest groups of a basis, with residuals of about 2^log2_residual.
 
-    This is Newton's method with exact residuals. The basis stands in for the inverse of H - ES, so a step gains
-    about twelve digits.
+    This is Newton's method with exact residuals. The basis stands in for the inverse of H - ES, so a step
+    gains about twelve digits.
     """
     count, frame = runs[-1].stop, start.vectors
     adjoint, slices = frame.adjoint(), max(len(frame.digits), _DOUBLE)
@@ -154,7 +160,9 @@ def _inverse_gaps(values: Sequence[int], runs: Sequence[range]) -> Any:
     return 1 / gaps
 
 
-def _within_groups(pairs: Eigenpairs, runs: Sequence[range], coupling: Any, scale: int, kept: int) -> Eigenpairs:
+def _within_groups(
+    pairs: Eigenpairs, runs: Sequence[range], coupling: Any, scale: int, kept: int
+) -> Eigenpairs:
     """Remove X*R = coupling · 2^scale within each group.
 
     Levels that the residual cannot tell apart are diagonalised together, in doubles, about their own centre.

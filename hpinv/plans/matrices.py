@@ -8,7 +8,7 @@ from flint import arb, arb_mat, ctx
 from hpinv import limits
 from hpinv.balls.numbers import ball, from_binary, log_size
 from hpinv.balls.precision import precision
-from hpinv.proofs.matrices.blocks import Block, Hermitian
+from hpinv.proofs.matrices.blocks import AnyBlock, Hermitian
 from hpinv.proofs.matrices.extremes import Basis, Range, lowest, projected
 from hpinv.proofs.matrices.traces import SPAN, SQUARINGS, Expansion
 
@@ -25,7 +25,7 @@ _TERMS_PER_BIT = 1.6
 _USUAL_REACH = 1e6
 
 
-def basis(block: Block) -> Basis:
+def basis(block: AnyBlock) -> Basis:
     """Doubles suffice, unless the diagonal spans so many decades that they hide the low levels.
 
     A large block keeps the doubles even then, which costs its values precision.

@@ -48,6 +48,17 @@ def is_sequence(item: Any) -> bool:
     return isinstance(item, Iterable) or (hasattr(item, "tolist") and hasattr(item, "rows"))
 
 
+def is_frame(data: Any) -> bool:
+    return hasattr(data, "columns") and hasattr(data, "__array__")
+
+
+def frame_columns(frame: Any) -> list[Any]:
+    """Each column of a data frame in its own type. The frame's array has one type, which may round some."""
+    if hasattr(frame, "items"):
+        return [with_own_type(column) for _, column in frame.items()]
+    return [with_own_type(frame[name]) for name in frame.columns]
+
+
 def _listed(items: Any, label: str) -> Sequence[Any]:
     if isinstance(items, list | tuple):
         return items
@@ -68,11 +79,8 @@ def _columns(data: Any, label: str, sample_a_row: bool) -> _Columns:
         return [_listed(data[name].ravel(), label) for name in fields], list(fields)
     if hasattr(data, "reset_index") and _index_is_data(data):
         data = data.reset_index(allow_duplicates=True)
-    if hasattr(data, "columns") and hasattr(data, "__array__"):  # A data frame.
-        series = (
-            [x for _, x in data.items()] if hasattr(data, "items") else map(data.__getitem__, data.columns)
-        )
-        return [_listed(x, label) for x in series], list(map(str, data.columns))
+    if is_frame(data):
+        return [_listed(x, label) for x in frame_columns(data)], list(map(str, data.columns))
     if isinstance(data, Mapping):
         return _from_mapping(data, label, sample_a_row)
     if not is_sequence(data):

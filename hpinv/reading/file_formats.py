@@ -44,24 +44,28 @@ def is_file(data: Any) -> bool:
 
 def load(file: Any, *, as_text: bool = False) -> tuple[str, Any]:
     """(label, contents): an array for .npy, Python data for JSON unless ``as_text``, and otherwise text."""
-    label, raw = _contents(file)
+    label, raw = contents(file)
+    return label, parsed(raw, label, as_text=as_text)
+
+
+def parsed(raw: bytes | str, label: str, *, as_text: bool = False) -> Any:
     if isinstance(raw, bytes) and raw.startswith(b"\x93NUMPY"):
-        return label, _load_npy(raw, label)
+        return load_npy(raw, label)
     text = _decode(raw, label)
-    return label, _load_json(text, label) if _JSON.match(text) and not as_text else text
+    return _load_json(text, label) if _JSON.match(text) and not as_text else text
 
 
-def _contents(file: Any) -> tuple[str, bytes | str]:
+def contents(file: Any) -> tuple[str, bytes | str]:
     """(label, contents) of a path, of an open file, or of standard input for "-"."""
     label = _label(file)
     try:
         if isinstance(file, str) and file == "-":
-            return label, _drain(getattr(sys.stdin, "buffer", sys.stdin), label)
+            return label, drain(getattr(sys.stdin, "buffer", sys.stdin), label)
         if not isinstance(file, str | os.PathLike):
-            return label, _drain(file, label)
+            return label, drain(file, label)
         with open(os.path.expanduser(file), "rb") as stream:
             _check_size(os.fstat(stream.fileno()).st_size, label)
-            return label, _drain(stream, label)
+            return label, drain(stream, label)
     except InputError:
         raise
     except FileNotFoundError:
@@ -85,7 +89,7 @@ def _check_size(size: int, label: str) -> None:
         raise LimitError(f"{label} is past the limit of a file's size, {limits.FILE_BYTES / 1e6:g} MB")
 
 
-def _drain(stream: Any, label: str) -> bytes | str:
+def drain(stream: Any, label: str) -> bytes | str:
     chunks, size = [], 0
     while stream is not None and (chunk := stream.read(_CHUNK)):
         chunks.append(chunk)
@@ -137,7 +141,7 @@ def _wide_encoding(raw: bytes) -> str | None:
     return None
 
 
-def _load_npy(raw: Any, label: str) -> Any:
+def load_npy(raw: Any, label: str, *, empty: bool = False) -> Any:
     """The array in a .npy file. Its header is checked against its size first, and pickles are refused."""
     from numpy.lib import format as npy
 
@@ -149,7 +153,7 @@ def _load_npy(raw: Any, label: str) -> Any:
             shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
             if dtype.hasobject:
                 raise ValueError("it holds pickled objects, which are never loaded; save numbers or text")
-            if not 0 < math.prod(shape) * dtype.itemsize <= len(raw) - stream.tell():
+            if not (0 if empty else 1) <= math.prod(shape) * dtype.itemsize <= len(raw) - stream.tell():
                 raise ValueError("it is empty or cut short")
             array = npy.read_array(io.BytesIO(raw), allow_pickle=False)
             _check_characters(array)

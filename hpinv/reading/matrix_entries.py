@@ -11,25 +11,23 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb
 
+from hpinv import limits
 from hpinv.balls import floats
 from hpinv.balls.numbers import brief, exact, fraction, rounded_down, rounded_up
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas.evaluate import constant
 from hpinv.formulas.from_sympy import is_sympy, nodes_of
 from hpinv.formulas.functions import MPMATH_CONSTANTS
-from hpinv.formulas.subs import Subs, read_formula, read_subs
+from hpinv.formulas.subs import read_formula
 from hpinv.formulas.tree import Expr, num
-from hpinv.reading import delimited, notation
-from hpinv.reading.file_formats import is_file, load
-from hpinv.reading.table import check_shape
+from hpinv.reading.arrays import frame_columns, is_frame
+from hpinv.reading.file_formats import is_file
+from hpinv.reading.matrix_files import read_matrix
+from hpinv.reading.matrix_market import Coordinates
 
-#: The most rows of a matrix, and the most entries that are not zero.
-_ROWS, _ENTRIES = 4096, 1_000_000
 #: A sign that does not belong to an exponent, as in 1e-3.
 _BETWEEN_TERMS = re.compile(r"(?<![0-9.]e)[+-]")
 _DECIMAL_MARK = re.compile(r"\.|[0-9][eE]-")
-_STARTS_A_NUMBER = re.compile(r"\(?[-+−]?(\.?[0-9]|nan\b|inf\b)", re.IGNORECASE)
-_BRACKETED = re.compile(r"\([0-9.,]+\)")
 
 
 class Part(NamedTuple):
@@ -54,38 +52,88 @@ class Entries:
     #: How floats were read, if that makes a difference.
     reading: str | None
 
+    def couplings(self) -> list[tuple[int, int]]:
+        return [*self.real, *self.imaginary]
 
-def read_entries(matrix: Any, subs: Subs = None) -> Entries:
-    """The entries of an array, of nested sequences, of a library's matrix or of a file."""
+
+class Cells(NamedTuple):
+    """A square matrix, by (row, column, cell as it was given) for at least the cells that are not zero."""
+
+    size: int
+    cells: list[tuple[int, int, Any]]
+
+
+def loaded(matrix: Any) -> Any:
+    """What a file or a data frame holds, or else the matrix as it is. A wrong shape is refused."""
     if is_file(matrix):
         matrix = read_matrix(matrix)
+    if hasattr(matrix, "shape"):
+        _check_shape(tuple(matrix.shape))
+    return _frame_rows(frame_columns(matrix)) if is_frame(matrix) else matrix
+
+
+def _frame_rows(columns: list[Any]) -> Any:
+    """An array if the columns have one type, and otherwise rows in which each entry keeps its own."""
+    import numpy
+
+    if len({column.dtype for column in columns}) == 1:
+        return numpy.array(columns).T
+    plain = (x.tolist() if x.dtype.kind in "iu" or x.dtype in (float, complex) else x for x in columns)
+    return [list(row) for row in zip(*plain)]
+
+
+def read_entries(matrix: Any) -> Entries:
+    """The entries of an array, of nested sequences, of a library's matrix or of a file."""
+    return entries_of(read_cells(loaded(matrix)), {})
+
+
+def read_cells(matrix: Any) -> Cells:
     size, found = _cells(matrix)
-    cells = list(islice(found, _ENTRIES + 1))
-    if len(cells) > _ENTRIES:
-        raise LimitError(f"the matrix has more entries that are not zero than the limit of {_ENTRIES:,}")
-    values = {} if subs is None else read_subs(subs, *(cell for _, _, cell in cells))
+    cells = list(islice(found, limits.MATRIX_ENTRIES + 1))
+    if len(cells) > limits.MATRIX_ENTRIES:
+        raise LimitError(
+            f"the matrix has more entries that are not zero than the limit of {limits.MATRIX_ENTRIES:,} "
+            "for entries that are read one by one; an array of computed doubles has no such limit"
+        )
+    return Cells(size, cells)
+
+
+def entries_of(matrix: Cells, values: Mapping[str, Expr]) -> Entries:
+    """The exact entries, with ``values`` in place of those names."""
+    size, cells = matrix
     reading = floats.together(number for _, _, cell in cells for number in _numbers_in(cell))
     tables: tuple[dict[tuple[int, int], Part], ...] = ({}, {})
+    known: dict[Any, list[Part]] = {}
     for i, j, cell in cells:
-        bits = _rounded_to(cell)
-        if is_sympy(cell) and getattr(cell, "is_number", False):
-            cell = reading.within(cell)
-        for table, value in zip(tables, _split(cell)):
-            if (part := _part(value, reading, f"the entry in row {i + 1}, column {j + 1}", values)) != ZERO:
-                table[i, j] = part._replace(bits=bits)
+        key = (type(cell), cell) if isinstance(cell, str | int | float | Fraction) else (i, j)
+        if key not in known:
+            known[key] = _parts(cell, reading, f"the entry in row {i + 1}, column {j + 1}", values)
+        for table, part in zip(tables, known[key]):
+            if part is not ZERO:
+                table[i, j] = part
     return Entries(size, tables[0], tables[1], reading.note)
+
+
+def _parts(cell: Any, reading: floats.Reading, name: str, values: Mapping[str, Expr]) -> list[Part]:
+    bits = _rounded_to(cell)
+    if is_sympy(cell) and getattr(cell, "is_number", False):
+        cell = reading.within(cell)
+    parts = (_part(value, reading, name, values) for value in _split(cell))
+    return [ZERO if part == ZERO else part._replace(bits=bits) for part in parts]
 
 
 def _check_shape(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise InputError(f"the matrix must be square and not empty, but its shape is {shape}")
-    if shape[0] > _ROWS:
-        raise LimitError(f"the matrix has {shape[0]:,} rows, past the limit of {_ROWS:,}")
+    if shape[0] > limits.MATRIX_ROWS:
+        raise LimitError(f"the matrix has {shape[0]:,} rows, past the limit of {limits.MATRIX_ROWS:,}")
     return shape[0]
 
 
 def _cells(matrix: Any) -> tuple[int, Iterator[tuple[int, int, Any]]]:
     """The number of rows, and (row, column, entry) for at least the entries that are not zero."""
+    if isinstance(matrix, Coordinates):
+        return matrix.size, ((i, j, cell) for (i, j), cell in matrix.cells.items())
     if hasattr(matrix, "shape"):
         size = _check_shape(tuple(matrix.shape))
         if hasattr(matrix, "tocoo"):
@@ -192,52 +240,3 @@ def _part(value: Any, reading: floats.Reading, name: str, values: Mapping[str, E
         remedy = ": give its name a value in subs (--subs)" if expr.varies else ""
         raise InputError(f"{name} must be a finite number, not {brief(value)}{remedy}")
     return Part(expr)
-
-
-def read_matrix(file: Any) -> list[list[Any]]:
-    """The equally long rows of a path, an open file or "-": delimited text, JSON or .npy.
-
-    Cells of text and JSON are text, with each real number as a plain decimal that keeps every digit.
-    Cells of .npy are NumPy scalars. Comments, and lines of words above the first row, are skipped.
-    """
-    label, data = load(file)
-    if isinstance(data, str):
-        return _text_rows(data, label)
-    if hasattr(data, "shape"):
-        if data.ndim != 2:
-            raise InputError(f"{label} holds an array of shape {data.shape}, not a matrix")
-        check_shape(len(data), data.shape[1], label)
-        return [list(row) for row in data]
-    if not isinstance(data, list) or not data or not all(isinstance(row, list) for row in data):
-        raise InputError(f"{label} must hold a list of rows, not {brief(data)}")
-    _check_widths(data, [f"{label}, row {place}" for place in range(1, len(data) + 1)])
-    return data
-
-
-def _text_rows(text: str, label: str) -> list[list[Any]]:
-    lines = delimited.content_lines(text, label)[0]
-    delimiter = delimited.find_delimiter(lines) if lines else " "
-    rows = []
-    for line in lines:
-        rows.append(delimited.split(line.text, delimiter))
-        check_shape(len(rows), len(rows[-1]), label)
-    start = next((k for k, row in enumerate(rows) if any(map(_STARTS_A_NUMBER.match, row[:2]))), None)
-    if start is None:
-        raise InputError(f"{label}, line 1: there are no rows of numbers from here to the end")
-    rows, places = rows[start:], [line.number for line in lines[start:]]
-    if not any(row[-1] for row in rows):  # Each line ends with the delimiter.
-        rows = [row[:-1] for row in rows]
-    _check_widths(rows, [f"{label}, line {place}" for place in places])
-    for row, place in zip(rows, places):
-        if bracketed := next(filter(_BRACKETED.fullmatch, row), None):
-            raise InputError(
-                f"{label}, line {place}: spreadsheets write {brief(bracketed)} for a negative number; "
-                "write it with a minus sign, or without the brackets"
-            )
-    return list(map(list, zip(*notation.plain_columns(rows, places, label, delimiter, None))))
-
-
-def _check_widths(rows: list[list[Any]], places: list[str]) -> None:
-    for row, place in zip(rows, places):
-        if len(row) != len(rows[0]):
-            raise InputError(f"{place}: it has {len(row)} cell(s), but the first row has {len(rows[0])}")

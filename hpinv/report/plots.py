@@ -78,4 +78,6 @@ def draw_band(axes: Any, at: Sequence[Any], values: Sequence[arb], label: str, c
     else:
         axes.plot(x, middle, color=colour, linewidth=1.1, label=label)
         axes.fill_between(x, lower, upper, color=colour, alpha=0.25, linewidth=0, label="error band")
+    if len(x) > 2 and 0 < 30 * x[0] < x[-1] > 5 * x[len(x) // 2]:  # Most points would crowd at the left edge.
+        axes.set_xscale("log")
     axes.grid(alpha=0.25)

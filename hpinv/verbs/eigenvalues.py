@@ -11,9 +11,11 @@ from hpinv.errors import ContradictionError, GoalError, InputError
 from hpinv.plans.levels.goal import Goal
 from hpinv.proofs.hypotheses import Hypothesis, stated, verdict
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
+from hpinv.proofs.matrices.partition import COUNTS_STATES
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
 from hpinv.results.levels import Levels
+from hpinv.routes.levels.direct import direct_levels, direct_matrix
 from hpinv.routes.levels.outcome import Outcome
 from hpinv.routes.levels.problem import LevelProblem, whole_weight
 from hpinv.routes.mellin.log_samples import is_logarithmic
@@ -23,6 +25,7 @@ from hpinv.sources.convergence import convergence
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
+from hpinv.sources.matrix import MatrixSource
 from hpinv.sources.operator import Schrodinger
 from hpinv.sources.sampling import check_one_sample
 from hpinv.verbs.calling import verb
@@ -73,7 +76,9 @@ def eigenvalues(
         raise InputError(f'grid must be "auto" or "logarithmic", not {brief(grid)}')
     floor = None if min_weight is None else exactly.positive(exactly.rounded_down(min_weight), "min_weight")
     terms = None if terms is None else limits.whole(terms, "terms", 1, _MOST_TERMS)
-    count = None if count is None else limits.whole(count, "count", 1, _MOST_LEVELS)
+    is_matrix = isinstance(getattr(transform, "origin", None), MatrixSource)
+    most = limits.MATRIX_ROWS if is_matrix else _MOST_LEVELS
+    count = None if count is None else limits.whole(count, "count", 1, most)
     digits = None if digits is None else limits.check_digits(digits, "digits")
     if isinstance(transform, Schrodinger):
         unused = {"min_weight": floor, "terms": terms, "grid": grid != "auto", **options}
@@ -85,7 +90,9 @@ def eigenvalues(
     if terms is not None and (count or 0) > terms:
         raise InputError(f"count (--count) cannot be {count} for a sum of {terms} terms")
     given = source(transform, **options)
-    check_one_sample(given)
+    matrix = direct_matrix(given) if terms is None and grid == "auto" else None
+    if matrix is None:
+        check_one_sample(given)
     given = narrowed(given, terms)
     mirrored = isinstance(given.origin, Samples) and given.origin.kernel.even
     if not mirrored:  # The route for a periodic table leaves out its contact terms.
@@ -93,13 +100,17 @@ def eigenvalues(
     origin = given.origin
     if grid != "auto" and (terms or (isinstance(origin, Samples) and not is_logarithmic(origin))):
         raise InputError("grid (--grid) logarithmic goes with neither terms nor samples on another grid")
-    facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Properties()
+    if matrix:
+        facts = COUNTS_STATES
+    else:
+        facts = origin.facts() if isinstance(origin, Evaluator) and terms is None else Properties()
     # A formula is counted in states only on request, whether or not that could be proved.
     integer = weights == "integer" or (facts.integer and not isinstance(origin, Formula))
-    known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=whole_weight(given, facts))
+    whole = matrix.size if matrix else whole_weight(given, facts)
+    known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=whole)
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
     problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic")
-    found, obstacle = problem.solve()
+    found, obstacle = direct_levels(matrix, goal, given.execution) if matrix else problem.solve()
     if goal.unmet(found.enclosed):
         message = f"asked for {goal}, but only {goal.reached(found.enclosed)} could be proved: {obstacle}"
         raise GoalError(message + problem.doubt(found.enclosed), _result(problem, found, found.enclosed))

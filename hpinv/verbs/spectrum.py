@@ -13,6 +13,7 @@ from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
 from hpinv.errors import GoalError, InputError
 from hpinv.plans.mellin import panels
+from hpinv.plans.mellin.energies import default_energies
 from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, Request, request_from
 from hpinv.plans.mellin.peaks import find_peaks, grows
 from hpinv.plans.mellin.trends import DivergenceError
@@ -132,7 +133,7 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
             "digits, a wider span or a finer step, or set y_max to see the balls all the same"
         )
     majorants.check_guess(given, integral.errors.decay, found.hypotheses)
-    where = where or panels.default_energies(integral, cutoff)
+    where = where or default_energies(integral, cutoff)
     goal = panels.log_allowance(integral, cutoff, request)
     plan = panels.choose_panels(integral, cutoff, where, goal)
     summands = waves(integral, cutoff.y_max, cutoff.window, where, plan)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import hpinv
 from hpinv import limits
-from hpinv.reading.matrix_entries import read_matrix
+from hpinv.reading.matrix_files import read_matrix
 from tests.reading.decay import ROWS, read, text, truth
 
 FAULTS = {

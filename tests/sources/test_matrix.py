@@ -140,7 +140,7 @@ def test_a_large_graded_matrix_is_not_diagonalised_in_mpmath(monkeypatch):
 def test_a_matrix_past_the_budget_is_refused_before_it_is_diagonalised(verb, monkeypatch):
     monkeypatch.delattr(np.linalg, "eigh")
     with pytest.raises(hpinv.LimitError, match="symmetry block"):
-        verb(hpinv.partition_function(scipy.sparse.diags([1.0, 1.0], [-1, 1], shape=(200, 200))), max_work=2)
+        verb(hpinv.partition_function(scipy.sparse.diags([1.0, 1.0], [-1, 1], shape=(2000, 2000))), max_work=2)
 
 
 def test_the_constant_e_is_no_exponent():
@@ -200,8 +200,8 @@ def test_the_series_remainders_are_needed_and_suffice(s, bits):
         ([[None]], "row 1, column 1"),
         ([["x"]], "finite number"),
         (sympy.Matrix([[sympy.Symbol("J")]]), "finite number"),
-        (scipy.sparse.eye(5000), "limit of 4,096"),
-        (scipy.sparse.diags([1.0, 1.0], [-1, 1], shape=(1001, 1001)), "limit of 1,000"),
+        (scipy.sparse.eye(70_000), "limit of 65,536"),
+        (scipy.sparse.diags([1.0, 1.0], [-1, 1], shape=(4097, 4097)), "limit of 4,096"),
         ("missing.npy", "missing.npy"),
     ],
 )

@@ -92,7 +92,7 @@ def test_rates_one_to_four(options):
 
 def test_a_doublet_is_one_level_until_the_digits_split_it():
     formula, second = "exp(-b) + exp(-1.000000000001*b) + exp(-3*b)", "1.000000000001"
-    few, many = (hpinv.eigenvalues(formula, sample_digits=m, weights="integer") for m in (30, 80))
+    few, many = (hpinv.eigenvalues(formula, sample_digits=m, weights="integer") for m in (24, 80))
     assert few[0].multiplicity == 2 and holds(few[0], 1, 1e-11) and holds(few[0], second)
     assert [level.multiplicity for level in many] == [1, 1, 1]
     assert holds(many[0], 1, 1e-25) and holds(many[1], second, 1e-25)
@@ -179,11 +179,11 @@ def test_a_refutation_shows_the_digits_that_refute():
 
 def test_digits_alone_list_the_levels_that_have_them():
     result = hpinv.eigenvalues(Z, sample_digits=40, digits=15, weights="integer")
-    assert 2 < len(result) < 8 and all(holds(x, k + HALF, 2e-15 * (k + 1)) for k, x in enumerate(result))
+    assert 7 < len(result) < 14 and all(holds(x, k + HALF, 2e-15 * (k + 1)) for k, x in enumerate(result))
 
 
 @pytest.mark.parametrize(
-    ("formula", "options", "found"), [(Z, {"sample_digits": 15}, 4), (lambda b: 1 + (-b).exp(), {}, 2)]
+    ("formula", "options", "found"), [(Z, {"sample_digits": 15}, 6), (lambda b: 1 + (-b).exp(), {}, 2)]
 )
 def test_a_missed_goal_carries_the_best_result(formula, options, found):
     with pytest.raises(hpinv.GoalError, match=f"only {found} could") as caught:
@@ -385,4 +385,4 @@ def test_the_command(cli, cli_json, tmp_path):
     assert document["levels"][3]["multiplicity"] == 1 and Fraction(document["complete_below"]) > 3.5
     assert (tmp_path / "levels.png").stat().st_size > 10_000
     status, out, err = cli("eigenvalues", Z, *flags, "--count", 9)
-    assert status == 3 and "no level is missed" in out and "only 4" in err
+    assert status == 3 and "no level is missed" in out and "only 6" in err

@@ -51,7 +51,9 @@ def first_step(source: RowSource, known: EnclosedLevels, share: Fraction) -> Fra
     """A step to start from, given levels that were proved from this share of the source's digits."""
     levels = known.levels
     if len(levels) > 2:
-        return power_of_two(_STEP_TIMES_RANGE * share / (fraction(levels[-1].upper) - fraction(levels[0].lower)))
+        return power_of_two(
+            _STEP_TIMES_RANGE * share / (fraction(levels[-1].upper) - fraction(levels[0].lower))
+        )
     scale = natural_scale(source, source.rows.beta[-1] / 4 if isinstance(source, FixedRows) else Fraction(1))
     return None if scale is None else power_of_two(scale * Fraction(8, source.digits + 4))
 
@@ -120,7 +122,7 @@ class StepSearch:
 
     def _trial(self, step: Fraction) -> StepTrial | None:
         """Take ever more rows, until a coefficient is lost in its error."""
-        count = int(1.05 * self._degree * math.sqrt(min(self._degree_step / step, 4) or 1)) + 3
+        count = int(1.05 * self._degree * math.sqrt(min(float(self._degree_step / step), 4.0) or 1)) + 3
         while True:
             rows, picked = self._multiples(step, count)
             values = [rows.values[j] for j in picked]

@@ -1,4 +1,4 @@
-"""Choosing the energies, the Gauss panels of the y-integral, and how to sum its waves."""
+"""Choosing the Gauss panels of the y-integral, and how to sum its waves."""
 
 import math
 from fractions import Fraction
@@ -6,8 +6,8 @@ from fractions import Fraction
 from flint import arb
 
 from hpinv import limits
-from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, total
-from hpinv.balls.points import Points, spaced
+from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.points import Points
 from hpinv.errors import LimitError
 from hpinv.plans.mellin.cutoff import Cutoff, log_gamma, log_scale, mass
 from hpinv.plans.mellin.parameters import Request
@@ -26,35 +26,6 @@ _REMEDY = "ask for fewer digits, a lower y_max or a narrower range of energies"
 #: The step of the grid in ξ is at most this over y_max.
 _COARSEST = 0.85
 _WIDEST_STENCIL = 50_000
-
-
-def log_energies(integral: Trapezoid) -> tuple[float, float]:
-    """About ln of the lowest energies that matter, and of those that dominate M, both above the shift."""
-    centre = _log_energy(integral, 0)
-    lowest = _log_energy(integral, 3) if integral.errors.decay.high is None else centre - 1
-    return min(centre, lowest), centre
-
-
-def _log_energy(integral: Trapezoid, tilt: int) -> float:
-    """The ln E of the one level that would give |term|·β^tilt the same mean of x."""
-    indices = range(0, len(integral.terms), 1 + len(integral.terms) // 400)
-    sizes = [abs(integral.terms[j]) * (tilt * j * integral.step).exp() for j in indices]
-    whole = total(sizes)
-    mean = (
-        total(size * j for j, size in zip(indices, sizes)) / whole if whole > 0 else len(integral.terms) / 2
-    )
-    return float(ball(integral.alpha + tilt).digamma() - integral.origin - mean * integral.step)
-
-
-def default_energies(integral: Trapezoid, cutoff: Cutoff) -> Points:
-    """From below the lowest level to where evenly spaced levels would merge, with several points a peak."""
-    y_max, (lowest, centre) = float(cutoff.y_max), log_energies(integral)
-    lobe = min(1.5, math.hypot(math.pi, float(cutoff.window.b)) / y_max)
-    low = short_decimal(fraction(arb(lowest - max(1.0, 1.5 * lobe)).exp()), 1)
-    high = short_decimal(fraction((arb(lowest).exp() * max(8.0, y_max / 3.5)).max(3 * arb(centre).exp())), 2)
-    step = short_decimal((high - low) / round(min(4000, max(200, 8 * y_max))), 1)
-    first, count = integral.shift + low, math.ceil((high - low) / step) + 1
-    return Points(spaced(first, first + (count - 1) * step, count), {})
 
 
 def log_allowance(integral: Trapezoid, cutoff: Cutoff, request: Request) -> float:

@@ -9,7 +9,7 @@ from hpinv.balls.numbers import ball, log_size, total
 from hpinv.balls.points import Points
 from hpinv.balls.precision import LOW
 from hpinv.plans.mellin.cutoff import mass
-from hpinv.plans.mellin.panels import log_energies
+from hpinv.plans.mellin.energies import log_energies
 from hpinv.proofs.mellin.trapezoid import Trapezoid
 from hpinv.proofs.mellin.windows import Window
 from hpinv.proofs.mellin.y_integral import Waves, xi_range

@@ -38,7 +38,7 @@ def narrowed(old: EnclosedLevels, new: EnclosedLevels, weights: Weights) -> Encl
 
 
 def joined(first: EnclosedLevels, second: EnclosedLevels, weights: Weights) -> EnclosedLevels:
-    """All that two proofs with a least weight show together, in the intervals of the first where they differ."""
+    """All that two proofs with a least weight show together, starting from the intervals of the first."""
     both = merged(first, second, weights)
     levels = [_pinned(level, both, second.levels, weights) for level in both.levels]
     top = guarded(levels[-1].lower, levels[-1].upper)[1] if levels else arb.neg_inf()
@@ -48,7 +48,8 @@ def joined(first: EnclosedLevels, second: EnclosedLevels, weights: Weights) -> E
         between = higher[0].weight_below + total(x.weight_upper + x.weight_below for x in passed)
         higher[0] = replace(higher[0], weight_below=between.upper())
     limit = both.complete_below
-    # If the second misses nothing below a point, its levels there are all that can lie past the first's limit.
+    # If the second misses nothing below a point, its levels there are all that can lie past the first's
+    # limit.
     if limit is not None and second.complete_below is not None and second.complete_below > limit:
         unlisted = second.levels[: len(second.levels) - len(higher)]
         if all(other.upper < limit for other in unlisted):

@@ -10,7 +10,7 @@ from hpinv.balls.numbers import ball, fraction, total
 from hpinv.balls.precision import precision
 from hpinv.compatibility import stored
 from hpinv.errors import ProofError
-from hpinv.proofs.matrices.blocks import Block
+from hpinv.proofs.matrices.blocks import AnyBlock
 
 
 class Basis(NamedTuple):
@@ -29,7 +29,7 @@ class Range(NamedTuple):
     width: Fraction
 
 
-def spectral_range(blocks: Sequence[Block], bases: Iterable[Basis]) -> Range:
+def spectral_range(blocks: Sequence[AnyBlock], bases: Iterable[Basis]) -> Range:
     """The ends of the spectrum that some blocks have together. The top of H's is the bottom of -H's."""
     floors, aboves, ceilings = [], [], []
     for block, (vectors, bits) in zip(blocks, bases, strict=True):

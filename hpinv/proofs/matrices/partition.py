@@ -11,6 +11,9 @@ from hpinv.proofs.matrices.extremes import Range
 from hpinv.proofs.matrices.traces import Expansion, ExponentialTraces, identity
 from hpinv.proofs.properties import Envelope, Properties
 
+#: What holds for the partition function of any Hermitian matrix: it counts states.
+COUNTS_STATES = Properties(positive=True, integer=True)
+
 
 def properties(matrix: Hermitian, ends: Range, gap: Fraction) -> Properties:
     """What holds for every matrix within the radius, which moves no level by more than that (Weyl).

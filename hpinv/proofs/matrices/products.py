@@ -1,8 +1,8 @@
 """Exact arithmetic on real or complex matrices of binary numbers, with the cubic work done by BLAS.
 
 A matrix is cut into slices of integers of at most 2^20 in size. A sum of up to 2^13 products of such integers
-is an integer of at most 2^53, so doubles hold it, and each partial sum, exactly: nothing rounds, in any order.
-Everything else is done in 64-bit integers.
+is an integer of at most 2^53, so doubles hold it, and each partial sum, exactly: nothing rounds, in any
+order. Everything else is done in 64-bit integers.
 """
 
 import math
@@ -27,7 +27,8 @@ _TERMS, _INTEGER_TERMS = 2**13, 2**22
 class Sliced:
     """The exact matrix Σ_k digits[k] · 2^(exponent + 21k).
 
-    The axes of ``digits`` are the slice, the part (real, then imaginary if there is one), the row and the column.
+    The axes of ``digits`` are the slice, the part (real, then imaginary if there is one), the row and the
+    column.
     """
 
     digits: Any
@@ -100,7 +101,7 @@ class Sliced:
         return _carried(sums, self.exponent + row.exponent)
 
     def head(self, slices: int) -> tuple["Sliced", arb]:
-        """The leading slices, and a bound on the norm of the rest, whose parts are below the last unit kept."""
+        """The leading slices, and a bound on the norm of the rest, which is below the last unit kept."""
         dropped = len(self.digits) - max(slices, 1)
         if dropped <= 0:
             return self, arb(0)
@@ -131,8 +132,8 @@ class Sliced:
 
     def integers(self) -> list[list[list[int]]]:
         """The rows of each part, in units of 2^exponent."""
-        total = sum(digit.astype(object) << (BITS * k) for k, digit in enumerate(self.digits))
-        return total.tolist()  # type: ignore[attr-defined, no-any-return]
+        total: Any = sum(digit.astype(object) << (BITS * k) for k, digit in enumerate(self.digits))
+        return total.tolist()  # type: ignore[no-any-return]
 
 
 def _rounding_norm(count: int, exponent: int) -> arb:
@@ -141,7 +142,10 @@ def _rounding_norm(count: int, exponent: int) -> arb:
 
 
 def _carried(sums: Any, exponent: int) -> Sliced:
-    """Slices of up to 2^62 in size, as small ones with the same sum. Zero slices at either end are left out."""
+    """Slices of up to 2^62 in size, as small ones with the same sum.
+
+    Zero slices at either end are left out.
+    """
     digits: list[Any] = []
     carry = numpy.zeros(sums.shape[1:], numpy.int64)
     while len(digits) < len(sums) or carry.any():
@@ -160,18 +164,22 @@ def identity(size: int) -> Sliced:
     return Sliced(numpy.eye(size, dtype=numpy.int32)[None, None], 0)
 
 
+def of_whole(array: Any, exponent: int = 0) -> Sliced:
+    """array · 2^exponent, for an array of Python's integers."""
+    sums = numpy.zeros((int(abs(array).max()).bit_length() // BITS + 1, 1, *array.shape), numpy.int64)
+    for k in range(len(sums) - 1):
+        sums[k], array = array & (2 * _HALF - 1), array >> BITS
+    sums[-1] = array
+    return _carried(sums, exponent)
+
+
 def of_integers(
     shape: tuple[int, int], places: Sequence[tuple[int, int, int]], values: Sequence[int], exponent: int
 ) -> Sliced:
     """The matrix with value · 2^exponent at each place (part, row, column), and zeros elsewhere."""
     if not places:
         return Sliced(numpy.zeros((1, 1, *shape), numpy.int32), exponent)
-    rest = numpy.array(values, dtype=object)
-    sums = numpy.zeros((max(map(abs, values)).bit_length() // BITS + 1, 1, 1, len(values)), numpy.int64)
-    for k in range(len(sums) - 1):
-        sums[k], rest = rest & (2 * _HALF - 1), rest >> BITS
-    sums[-1] = rest
-    listed, (parts, rows, columns) = _carried(sums, exponent), numpy.array(places).T
+    listed, (parts, rows, columns) = of_whole(numpy.array([values], object), exponent), numpy.array(places).T
     digits = numpy.zeros((len(listed.digits), parts.max() + 1, *shape), numpy.int32)
     digits[:, parts, rows, columns] = listed.digits[:, 0, 0]
     return Sliced(digits, listed.exponent)

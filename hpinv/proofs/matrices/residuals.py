@@ -4,14 +4,19 @@ Without an overlap, S is the identity. Nothing is asked of the eigenpairs: bad o
 ``ProofError``.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, fraction
+from hpinv.balls.numbers import ball, fraction, from_binary, log_size
+from hpinv.balls.precision import precision
 from hpinv.errors import ProofError
+from hpinv.proofs.hypotheses import proved
+from hpinv.proofs.levels.enclosed import EnclosedLevels, Level
+from hpinv.proofs.matrices.blocks import AnyBlock
 from hpinv.proofs.matrices.products import Sliced, identity
 from hpinv.proofs.matrices.rounding import Rounded
 
@@ -80,10 +85,11 @@ def _overlap_floor(head: Sliced, least: arb) -> arb:
 
 
 def _at_least(pencil: Pencil, pairs: Eigenpairs, independence: arb, floor: arb) -> list[Cluster]:
-    """Disjoint intervals that each hold at least their number of states (Kahan; Cao, Xie and Li).
+    """Disjoint intervals that each hold at least their number of states.
 
-    Let S ≥ ``floor`` and σ_min(S^½ X) ≥ ``independence``. For any m of the pairs, with the residual R, at least
-    m levels lie within ‖R‖ / (independence · √floor) of the range of their values. Intervals that meet are joined.
+    Let S ≥ ``floor`` and σ_min(S^½ X) ≥ ``independence``. For any m of the pairs, with the residual R, at
+    least m levels lie within ‖R‖_F / (independence · √floor) of the range of their values. Intervals that
+    meet are joined.
     """
     vectors, values, exponent = pairs
     if not independence > 0 or len(values) != vectors.shape[1]:
@@ -116,6 +122,13 @@ def all_levels(pencil: Pencil, basis: Eigenpairs) -> Enclosure:
     return perturbed(Enclosure(clusters, floor), *pencil.errors)
 
 
+def single_level(block: AnyBlock, bits: int) -> Enclosure:
+    """A block of one row is its own level."""
+    with precision(bits):
+        level = block.balls()[0, 0]
+        return Enclosure([Cluster(fraction(level.lower()), fraction(level.upper()), 1)], arb(1))
+
+
 def narrowed(pencil: Pencil, known: Enclosure, refined: Eigenpairs) -> Enclosure:
     """``known``, with new intervals for its lowest k states, from k refined pairs.
 
@@ -144,7 +157,9 @@ def perturbed(known: Enclosure, matrix_error: arb, overlap_error: arb) -> Enclos
     """
     floor = (known.overlap_floor - overlap_error).lower()
     if not floor > overlap_error:
-        raise ProofError("the overlap matrix is not proved positive definite within the errors of its entries")
+        raise ProofError(
+            "the overlap matrix is not proved positive definite within the errors of its entries"
+        )
 
     def change(level: Fraction) -> Fraction:
         return fraction(((matrix_error + overlap_error * abs(ball(level))) / floor).upper())
@@ -157,7 +172,9 @@ def merged(clusters: Iterable[Cluster]) -> list[Cluster]:
     """Rising intervals for the same states, joined where they would meet if rounded outward for print."""
     result: list[Cluster] = []
     for lower, upper, states in sorted(clusters):
-        while result and 8 * (lower - result[-1].upper) <= upper - lower + result[-1].upper - result[-1].lower:
+        while (
+            result and 8 * (lower - result[-1].upper) <= upper - lower + result[-1].upper - result[-1].lower
+        ):
             below = result.pop()
             lower, upper, states = below.lower, max(upper, below.upper), states + below.states
         result.append(Cluster(lower, upper, states))
@@ -168,4 +185,18 @@ def together(blocks: Sequence[Enclosure], matrix_error: arb, overlap_error: arb)
     """The levels of uncoupled blocks, for all matrices within these distances of theirs."""
     floor = min(block.overlap_floor for block in blocks)
     clusters = merged(cluster for block in blocks for cluster in block.clusters)
+    if matrix_error.is_zero() and overlap_error.is_zero():
+        return clusters
     return perturbed(Enclosure(clusters, floor), matrix_error, overlap_error).clusters
+
+
+def as_levels(clusters: Sequence[Cluster]) -> EnclosedLevels:
+    """Clusters that hold every state. None is missed below any energy, so the limit is far above the last."""
+    levels, index = [], 0
+    for lower, upper, states in clusters:
+        weight = arb(states)
+        levels.append(Level(from_binary(lower), from_binary(upper), weight, weight, arb(0), states, index))
+        index += states
+    reach = max(abs(clusters[0].lower), abs(clusters[-1].upper), Fraction(1))
+    limit = arb(10 ** (5 + math.ceil(log_size(reach) / math.log(10))))
+    return EnclosedLevels(levels, limit, proved("the residuals of a whole basis account for every state"))

@@ -4,16 +4,13 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from flint import acb_mat, arb, arb_mat
+from flint import arb
 
-from hpinv.balls.numbers import integer
+from hpinv.balls.numbers import integer, total
 from hpinv.balls.precision import precision
 from hpinv.errors import ProofError
-from hpinv.proofs.matrices.blocks import ArrayBlock, Block, entry_value
-from hpinv.proofs.matrices.products import BITS, Sliced, of_doubles, of_integers
-
-#: A matrix of balls stands for each Hermitian matrix inside it. Its upper triangle is read.
-AnyBlock = Block | ArrayBlock | arb_mat | acb_mat
+from hpinv.proofs.matrices.blocks import AnyBlock, ArrayBlock, entry_value
+from hpinv.proofs.matrices.products import BITS, Sliced, of_doubles, of_integers, of_whole
 
 
 class Rounded(NamedTuple):
@@ -28,13 +25,8 @@ def rounded(block: AnyBlock, bits: int) -> Rounded:
     with precision(bits + 64):
         if isinstance(block, ArrayBlock):
             return _of_array(block, bits)
-        if isinstance(block, Block):
-            values = {entry: entry_value(entry) for entry in {entry for _, _, entry in block.entries}}
-            return _of_balls(block.rows, [(*place, values[entry]) for *place, entry in block.parts()], bits)
-        size, rows = block.nrows(), block.tolist()
-        upper = ((i, j, rows[i][j]) for i in range(size) for j in range(i, size))
-        parts = ((part, i, j, x) for i, j, z in upper for part, x in enumerate((z.real, z.imag)[: 1 + (i < j)]))
-        return _of_balls(size, [entry for entry in parts if not entry[3].is_zero()], bits)
+        values = {entry: entry_value(entry) for entry in {entry for _, _, entry in block.entries}}
+        return _of_balls(block.rows, [(k, i, j, values[entry]) for k, i, j, entry in block.parts()], bits)
 
 
 def _of_balls(size: int, entries: Sequence[tuple[int, int, int, arb]], bits: int) -> Rounded:
@@ -57,18 +49,21 @@ def _of_balls(size: int, entries: Sequence[tuple[int, int, int, arb]], bits: int
             places.append((part, j, i))
             values.append(-value if part else value)
             errors[j] += error
-    return Rounded(of_integers((size, size), places, values, exponent), reduce(arb.max, errors).upper() / scale)
+    return Rounded(
+        of_integers((size, size), places, values, exponent), reduce(arb.max, errors).upper() / scale
+    )
 
 
 def _of_array(block: ArrayBlock, bits: int) -> Rounded:
-    """Taking the Hermitian part of a difference does not raise its norm."""
-    slices = -(-bits // BITS)
-    matrix, error = of_doubles(block.array, slices)
-    if not block.is_hermitian:
-        twice = matrix + matrix.adjoint()
-        matrix = Sliced(twice.digits, twice.exponent - 1)
-    if block.divisor == 1:
+    """The Hermitian part comes last. Taking it does not raise the norm of a difference."""
+    slices, array = -(-bits // BITS), block.dense()
+    matrix, error = (of_whole(array), arb(0)) if array.dtype == object else of_doubles(array, slices)
+    if block.divisor > 1:
+        shift = bits + block.divisor.bit_length()
+        error = error / block.divisor + total(matrix.column_squares()).sqrt() * arb((1, -shift))
+        matrix, rest = matrix.scaled([(1 << shift) // block.divisor] * block.rows, -shift).head(slices + 1)
+        error += rest
+    elif block.is_hermitian:
         return Rounded(matrix, error)
-    shift = bits + block.divisor.bit_length()
-    error = error / block.divisor + matrix.row_sum() * arb((1, -shift))
-    return Rounded(matrix.scaled([(1 << shift) // block.divisor] * block.rows, -shift), error)
+    twice = matrix + matrix.adjoint()
+    return Rounded(Sliced(twice.digits, twice.exponent - 1), error)

@@ -20,7 +20,13 @@ from hpinv.routes.levels.determinant import determinant_levels, determinant_work
 from hpinv.routes.levels.exponential_sum import called_terms, table_terms, terms_work
 from hpinv.routes.levels.logarithmic import Logarithmic
 from hpinv.routes.levels.outcome import Outcome, combined
-from hpinv.routes.levels.positivity import checked_levels, levels_work, positive_levels, rows_needed, table_levels
+from hpinv.routes.levels.positivity import (
+    checked_levels,
+    levels_work,
+    positive_levels,
+    rows_needed,
+    table_levels,
+)
 from hpinv.routes.levels.sampled_rows import SampledRows
 from hpinv.sources.convergence import on_whole_axis
 from hpinv.sources.evaluator import Evaluator
@@ -165,7 +171,9 @@ class LevelProblem:
     def _is_met(self, enclosed: EnclosedLevels) -> bool:
         """Whether further levels would be of no use, or cannot exist."""
         whole = self.weights.none_left(enclosed) and all(map(self.weights.single, enclosed.levels))
-        return not self.goal.unmet(enclosed) and (whole or len(enclosed.levels) >= (self.goal.count or math.inf))
+        return not self.goal.unmet(enclosed) and (
+            whole or len(enclosed.levels) >= (self.goal.count or math.inf)
+        )
 
 
 def whole_weight(given: Source, facts: Properties) -> Fraction | None:

@@ -25,6 +25,7 @@ def _frame(rng: random.Random, size: int, is_complex: bool, skew: bool) -> fmpq_
                 a, b = rng.randint(-3, 3), rng.randint(-3, 3) * is_complex
                 generator[i, j] = generator[size + i, size + j] = a
                 generator[size + i, j] = generator[size + j, i] = b
+                generator[i, size + j] = generator[j, size + i] = -b * skew
     one = fmpq_mat([[int(i == j) for j in range(2 * size)] for i in range(2 * size)])
     if skew:
         return one + generator * fmpq(rng.choice((1, 1, 10, 100)), 4 if size < 8 else 400)

@@ -140,7 +140,7 @@ def test_a_large_graded_matrix_is_not_diagonalised_in_mpmath(monkeypatch):
 def test_a_matrix_past_the_budget_is_refused_before_it_is_diagonalised(verb, monkeypatch):
     monkeypatch.delattr(np.linalg, "eigh")
     with pytest.raises(hpinv.LimitError, match="symmetry block"):
-        verb(hpinv.partition_function(scipy.sparse.diags([1.0, 1.0], [-1, 1], shape=(2000, 2000))), max_work=2)
+        verb(hpinv.partition_function(scipy.sparse.diags([1.0] * 2, [-1, 1], shape=(2000,) * 2)), max_work=2)
 
 
 def test_the_constant_e_is_no_exponent():

@@ -1,23 +1,22 @@
 """The levels of a Heisenberg ring of six spins ½, with their multiplicities, from its partition function."""
 
-from fractions import Fraction
-
+import scipy.sparse
 from flint import arb, ctx
 
 import hpinv
 
 
-def hamiltonian(spins: int = 6) -> list[list[Fraction]]:
+def hamiltonian(spins: int = 6) -> scipy.sparse.lil_array:
     """Σ S_i · S_(i+1) on a ring. Bit i of a state's number is spin i."""
-    matrix = [[Fraction(0)] * 2**spins for _ in range(2**spins)]
+    matrix = scipy.sparse.lil_array((2**spins, 2**spins))
     for state in range(2**spins):
         for i in range(spins):
             pair = 1 << i | 1 << (i + 1) % spins
             if state & pair in (0, pair):
-                matrix[state][state] += Fraction(1, 4)
+                matrix[state, state] += 0.25
             else:
-                matrix[state][state] -= Fraction(1, 4)
-                matrix[state][state ^ pair] += Fraction(1, 2)
+                matrix[state, state] -= 0.25
+                matrix[state, state ^ pair] += 0.5
     return matrix
 
 

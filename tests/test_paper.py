@@ -26,7 +26,9 @@ def test_the_quartic_oscillator_and_the_double_well(capsys):
 
 def test_the_heisenberg_ring_from_a_file(cli_json, tmp_path):
     path = tmp_path / "ring.txt"
-    path.write_text("\n".join(" ".join(str(float(x)) for x in row) for row in heisenberg.hamiltonian()))
+    path.write_text(
+        "\n".join(" ".join(str(float(x)) for x in row) for row in heisenberg.hamiltonian().toarray())
+    )
     found = cli_json("eigenvalues", path, "--matrix", "--sample-digits", 60)
     assert (found["status"], found["assumptions"]) == ("certified", [])
     assert [level["multiplicity"] for level in found["levels"][:5]] == [1, 3, 1, 6, 6]

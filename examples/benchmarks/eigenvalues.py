@@ -28,7 +28,7 @@ def main() -> None:
     hpinv.spectrum(Z, at=1, sample_digits=5)
     print("| Grid | Sample digits | Paper | Levels | Digits of the first | Digits of the tenth | Seconds |")
     print("|---|---|---|---|---|---|---|")
-    for grid, digits in [*(("auto", m) for m in (15, 26, 60, 105)), ("logarithmic", 105)]:
+    for grid, digits in [*(("auto", m) for m in (15, 26, 60, 105, 500, 1000)), ("logarithmic", 105)]:
         result, seconds = timed(hpinv.eigenvalues, sample_digits=digits, weights="integer", grid=grid)
         levels = [level for level in result if level.multiplicity == 1 and level.index is not None]
         assert all(level.lower < float(level.index + Fraction(1, 2)) < level.upper for level in levels)

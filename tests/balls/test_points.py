@@ -11,7 +11,7 @@ from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hpinv import InputError, LimitError, limits
+from hpinv import InputError, LimitError, invert, limits
 from hpinv.balls.numbers import ball
 from hpinv.balls.points import points, spaced
 from hpinv.balls.precision import precision
@@ -75,3 +75,10 @@ def test_too_many_points_are_refused(at, monkeypatch):
     monkeypatch.setattr(limits, "POINTS", 100)
     with pytest.raises(LimitError, match="more points than the limit"):
         points(at)
+
+
+def test_points_spaced_in_the_logarithm():
+    at = invert("1/s", at="0.01:100:9:log").at
+    assert at[::2] == tuple(Fraction(10) ** k for k in range(-2, 3)) and abs(at[1] - 0.0316228) < 1e-4
+    with pytest.raises(InputError, match="log"):
+        invert("1/s", at="0:1:5:log")

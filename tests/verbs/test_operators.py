@@ -149,3 +149,13 @@ def test_the_plot_has_the_potential_and_each_level(potential):
     bottom, top = axes.get_ylim()
     assert len(lines) == 3 and len(set(curve.get_xdata())) > 100
     assert all(sum(bottom < y < top for y in line.get_ydata()) > 10 for line in lines)
+
+
+def test_the_command(cli, cli_json):
+    found = cli_json(
+        "eigenvalues", "k*x^2", "--potential", "--subs", "k=1/2", "--kinetic", "1/2", "--count", 2
+    )
+    assert all(Fraction(x["lower"]) <= n + 0.5 <= Fraction(x["upper"]) for n, x in enumerate(found["levels"]))
+    rotor = cli_json("eigenvalues", "0", "--potential", "--circle", "--count", 2)
+    assert [level["multiplicity"] for level in rotor["levels"]] == [1, 2]
+    assert cli("eigenvalues", "x^2", "--circle")[0] == 2

@@ -269,3 +269,10 @@ def test_energies_past_the_range_of_doubles_are_drawn_in_a_unit():
     result = hpinv.spectrum("exp(-1e400*s)", sample_digits=10)
     axes = result.plot().axes[0]
     assert result.peaks == () and "10^{401}" in axes.get_xlabel() and axes.get_xlim()[1] < 10
+
+
+@pytest.mark.parametrize("levels", [(1, 1000), (0.001, 1, 100_000)])
+def test_the_default_range_shows_levels_that_are_far_apart(levels):
+    found = hpinv.spectrum(formula((level, 1) for level in levels), sample_digits=30)
+    assert found.at[0] < levels[0] and found.at[-1] > levels[-1]
+    assert abs(found.peaks[0].at / levels[0] - 1) < 0.1

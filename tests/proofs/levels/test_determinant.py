@@ -114,9 +114,9 @@ def test_a_skipped_level_ends_the_list(skipped):
 
 
 def test_a_repeated_bracket_counts_once():
-    pair = ((1, 1), (Fraction(101, 100), 1))
-    found = prove_zeros(rows_of(spectrum=pair), INTEGER, witness(*[bracket(1, 1, 0.009)] * 2, power=1))
-    assert found.complete_below < 1.01
+    found = prove_zeros(rows_of(), INTEGER, witness(*[bracket(1, 1)] * 2))
+    assert_true(found)
+    assert len(found.levels) == 1
 
 
 def test_rows_beside_the_grid_are_moved_onto_it():

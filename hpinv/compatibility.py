@@ -28,6 +28,7 @@ _HOMES = {
     "Samples": "hpinv.reading.samples:Samples",
     "Premise": "hpinv.reading.samples:Premise",
     "Reading": "hpinv.reading.samples:Reading",
+    "TracedFunction": "hpinv.sources.tracing.traced:TracedFunction",
     "BallFunction": "hpinv.sources.function:BallFunction",
     "RoundedFunction": "hpinv.sources.function:RoundedFunction",
     # Hypotheses

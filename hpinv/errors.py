@@ -23,6 +23,10 @@ class ProofError(HpinvError):
     """What was asked for cannot be proved from this input. The command exits with status 3."""
 
 
+class NoOriginalError(ProofError):
+    """It is proved that what was asked for does not exist."""
+
+
 class GoalError(HpinvError):
     """A goal was missed. ``best`` is the best valid result, or None. The command exits with status 3."""
 

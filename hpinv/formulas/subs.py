@@ -10,6 +10,7 @@ from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
 from hpinv.formulas import functions, tree
 from hpinv.formulas.from_sympy import from_sympy, is_sympy, nodes_of
+from hpinv.formulas.imaginary import real_form
 from hpinv.formulas.parse import all_names, checked, parse
 from hpinv.formulas.tree import Expr
 
@@ -56,7 +57,7 @@ def names_in(formula: Any) -> list[str]:
 
 def read_formula(formula: Any, variables: Any = None, values: Mapping[str, Expr] | None = None) -> Expr:
     """The tree of text or of a SymPy expression, with ``values`` in place of those names."""
-    return (parse if isinstance(formula, str) else from_sympy)(formula, variables, values)
+    return real_form((parse if isinstance(formula, str) else from_sympy)(formula, variables, values))
 
 
 def label_with(formula: Any, values: Mapping[str, Expr] | None) -> str:

@@ -49,6 +49,12 @@ def checkpoint(path: Path, evaluator: Computation, nodes: Sequence[Node], digits
     _left[evaluator] = _Left(journal, _stamp(path), fingerprint(evaluator) if evaluator.opaque else parts)
 
 
+def is_of_function(path: Path) -> bool:
+    """Whether the file is a checkpoint that holds the values of a Python function."""
+    journal = Journal.load(path)
+    return bool(journal and isinstance(journal.header, dict) and "numbers" in journal.header.get("parts", ()))
+
+
 def _stamp(path: Path) -> tuple[int, ...] | None:
     if not os.path.exists(path):
         return None

@@ -79,7 +79,7 @@ def _content(value: Any) -> Any:
         return " ".join(f"{part:x}" if isinstance(part, int) else part for part in pack(value))
     if isinstance(value, ModuleType):
         return value.__name__
-    if isinstance(value, type) and _is_installed(value.__module__):
+    if isinstance(value, type) and is_installed(value.__module__):
         return stored_name(value)
     if kind == "ndarray" and not value.dtype.hasobject:
         return f"{value.dtype} {value.shape}".encode() + value.tobytes()
@@ -153,11 +153,11 @@ def _function_parts(function: FunctionType) -> _Parts:
     for name, cell in zip(code.co_freevars, function.__closure__ or ()):
         with suppress(ValueError):  # The cell is still empty.
             captured[name] = cell.cell_contents
-    if _is_installed(function.__globals__.get("__name__")) and not code.co_filename.startswith("<"):
+    if is_installed(function.__globals__.get("__name__")) and not code.co_filename.startswith("<"):
         yield "(name)", f"{function.__module__}.{function.__qualname__}"
         yield from captured.items()
         return
-    names = set(_names(code))
+    names = set(global_names(code))
     variables = {
         name: x for name, x in function.__globals__.items() if name in names and not _is_plumbing(name)
     }
@@ -171,19 +171,19 @@ def _with_module_attributes(variables: dict[str, Any], names: set[str], met: set
     """Variables, and those attributes of the user's own modules among them that the code may name."""
     for name, value in variables.items():
         yield name, value
-        if isinstance(value, ModuleType) and value.__name__ not in met and not _is_installed(value.__name__):
+        if isinstance(value, ModuleType) and value.__name__ not in met and not is_installed(value.__name__):
             inner = {f"{name}.{key}": x for key, x in vars(value).items() if key in names}
             yield from _with_module_attributes(inner, names, met | {value.__name__})
 
 
-def _names(code: CodeType) -> Iterator[str]:
+def global_names(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from global_names(constant)
 
 
-def _is_installed(module: Any) -> bool:
+def is_installed(module: Any) -> bool:
     """Whether a module belongs to Python, to hpinv or to an installed library, not to the user."""
     package = str(module).partition(".")[0]
     if package == "hpinv" or package in sys.stdlib_module_names:

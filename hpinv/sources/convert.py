@@ -28,6 +28,7 @@ from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.function import Numbers
 from hpinv.sources.source import Accuracy, Source
+from hpinv.sources.tracing.traced import TracedFunction, called, reason_to_call, traced_or_called
 
 #: A formula (text or SymPy), a function, samples, a pair of arrays, a path object, or a ``Source``.
 Transform: TypeAlias = Any
@@ -91,7 +92,8 @@ def source(
         noise: Every value has independent Gaussian noise of this standard deviation.
         confidence: The probability with which bounds from noisy values hold; 0.9973 by default.
         seed: Draw that noise from this seed and add it to the values, for experiments.
-        numbers: What a function works on: "arb", "mpmath" or "float". By default a few calls find out.
+        numbers: What a function works on: "arb", "mpmath" or "float". It is then only called. By default
+            it is traced to a formula, and if that fails, a few calls find out.
         positive: States that μ ≥ 0.
         majorant: States that this formula is the transform of a positive measure that is at least |μ|.
         gap: States that μ has no support below this energy.
@@ -136,6 +138,9 @@ def source(
     base = replace(
         base, stated=stated.completed_by(base.stated), execution=replace(base.execution, **execution)
     )
+    origin, path = base.origin, base.execution.checkpoint
+    if isinstance(origin, TracedFunction) and (note := reason_to_call(origin.function, path)):
+        base = replace(base, origin=called(origin.function, note))
     return _with_accuracy(base, given)
 
 
@@ -167,7 +172,7 @@ def _origin(transform: Transform, numbers: Numbers | None, values: dict[str, Exp
             )
         return formula
     if callable(transform):
-        return function_evaluator(transform, numbers)
+        return traced_or_called(transform) if numbers is None else function_evaluator(transform, numbers)
     if _is_data(transform):
         return read(transform)
     raise InputError(f"a transform is a formula, a function or samples, not {brief(transform)}")

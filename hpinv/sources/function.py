@@ -83,7 +83,7 @@ def _with_least_precision() -> type:
     return type("MPContext", (MPContext,), setters)
 
 
-def _scalar(value: Any) -> Any:
+def scalar(value: Any) -> Any:
     """The number in an array of one item, in its own type."""
     if getattr(value, "shape", None) not in ((), (1,)) or not hasattr(value, "__array__"):
         return value
@@ -94,7 +94,7 @@ def _scalar(value: Any) -> Any:
 
 def as_ball(value: Any, function: Callable[[Any], Any], beta: arb) -> arb:
     """A returned number as a ball that holds its exact value."""
-    value = _scalar(value)
+    value = scalar(value)
     if isinstance(value, arb):
         return value
     if isinstance(value, acb):
@@ -164,7 +164,9 @@ class RoundedFunction(Evaluator):
         return {"function": self.function, "numbers": numbers, "accuracy": not self.guess}
 
     def with_stated_accuracy(self, digits: int | None = None) -> Evaluator:
-        return RoundedFunction(self.function, self.floats, accuracy_stated=True, digits=digits)
+        stated = RoundedFunction(self.function, self.floats, accuracy_stated=True, digits=digits)
+        stated.notes = self.notes
+        return stated
 
     def jitter(self, digits: int) -> Fraction:
         return Fraction(9, 2**56) if self.floats else Fraction(4, 2 ** (bits_for(digits) + _GUARD_BITS))
@@ -216,7 +218,7 @@ class RoundedFunction(Evaluator):
 
         watched.__name__ = self.label.removeprefix("the function ")
         returned, bits = call(watched, argument, beta)
-        value, form = as_ball(returned, self.function, beta), floats.format_of(_scalar(returned))
+        value, form = as_ball(returned, self.function, beta), floats.format_of(scalar(returned))
         if form is None and bits < mpmath.mp.prec and value.bits() <= bits and value.is_exact():
             form = Format(bits)
         if form and not self.floats and (self.stated_digits or 0) > form.digits and not _is_round(value):

@@ -21,11 +21,13 @@ from hpinv.formulas.parse import free_names
 from hpinv.formulas.subs import label_with, names_in, read_formula
 from hpinv.formulas.tree import Expr
 from hpinv.sources.convert import source
+from hpinv.sources.detection import function_evaluator
 from hpinv.sources.formula import Formula, reading_notes
 from hpinv.sources.function import BallFunction, Numbers, RoundedFunction
 from hpinv.sources.operator import refuse_operator
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
+from hpinv.sources.tracing.traced import called, described, reason_to_call, trace
 
 #: Each axis's β are powers of two times its own factor. So no two variables are ever equal, or in a simple
 #: ratio, where a transform such as (e^-x - e^-y)/(y - x) is 0/0.
@@ -67,14 +69,23 @@ def field_of(
     refuse_operator(transform)
     if isinstance(transform, str) or is_sympy(transform):
         names = _names(transform, count, variables, values)
-        return FormulaField(transform, names, sample_digits, numbers, values)
+        along = _FormulaLine(read_formula(transform, names, values), label_with(transform, values), [], [])
+        along.notes = tuple(reading_notes(transform, names, values=values))
+        return FormulaField(along, names, sample_digits, numbers)
     if not callable(transform):
         raise InputError(
             f"a transform in several variables is a formula or a function, not {brief(transform)}"
         )
     if variables is not None:
         raise InputError("variables orders the variables of a formula, but this transform is a function")
-    return FunctionField(transform, count, sample_digits, numbers)
+    names = tuple(f"beta{n + 1}" for n in range(count))
+    found = None if numbers else trace(transform, count)
+    if isinstance(found, Expr) and not (note := reason_to_call(transform)):
+        label, assumptions = described(transform, found, names)
+        along = _FormulaLine(found, label, [], [])
+        along.assumptions = assumptions
+        return FormulaField(along, names, sample_digits, None)
+    return FunctionField(transform, names, sample_digits, numbers, note if isinstance(found, Expr) else found)
 
 
 def _names(formula: Any, count: int, variables: Any, values: dict[str, Expr]) -> tuple[str, ...]:
@@ -123,17 +134,13 @@ class FormulaField(Field):
 
     def __init__(
         self,
-        formula: Any,
+        along: _FormulaLine,
         variables: tuple[str, ...],
         sample_digits: int | None,
         numbers: Numbers | None,
-        values: dict[str, Expr],
     ) -> None:
-        self.variables, self._label = variables, label_with(formula, values)
-        self.expr = read_formula(formula, variables, values)
+        self.variables, self._label, self.expr = variables, along.label, along.expr
         self._fixed = [_without(self.expr, tree.variable(axis)) for axis in range(len(variables))]
-        along = _FormulaLine(self.expr, self._label, [], [])
-        along.notes = tuple(reading_notes(formula, variables, values=values))
         self.diagonal = source(along, sample_digits=sample_digits, numbers=numbers)
 
     def line(self, axis: int, point: Sequence[arb]) -> Source:
@@ -142,11 +149,17 @@ class FormulaField(Field):
 
 class FunctionField(Field):
     def __init__(
-        self, function: Callable[..., Any], count: int, sample_digits: int | None, numbers: Numbers | None
+        self,
+        function: Callable[..., Any],
+        variables: tuple[str, ...],
+        sample_digits: int | None,
+        numbers: Numbers | None,
+        note: str | None,
     ) -> None:
-        self._function, self.variables = function, tuple(f"beta{n + 1}" for n in range(count))
-        along = self._named(lambda beta: function(*(beta * float(skew) for skew in SKEWS[:count])))
-        self.diagonal = source(along, sample_digits=sample_digits, numbers=numbers)
+        self._function, self.variables = function, variables
+        along = self._named(lambda beta: function(*(beta * float(skew) for skew in SKEWS[: len(variables)])))
+        origin = called(along, note) if note else function_evaluator(along, numbers)
+        self.diagonal = source(origin, sample_digits=sample_digits)
         self.floats = isinstance(self.diagonal.origin, RoundedFunction) and self.diagonal.origin.floats
 
     def _named(self, function: Callable[[Any], Any]) -> Callable[[Any], Any]:

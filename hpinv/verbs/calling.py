@@ -13,6 +13,7 @@ from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import isolated
 from hpinv.errors import InputError
 from hpinv.sources.convert import SourceOptions
+from hpinv.sources.tracing.traced import with_fallback
 from hpinv.work import job
 
 _P = ParamSpec("_P")
@@ -33,8 +34,12 @@ def verb(function: Callable[_P, _R]) -> Callable[_P, _R]:
         for name in keywords:
             if name not in known:
                 raise KeywordError(_unknown(function.__name__, name, known))
-        with job(keywords.get("max_work", limits.MAX_WORK)):
-            return function(*args, **keywords)
+
+        def run() -> _R:
+            with job(keywords.get("max_work", limits.MAX_WORK)):
+                return function(*args, **keywords)
+
+        return with_fallback(run)
 
     return isolated(wrapper)
 

@@ -24,6 +24,7 @@ from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
 from hpinv.sources.function import RoundedFunction
 from hpinv.sources.source import Source
+from hpinv.sources.tracing.traced import TracedFunction
 from hpinv.verbs.calling import verb
 from hpinv.work import reserve_output
 
@@ -126,7 +127,8 @@ def _check_source(given: Source, times: Points) -> None:
         )
     if not isinstance(origin, Formula) and origin.facts().integer:
         raise ProofError(f"the original of {given.label} is not a function. {DELTAS}")
-    if isinstance(origin, Formula) and given.stated.sector is None and given.execution.checkpoint:
+    is_typed = isinstance(origin, Formula) and not isinstance(origin, TracedFunction)
+    if is_typed and given.stated.sector is None and given.execution.checkpoint:
         raise InputError("invert rewrites a formula, so checkpoint (--checkpoint) only serves a function")
     for t in times.ends if isinstance(origin, RoundedFunction) and origin.floats else ():
         if t and abs(log_size(t)) > _FLOAT_RANGE:

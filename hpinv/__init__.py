@@ -43,6 +43,7 @@ __all__ = [
     "continuation",
     "eigenvalues",
     "invert",
+    "invertlaplace",
     "laplace_transform",
     "mellin",
     "moments",

@@ -57,6 +57,7 @@ _HOMES = {
     "Sweep": "hpinv.results.sweep:Sweep",
     "Run": "hpinv.results.sweep:Run",
     # Inverses and continuations
+    "Impulse": "hpinv.results.impulse:Impulse",
     "Curve": "hpinv.results.curve:Curve",
     "Continuation": "hpinv.results.continuation:Continuation",
     "Point": "hpinv.results.continuation:Point",

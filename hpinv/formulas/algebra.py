@@ -62,20 +62,6 @@ def substitute(expr: Expr, replacement: Expr) -> Expr:
     return visit(expr)
 
 
-def distinct_nodes(expr: Expr) -> list[Expr]:
-    """Each node once, after those below it. Nodes without the variable are not opened."""
-    seen: dict[Expr, None] = {}
-
-    def visit(node: Expr) -> None:
-        if node not in seen:
-            for arg in node.args if node.varies else ():
-                visit(arg)
-            seen[node] = None
-
-    visit(expr)
-    return list(seen)
-
-
 #: Maps each product of whole powers of formulas to its coefficient.
 Polynomial: TypeAlias = dict[frozenset[tuple[Expr, int]], Exact]
 

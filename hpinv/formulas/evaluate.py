@@ -1,16 +1,22 @@
-"""A formula's value on real balls."""
+"""A formula's value on balls."""
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 
-from flint import arb
+from flint import acb, arb
 
 from hpinv.balls.numbers import ball
 from hpinv.formulas.functions import CONSTANTS, OPERATIONS
-from hpinv.formulas.tree import Expr
+from hpinv.formulas.tree import VAR, Expr, distinct_nodes
 
 #: Arb's time and memory grow with a function's order or parameter, so larger ones give NaN.
 LARGEST_ORDER = 100_000
 _UNLIMITED = ("agm", "hurwitz")
+_ON_COMPLEX_BALLS: dict[str, Callable[..., acb]] = {
+    "hyperu": lambda a, b, z: z.hypgeom_u(a, b),
+    "polygamma": lambda n, z: z.polygamma(n),
+    **{name: getattr(acb, name) for name in ("erfc", "elliptic_k", "elliptic_e")},
+}
 
 
 def constant(expr: Expr) -> arb:
@@ -52,6 +58,28 @@ def evaluate(expr: Expr, points: Sequence[arb], given: Mapping[Expr, list[arb]] 
         return [function(*row) if _in_range(row, limit) else arb.nan() for row in rows]
 
     return column(expr)
+
+
+def complex_value(expr: Expr, point: acb) -> acb:
+    """The principal value at a complex point, or NaN. Nothing shows that it continues the real values."""
+    known = {VAR: point}
+    for node in distinct_nodes(expr):
+        if not node.varies:
+            known[node] = acb(constant(node))
+        elif node != VAR:
+            known[node] = _complex_step(node.op, [known[arg] for arg in node.args])
+    return known[expr]
+
+
+def _complex_step(op: str, args: list[acb]) -> acb:
+    if op in ("add", "mul", "pow"):
+        return functools.reduce(getattr(acb, f"__{op}__"), args)
+    if not all(z.is_finite() for z in args) or not all(abs(z) <= LARGEST_ORDER for z in args[:-1]):
+        return acb(arb.nan())
+    try:
+        return acb((_ON_COMPLEX_BALLS.get(op) or OPERATIONS[op][1])(*args))
+    except (AttributeError, TypeError):  # Arb has it for real balls only.
+        return acb(arb.nan())
 
 
 def _in_range(arguments: Sequence[arb], limit: arb | int) -> bool:

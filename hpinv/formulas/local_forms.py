@@ -10,19 +10,12 @@ from fractions import Fraction
 
 from flint import arb, fmpz_poly
 
-from hpinv.formulas.algebra import (
-    UNIT,
-    Sum,
-    as_sum,
-    combination,
-    distinct_nodes,
-    from_sum,
-)
+from hpinv.formulas.algebra import UNIT, Sum, as_sum, combination, from_sum
 from hpinv.formulas.constants import from_expr
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.exponentials import Rewriter, Scaled
 from hpinv.formulas.identities import IDENTITIES, REFLECTIONS
-from hpinv.formulas.tree import Expr, add, div, mul, neg, num, power
+from hpinv.formulas.tree import Expr, add, distinct_nodes, div, mul, neg, num, power
 
 _PI = Expr("pi")
 

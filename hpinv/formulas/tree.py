@@ -156,3 +156,17 @@ def neg(x: Expr) -> Expr:
 
 def div(top: Expr, bottom: Expr) -> Expr:
     return mul(top, power(bottom, num(-1)))
+
+
+def distinct_nodes(expr: Expr) -> list[Expr]:
+    """Each node once, after those below it. Nodes without the variable are not opened."""
+    seen: dict[Expr, None] = {}
+
+    def visit(node: Expr) -> None:
+        if node not in seen:
+            for arg in node.args if node.varies else ():
+                visit(arg)
+            seen[node] = None
+
+    visit(expr)
+    return list(seen)

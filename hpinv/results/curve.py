@@ -13,6 +13,7 @@ from hpinv.compatibility import stored
 from hpinv.report import plots
 from hpinv.report.table import Table
 from hpinv.results.base import Indexed, Result, mpmath_numbers
+from hpinv.results.impulse import Impulse
 
 
 @stored
@@ -22,6 +23,14 @@ class Curve(Result, Indexed[arb]):
 
     at: tuple[Fraction, ...]
     values: tuple[arb, ...]
+    #: The deltas in an original, and their derivatives. The values are those of the rest.
+    impulses: tuple[Impulse, ...] = ()
+
+    def __float__(self) -> float:
+        """The midpoint of the only ball."""
+        if len(self) != 1:
+            raise TypeError(f"a result with {len(self)} points is not one number: take result[i]")
+        return float(self.values[0])
 
     @isolated
     def to_numpy(self) -> Any:
@@ -44,7 +53,11 @@ class Curve(Result, Indexed[arb]):
         return Table(columns, len(self), lambda i: (exact_text(self.at[i]), *bounds_text(self.values[i])))
 
     def _payload(self) -> dict[str, Any]:
-        return {"points": self._columns().records()}
+        impulses = {"impulses": [each.record() for each in self.impulses]} if self.claim == "exact" else {}
+        return {"points": self._columns().records(), **impulses}
+
+    def _summary(self) -> list[str]:
+        return [f"impulse: {each}" for each in self.impulses]
 
     def _draw(self, figure: Any) -> None:
         axes = figure.subplots()

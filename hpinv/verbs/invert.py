@@ -6,19 +6,23 @@ from fractions import Fraction
 from typing import Unpack
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, brief, exact, log_size, rounded_up
+from hpinv.balls.numbers import Number, brief, exact, fraction, log_size, rounded_up, short_decimal
 from hpinv.balls.points import Points, points
+from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text, upper_text
-from hpinv.errors import GoalError, InputError, ProofError
-from hpinv.formulas.constants import Unproved
+from hpinv.errors import GoalError, InputError, NoOriginalError, ProofError
+from hpinv.formulas.constants import Symbolic, Unproved, value
 from hpinv.plans.inverse.tolerances import Goal
 from hpinv.proofs.hypotheses import Hypothesis, verdict
 from hpinv.proofs.inverse.superposition import SPLIT
 from hpinv.results.curve import Curve
+from hpinv.results.impulse import Impulse
 from hpinv.routes.inverse.assembly import Part, assemble
-from hpinv.routes.inverse.delayed_parts import DELTAS, formula_parts, unproved
-from hpinv.routes.inverse.estimate import GUESSES, REMEDY, Estimate
+from hpinv.routes.inverse.contour_estimate import ContourEstimate
+from hpinv.routes.inverse.delayed_parts import DELTAS, Delta, formula_parts, unproved
+from hpinv.routes.inverse.estimate import REMEDY, Estimate
 from hpinv.routes.inverse.stated_sector import Stated
+from hpinv.sources.complex_values import takes_complex_numbers
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
 from hpinv.sources.formula import Formula
@@ -28,7 +32,7 @@ from hpinv.sources.tracing.traced import TracedFunction
 from hpinv.verbs.calling import verb
 from hpinv.work import reserve_output
 
-METHODS = ("auto", "real-axis", "contour")
+METHODS = ("auto", "real-axis", "contour", "estimate")
 _DEFAULT_DIGITS = 15
 #: The samples lie around s = 1/t, so a function on floats needs |ln t| to be below this.
 _FLOAT_RANGE = 650
@@ -45,11 +49,12 @@ def invert(
     max_work: float = limits.MAX_WORK,
     **options: Unpack[SourceOptions],
 ) -> Curve:
-    """Balls that contain the original f(t) of F(s) = ∫ e^(-st) f(t) dt, from values on the real axis.
+    """Balls that contain the original f(t) of F(s) = ∫ e^(-st) f(t) dt.
 
-    A formula is certified with nothing to state. A function is certified if ``sector`` (more than π/2),
-    ``near_zero`` and ``near_infinity`` are stated, and is otherwise estimated. At a jump the value is the
-    mean of the two limits, and at t = 0 it is the limit from the right.
+    A formula is certified with nothing to state, as is a function that can be traced to one. Another
+    function is certified if ``sector`` (more than π/2), ``near_zero`` and ``near_infinity`` are stated, and
+    is otherwise estimated. At a jump the value is the mean of the two limits, and at t = 0 it is the limit
+    from the right. Deltas are listed in the result's ``impulses``, and the values are those of the rest.
 
     Args:
         transform: A formula (text or SymPy) or a function of one real number.
@@ -59,12 +64,12 @@ def invert(
         damping: F is only used to the right of this point. Stated hypotheses are about F(damping + β).
             A formula needs none.
         method: "auto" takes the cheapest certified route, "real-axis" only uses values on the real axis,
-            and "contour" uses values off it.
+            "contour" uses values off it, and "estimate" gives an estimate where a formula is not proved.
         max_work: Refuse work that is estimated at more than so many units, roughly seconds.
         **options: The keywords of ``source``.
 
     Raises:
-        ProofError: The original is not a function, or F is not proved analytic in a wide enough sector.
+        ProofError: The original is an endless train of deltas, or F is not proved analytic in a wide enough sector.
         GoalError: The goal was missed. The error's ``best`` holds the wider balls, or is None if the
             samples of a function give no estimate.
     """
@@ -81,44 +86,81 @@ def invert(
     given = source(transform, **options)
     goal = Goal(wanted, sample_digits=given.sample_digits, noise=given.accuracy.noise, method=method)
     try:
-        result = _invert(given, times, goal, vertex)
+        result, unbounded = _invert(given, times, goal, vertex)
     except (Unproved, RecursionError) as error:
-        raise unproved(given.label, error) from None
-    missed = goal.misses(result.values)
+        if method != "estimate" or given.accuracy.noise is not None:
+            raise unproved(given.label, error) from None
+        result, unbounded = _invert(given, times, goal, vertex, f"no proof was found: {error}")
+    missed = [place for place in goal.misses(result.values) if place not in unbounded]
     if missed and (digits is not None or not goal.is_limited):
         raise GoalError(_missed(result, missed[0], goal), result)
     return result if missed else replace(result, parameters={"digits": wanted, **result.parameters})
 
 
-def _invert(given: Source, times: Points, goal: Goal, damping: Fraction) -> Curve:
-    _check_source(given, times)
-    is_called = given.stated.sector is not None or not isinstance(given.origin, Formula)
-    if goal.method == "contour" and (goal.is_limited or is_called):
-        raise InputError("method contour needs a formula, with no sector, sample_digits or noise")
-    unused, split = given.stated, tuple[Hypothesis, ...]()
-    if unused.sector is not None:
+def _invert(
+    given: Source, times: Points, goal: Goal, damping: Fraction, no_proof: str | None = None
+) -> tuple[Curve, set[int]]:
+    """The result, and the places of its points that have no bound."""
+    _check_source(given, times, goal)
+    unused, split, deltas = given.stated, tuple[Hypothesis, ...](), list[Delta]()
+    is_formula = isinstance(given.origin, Formula)
+    if no_proof or (goal.method == "contour" and (goal.is_limited or not is_formula)):
+        parts = [Part(0, 1, ContourEstimate(given, damping))]
+    elif unused.sector is not None and goal.method != "contour":
         parts = [Part(0, 1, Stated(given, damping))]
         unused = replace(unused, sector=None, near_zero=None, near_infinity=None)
     elif isinstance(given.origin, Formula):
-        parts, split = formula_parts(given.origin.expr, given, times, damping), SPLIT
+        (parts, deltas), split = formula_parts(given.origin.expr, given, times, damping), SPLIT
     else:
         parts = [Part(0, 1, Estimate(given, damping))]
     found = assemble(parts, times, goal, given.accuracy.confidence)
-    notes = [*given.value_notes, *_jump_notes(found.jumps)]
+    notes = [*given.value_notes, *filter(None, [no_proof]), *_jump_notes(found.jumps)]
+    notes += _unbounded_notes(times, found.unbounded, bool(split))
+    notes += ["the values leave out the impulses, which the result lists"] * bool(deltas)
     notes += [f"not needed, and not used: {line}" for line in unused.describe()]
     budget, parameters = found.worst()
-    return Curve(
+    result = Curve(
         claim="exact",
         source=given.label,
         parameters=parameters,
         budget=budget,
         at=times.decimals,
         values=tuple(found.values),
+        impulses=tuple(_impulse(delta, goal.digits) for delta in deltas),
         **verdict(given.value_hypotheses, [*split, *found.hypotheses], notes),
     )
+    return result, found.unbounded
 
 
-def _check_source(given: Source, times: Points) -> None:
+def _impulse(delta: Delta, digits: int) -> Impulse:
+    with precision(bits_for(digits) + 64):
+        is_rational = not isinstance(delta.delay, Symbolic)
+        at = delta.delay if is_rational else short_decimal(fraction(value(delta.delay).mid()), digits + 5)
+        return Impulse(Fraction(at), delta.order, value(delta.weight))  # type: ignore[arg-type]
+
+
+def _unbounded_notes(times: Points, places: set[int], is_formula: bool) -> list[str]:
+    """Why some points have no bound. If none has one, that is an error."""
+    if not places:
+        return []
+    listed = _listed(times.decimals[place] for place in places)
+    reason = (
+        f"the original is not proved to have a finite limit from the right at t = {listed}, and may be "
+        "unbounded there"
+        if is_formula
+        else "a function's values do not fix its original at t = 0"
+    )
+    if len(places) == len(times.decimals):
+        raise (NoOriginalError if is_formula else ProofError)(f"{reason}: ask for a later time")
+    return [f"{reason}, so that row has no bound"]
+
+
+def _listed(times: Iterable[Fraction]) -> str:
+    texts = list(map(exact_text, sorted(set(times))))
+    return ", ".join(texts[:5]) + (", ..." if texts[5:] else "")
+
+
+def _check_source(given: Source, times: Points, goal: Goal) -> None:
     origin = given.origin
     if not isinstance(origin, Evaluator):
         raise ProofError(
@@ -127,6 +169,8 @@ def _check_source(given: Source, times: Points) -> None:
         )
     if not isinstance(origin, Formula) and origin.facts().integer:
         raise ProofError(f"the original of {given.label} is not a function. {DELTAS}")
+    if goal.method == "contour" and (goal.noise is not None or not takes_complex_numbers(given)):
+        raise InputError("method contour needs a formula or a function, without noise: leave method out")
     is_typed = isinstance(origin, Formula) and not isinstance(origin, TracedFunction)
     if is_typed and given.stated.sector is None and given.execution.checkpoint:
         raise InputError("invert rewrites a formula, so checkpoint (--checkpoint) only serves a function")
@@ -139,18 +183,17 @@ def _check_source(given: Source, times: Points) -> None:
 
 
 def _jump_notes(jumps: set[Fraction]) -> list[str]:
-    later = [exact_text(t) for t in sorted(jumps) if t]
-    listed = ", ".join(later[:5]) + (", ..." if later[5:] else "")
+    later = _listed(jumps - {Fraction(0)})
     return [
         *["at t = 0 the value is the limit from the right"] * (0 in jumps),
-        *[f"at t = {listed} the value is the mean of the limits from both sides"] * bool(later),
+        *[f"at t = {later} the value is the mean of the limits from both sides"] * bool(later),
     ]
 
 
 def _missed(result: Curve, place: int, goal: Goal) -> str:
     if goal.is_limited:
         remedy = "Ask for fewer digits (--digits), or give more accurate samples (--sample-digits)"
-    elif GUESSES[0] in result._hypotheses:
+    elif result.status == "estimated":
         remedy = REMEDY
     else:
         remedy = "Ask for fewer digits (--digits), or give the times as exact decimals"

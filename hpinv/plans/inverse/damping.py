@@ -32,6 +32,7 @@ _MOST_SECONDS = 10
 #: The order of the differences that test a stated sector, and their precision. Their steps are 2^-k times β.
 _ORDER, _DIFFERENCE_BITS, _STEPS = 32, 1400, (14, 32)
 _MOST_REMOVABLE = 12
+_NARROWEST = 1e-5
 
 
 class Sectors:
@@ -71,7 +72,7 @@ class Sectors:
                     edge = (obstacle.centre.real + obstacle.radius).mid()
                 self._obstacles.append((edge, obstacle.centre.imag))
                 continue
-            sector = self._backed_off(sector, group)
+            sector = self._narrowed(self._backed_off(sector, group), group, nats, cost)
             growth = max((log_size((x * group.latest).exp()) for x, _ in self._obstacles if x > 0), default=0)
             return sector, growth + float(ball(sector.damping - damping) * group.latest)
         raise Unproved(
@@ -100,6 +101,32 @@ class Sectors:
             if not size - log_size(farther.sizes[0][0]) > step:
                 return sector
             sector, step = farther, 2 * step
+
+    def _narrowed(self, sector: DampedSector, group: Group, nats: float, cost: Cost) -> DampedSector:
+        """Behind a sharp front F is like a delay up to a large |s|, and so is vast in a wide sector."""
+        scale, best = max(self._log_value(sector.damping + fraction(1 / group.latest)), 0), sector
+
+        def excess(each: DampedSector) -> float:
+            return max(log_size(each.sizes[0][0]) - scale, 0)
+
+        def work(each: DampedSector) -> float:
+            return cost(1.2 * (nats + min(excess(each), 1e30)) + 20, float(each.opening))
+
+        while excess(sector) > nats and (opening := float(sector.opening)) > _NARROWEST:
+            opening *= min(max(math.sqrt(nats / excess(sector)), 1 / 16), 1 / 2)
+            finest = (_CLEARANCE / group.latest / 16).mid()
+            try:
+                narrower = from_formula(self.proof, sector.damping, math.pi / 2 + opening, finest, 3, True)
+            except Obstacle:
+                break
+            if not excess(narrower) < 0.7 * excess(sector):
+                break
+            sector, best = narrower, min(best, narrower, key=work)
+        return best
+
+    def _log_value(self, s: Fraction) -> float:
+        with precision(192 + 2 * round(abs(log_size(s)))):
+            return log_size(evaluate(self.proof.expr, [ball(s)])[0])
 
     def _cheapest(self, group: Group, nats: float, cost: Cost) -> tuple[float, float, arb]:
         """(cost, θ, vertex) of the best sector that clears the known obstacles by a small angle."""

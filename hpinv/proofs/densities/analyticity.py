@@ -6,12 +6,12 @@ from flint import acb, arb, ctx
 
 from hpinv.balls.precision import LOW, precision
 from hpinv.formulas import tree
-from hpinv.formulas.algebra import distinct_nodes, substitute
+from hpinv.formulas.algebra import substitute
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.identities import spelled_out
 from hpinv.formulas.local_forms import LocalForms
-from hpinv.formulas.tree import VAR, Expr
+from hpinv.formulas.tree import VAR, Expr, distinct_nodes
 from hpinv.proofs.formulas.asymptotics import normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator
 

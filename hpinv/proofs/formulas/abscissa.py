@@ -15,11 +15,10 @@ from flint import acb, arb
 from hpinv.balls.numbers import ball, fraction, log_size
 from hpinv.balls.precision import precision
 from hpinv.formulas import tree
-from hpinv.formulas.algebra import distinct_nodes
 from hpinv.formulas.constants import Unproved
 from hpinv.formulas.domains import Condition, conditions
 from hpinv.formulas.evaluate import evaluate
-from hpinv.formulas.tree import Expr
+from hpinv.formulas.tree import Expr, distinct_nodes
 from hpinv.proofs.bisection import UncoveredError, bisection_cover
 from hpinv.proofs.formulas.asymptotics import Asymptotics, EndPlan, end_germ, is_radius, normal_form
 from hpinv.proofs.formulas.discs import DiscEvaluator

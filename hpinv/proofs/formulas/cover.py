@@ -86,6 +86,21 @@ class Cover:
         cells = bisection_cover(whole, test, lambda cell: cell.halves()[::-1])
         return reduce(arb.max, (size for _, size in cells), arb(0)).upper()
 
+    def along(self, ray: Cell, vertex: arb, enough: arb) -> arb:
+        """A bound on |F| along a ray from the vertex, which is sharp however fast F varies."""
+
+        def test(cell: Cell) -> arb | None:
+            nonlocal enough
+            if not cell.compact:
+                return None
+            offset, radius = cell.disc()
+            if found := self._try(vertex + offset, radius):
+                enough = enough.max(found[0])
+            return found[1] if found and _near(found[1], enough) else None
+
+        cells = bisection_cover(ray, test, Cell.halves)
+        return reduce(arb.max, (size for _, size in cells), arb(0)).upper()
+
     def steps(self, inner: arb, outer: arb, angle: arb) -> tuple[tuple[arb, ...], tuple[arb, ...]]:
         """Edges, and bounds on |F| between them, along one ray."""
 

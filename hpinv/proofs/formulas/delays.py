@@ -74,7 +74,7 @@ class DelaySplitter(SeriesArithmetic):
             pieces.append(Piece(delay, weight, shapes[key]))
         return pieces
 
-    def _delay(self, exponent: Expr) -> Exact:
+    def delay(self, exponent: Expr) -> Exact:
         """a, if the exponent is -a·s + o(s)."""
         for least in range(3):
             germ = self.far.germ(exponent, least)
@@ -85,7 +85,7 @@ class DelaySplitter(SeriesArithmetic):
     def is_delayed(self, node: Expr) -> bool:
         if node.varies and node not in self._delayed:
             inside = any([self.is_delayed(arg) for arg in node.args])  # noqa: C419
-            self._delayed[node] = inside or (node.op == "exp" and self._delay(node.args[0]) != 0)
+            self._delayed[node] = inside or (node.op == "exp" and self.delay(node.args[0]) != 0)
         return node.varies and self._delayed[node]
 
     def _series(self, node: Expr) -> Series:
@@ -126,5 +126,5 @@ class DelaySplitter(SeriesArithmetic):
             plain = combination([(1, plain), (1, as_sum(formula(u.terms.get(0, {}))))])
             delta = Series({d: c for d, c in u.terms.items() if d != 0}, u.known, ONE)
             rest = self.composed(delta, exp_series)
-        delay = self._delay(from_sum(plain))
+        delay = self.delay(from_sum(plain))
         return self.mul(self.single(delay, exponential(combination([(1, plain), (delay, {VAR: 1})]))), rest)

@@ -8,10 +8,9 @@ from typing import TypeAlias
 from flint import acb, acb_poly, arb, fmpq_poly
 
 from hpinv.balls.numbers import widen
-from hpinv.formulas.algebra import distinct_nodes
 from hpinv.formulas.constants import Symbolic, Unproved, from_expr, value, whole
 from hpinv.formulas.rational import NotRationalError, as_ratio, complex_roots
-from hpinv.formulas.tree import VAR, Expr
+from hpinv.formulas.tree import VAR, Expr, distinct_nodes
 from hpinv.proofs.formulas import special
 
 #: (c, l, e): on the disc s = centre + radius·ε, |ε| ≤ 1, the function is analytic and within e of c + lε.

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from hpinv.formulas.algebra import distinct_nodes
 from hpinv.formulas.constants import from_expr, value, whole
 from hpinv.formulas.evaluate import evaluate
-from hpinv.formulas.tree import VAR, Expr
+from hpinv.formulas.tree import VAR, Expr, distinct_nodes
 
 _INF = float("inf")
 

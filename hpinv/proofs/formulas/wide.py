@@ -43,6 +43,8 @@ class WideProof:
             germ = self._far.germ(expr)
         except Unproved as error:
             raise Unproved(f"at infinity, {error}") from None
+        #: Whether the formula is proved to vanish everywhere.
+        self.is_zero = not germ.sizes()
         lead = germ.lead()
         if lead and rank(lead[0]) >= rank(ONE):
             raise GrowthError(*lead)
@@ -59,11 +61,14 @@ class WideProof:
                 return germ.terms.get(inverse, 0)
         return None
 
-    def bound(self, vertex: Fraction, angle: float, finest: arb, seconds: float = 0) -> arb:
+    def bound(
+        self, vertex: Fraction, angle: float, finest: arb, seconds: float = 0, sharp: bool = False
+    ) -> arb:
         """A bound on |F| in the sector |arg(s - vertex)| ≤ angle, in which F is proved analytic.
 
         The vertex is positive, and π/2 < angle ≤ π/2 + opening. Raises an ``Obstacle`` where no disc of
-        radius ``finest`` or more succeeds, or after about a second or ``seconds``.
+        radius ``finest`` or more succeeds, or after about a second or ``seconds``. A ``sharp`` bound is
+        taken on the sector's edge alone, where |F| is largest by the maximum principle.
         """
         if not (vertex > 0 and 0 < angle <= self._far.region.angle < arb.pi() and finest > 0):
             raise Unproved("the sector does not lie where its germ holds")
@@ -80,10 +85,13 @@ class WideProof:
             formula, centre = DiscEvaluator(self.expr), ball(vertex)
             cell = Cell(finest, outer, arb(0), arb(angle))
             cover = Cover(formula, max(seconds, _SECONDS))
-            size = size.max(cover.bound(cell, centre, lambda z: finest + z.imag / 2**24, size))
+            inside = cover.bound(cell, centre, lambda z: finest + z.imag / 2**24, None if sharp else size)
             if (found := formula(acb(centre), finest)) is None:
                 raise Obstacle(acb(centre), finest, exhausted=False)
-        return self._finite(size.max(found[1]))
+            size = size.max(found[1])
+            if sharp:
+                inside = cover.along(cell._replace(low=cell.high), centre, size)
+        return self._finite(size.max(inside))
 
     def check_principal(self, vertex: Fraction, angle: float, inner: arb, outer: arb, seconds: float) -> None:
         """Prove that principal values continue F to inner ≤ |s - vertex| ≤ outer, |arg(s - vertex)| ≤ angle.

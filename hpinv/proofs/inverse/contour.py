@@ -33,6 +33,16 @@ class Hyperbola(NamedTuple):
     counts: tuple[int, ...]
     orders: tuple[int, ...]
 
+    def nodes(self, start: int, stop: int) -> tuple[list[acb], list[acb]]:
+        """β and the weight step · β'/π at a run of nodes, with half of it at u = 0."""
+        step = arb(self.step)
+        sine, cosine = (self.scale * x for x in arb(self.alpha).sin_cos())
+        along, across = -sine * step / arb.pi(), cosine * step / arb.pi()
+        pairs = [(step * k).sinh_cosh() for k in range(start, stop)]
+        weights = [acb(along * sinh, across * cosh) for sinh, cosh in pairs]
+        weights[0] /= 1 if start else 2
+        return [acb(self.scale - sine * cosh, cosine * sinh) for sinh, cosh in pairs], weights
+
 
 class Contour:
     """A hyperbola along which the formula's principal values are proved to continue it, or ``Unproved``."""
@@ -73,14 +83,8 @@ class Contour:
         return geometric(first, (x - 1 / cosh) * sinh * step)
 
     def _nodes(self, start: int, stop: int) -> tuple[list[acb], list[acb]]:
-        """β and the weight step · β' Φ(β)/π at a run of nodes, with half of it at u = 0."""
-        scale, step, damping = self._path.scale, arb(self._path.step), ball(self._sector.damping)
-        sine, cosine = (scale * x for x in arb(self._path.alpha).sin_cos())
-        along, across = -sine * step / arb.pi(), cosine * step / arb.pi()
-        pairs = [(step * k).sinh_cosh() for k in range(start, stop)]
-        betas = [acb(scale - sine * cosh, cosine * sinh) for sinh, cosh in pairs]
-        weights = [acb(along * sinh, across * cosh) for sinh, cosh in pairs]
-        weights[0] /= 1 if start else 2
+        """β and the term step · β' Φ(β)/π at a run of nodes."""
+        (betas, weights), damping = self._path.nodes(start, stop), acb(ball(self._sector.damping))
         values = principal_values(self._expr, [beta + damping for beta in betas])
         return betas, list(map(acb.__mul__, weights, values))
 

@@ -53,12 +53,12 @@ class DampedSector:
 
 
 def from_formula(
-    proof: WideProof, damping: Fraction, angle: float, finest: arb, seconds: float = 0
+    proof: WideProof, damping: Fraction, angle: float, finest: arb, seconds: float = 0, sharp: bool = False
 ) -> DampedSector:
     """A sector with a constant bound, from discs no smaller than ``finest``, or else an ``Obstacle``."""
     require(damping > 0 and finest > 0 and finest.is_exact(), "a positive damping and radius")
     require(math.pi / 2 < angle <= math.pi / 2 + proof.opening, "an angle within which F tends to zero")
-    size = proof.bound(damping, angle, finest, seconds)
+    size = proof.bound(damping, angle, finest, seconds, sharp)
     return DampedSector(damping, angle, ((size if size > 0 else arb(1), Fraction(0)),), _PROVED)
 
 

@@ -62,6 +62,8 @@ class Superposition(Generic[_G]):
         self.targets: dict[_G, list[tuple[int, arb]]] = {}
         #: The points at which a part starts with a jump.
         self.jumps: set[Fraction] = set()
+        #: The places of the points at which a part starts with no proved limit.
+        self.unbounded: set[int] = set()
         self._starts: list[tuple[tuple[int, arb], arb]] = []
 
     def add(self, delay: Exact, weight: Exact, g: _G) -> None:
@@ -84,17 +86,15 @@ class Superposition(Generic[_G]):
                 times.append((t, slack))
                 targets.append((i, factor))
             elif not t:
-                self._starts.append(((i, at_start), self._limit(g, at.decimals[i])))
+                self._starts.append(((i, at_start), self._limit(g, i)))
 
-    def _limit(self, g: _G, t: Fraction) -> arb:
+    def _limit(self, g: _G, place: int) -> arb:
         limit = g.initial_value()
         if limit is None:
-            raise ProofError(
-                f"the original is not proved to have a finite limit from the right at t = {exact_text(t)}, "
-                "and may be unbounded there: leave that point out"
-            )
+            self.unbounded.add(place)
+            return arb(0, arb.pos_inf())
         if limit:
-            self.jumps.add(t)
+            self.jumps.add(self._at.decimals[place])
         with precision(self._bits):
             return value(limit)
 

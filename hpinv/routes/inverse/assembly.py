@@ -58,12 +58,14 @@ class Assembled:
     origins: dict[int, Enclosure] = field(default_factory=dict)
     hypotheses: list[Hypothesis] = field(default_factory=list)
     jumps: set[Fraction] = field(default_factory=set)
+    #: The places of the points that have no bound.
+    unbounded: set[int] = field(default_factory=set)
 
     def worst(self) -> tuple[Mapping[str, arb], Mapping[str, Any]]:
         """The error budget and the parameters, where the radius is largest."""
-        if not self.origins:
+        if not (places := sorted(self.origins.keys() - self.unbounded)):
             return {}, {}
-        place = max(sorted(self.origins), key=lambda i: self.values[i].rad())
+        place = max(places, key=lambda i: self.values[i].rad())
         origin, radius = self.origins[place], self.values[place].rad()
         whole = total(origin.shares.values())
         budget = {name: (radius * share / whole).upper() for name, share in origin.shares.items()}
@@ -83,7 +85,8 @@ def assemble(parts: Sequence[Part], at: Points, goal: Goal, confidence: Fraction
         for i, value in zip(pending, values):
             result.values[i] = value
         result.jumps |= whole.jumps
-        pending = [pending[k] for k in goal.misses(values)]
+        result.unbounded |= whole.unbounded
+        pending = [pending[k] for k in goal.misses(values) if pending[k] not in whole.unbounded]
         pending = [i for i in pending if not (i in result.origins and result.origins[i].final)]
         if not pending or (attempt and any(i in at.slack for i in pending)):
             break

@@ -1,17 +1,25 @@
-"""A formula goes in, and its delayed parts come out, or the reason why its original is no function."""
+"""A formula goes in, and its delayed parts and impulses come out, or the reason why it has no original."""
 
+import functools
 from fractions import Fraction
+from typing import NamedTuple
 
 from hpinv import limits
+from hpinv.balls.numbers import fraction, log_size
 from hpinv.balls.points import Points
+from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
-from hpinv.errors import LimitError, ProofError
+from hpinv.errors import LimitError, NoOriginalError, ProofError
 from hpinv.formulas.constants import Exact, Unproved, sign, to_expr, value
-from hpinv.formulas.monomials import ONE
+from hpinv.formulas.monomials import Monomial
+from hpinv.formulas.text import formula_text
 from hpinv.formulas.tree import Expr
-from hpinv.plans.formulas.half_plane import split_delays
-from hpinv.proofs.formulas.wide import GrowthError
-from hpinv.routes.inverse.assembly import Part
+from hpinv.plans.formulas.half_plane import delay_degree, growing_terms, split_delays, widest_proof
+from hpinv.plans.inverse.tolerances import Goal, Group
+from hpinv.proofs.formulas.delays import Piece
+from hpinv.proofs.formulas.wide import GrowthError, WideProof
+from hpinv.proofs.inverse import powers
+from hpinv.routes.inverse.assembly import Job, Part, Route
 from hpinv.routes.inverse.methods import Methods
 from hpinv.sources.source import Source
 from hpinv.work import allowance
@@ -21,9 +29,53 @@ DELTAS = "For a train of deltas, use spectrum or eigenvalues"
 _OPERATIONS_A_UNIT = 2500
 
 
-def formula_parts(expr: Expr, source: Source, at: Points, damping: Fraction) -> list[Part]:
-    """The delayed pieces of a formula, each with the proof that it is the transform of a function."""
-    horizon, most = at.ends[1], max(allowance(), limits.MAX_WORK)
+class Delta(NamedTuple):
+    """weight · δ^(order)(t - delay)."""
+
+    delay: Exact
+    order: int
+    weight: Exact
+
+
+class _Power(NamedTuple):
+    """The original of a power of s and of log s, which is unbounded at t = 0."""
+
+    monomial: Monomial
+
+    def initial_value(self) -> None:
+        return None
+
+    def job(self, group: Group, goal: Goal) -> Job:
+        steepness = (float(self.monomial.power) + 2) * abs(log_size(group.earliest))
+        bits = bits_for(goal.digits) + 64 + round(1.5 * (max(sum(goal.gain), 0) + goal.spare + steepness))
+        work = limits.work(200 * len(group.times), bits)
+        return Job(work, lambda _: powers.power_original(self.monomial, group.times, bits))
+
+
+def formula_parts(
+    expr: Expr, source: Source, at: Points, damping: Fraction
+) -> tuple[list[Part], list[Delta]]:
+    """The delayed pieces of a formula that are transforms of functions for t > 0, and its impulses."""
+    routes, parts, deltas = dict[Expr | Monomial, Route](), [], []
+    for delay, weight, piece in _pieces(expr, source.label, at.ends[1]):
+        if sign(delay) < 0:
+            raise NoOriginalError(
+                f"{source.label} grows like {_shift(-delay)}, so its original starts before t = 0. "
+                f"Multiply it by {_shift(delay)}, and add {delay_text(-delay)} to the times"
+            )
+        terms, proof = _separated(piece, source.label)
+        if proof is not None:
+            parts.append(Part(delay, weight, routes.setdefault(piece, Methods(proof, source, damping))))
+        for m, c in terms.items():
+            if (order := powers.impulse_order(m)) is not None:
+                deltas.append(Delta(delay, order, weight * c))
+            else:
+                parts.append(Part(delay, weight * c, routes.setdefault(m, _Power(m))))
+    return parts, _all_deltas(expr, source.label, at.ends[1], deltas) if deltas else []
+
+
+def _pieces(expr: Expr, label: str, horizon: Fraction) -> list[Piece]:
+    most = max(allowance(), limits.MAX_WORK)
     left = most * _OPERATIONS_A_UNIT
 
     def count(operations: int) -> None:
@@ -31,60 +83,64 @@ def formula_parts(expr: Expr, source: Source, at: Points, damping: Fraction) -> 
         left -= min(operations, 10**30)
         if left < 0:
             raise LimitError(
-                f"{source.label} has too many delayed terms up to t = {exact_text(horizon)} for a budget "
+                f"{label} has too many delayed terms up to t = {exact_text(horizon)} for a budget "
                 f"of {most:g} units of work: ask for earlier times, or raise max_work (--max-work)"
             )
 
-    routes, parts = dict[Expr, Methods](), []
-    for delay, weight, piece in split_delays(expr, horizon, count):
-        if sign(delay) < 0:
-            raise ProofError(
-                f"{source.label} grows like {_shift(-delay)}, so its original starts before t = 0. "
-                f"Multiply it by {_shift(delay)}, and add {_text(-delay)} to the times"
-            )
-        if piece not in routes:
-            try:
-                routes[piece] = Methods(piece, source, damping)
-            except GrowthError as error:
-                raise _not_a_function(source.label, delay, weight, error) from None
-        parts.append(Part(delay, weight, routes[piece]))
-    return parts
+    return split_delays(expr, horizon, count)
 
 
-def _text(x: Exact) -> str:
-    text = repr(to_expr(x))
-    if len(text) >= 40:
-        return value(x).str(12, radius=False)
-    return text[1:-1] if text.startswith("(") else text
+@functools.lru_cache(maxsize=256)
+def _separated(piece: Expr, label: str) -> tuple[dict[Monomial, Exact], WideProof | None]:
+    """A piece's powers that do not tend to zero, and the proof that the rest does, unless there is none."""
+    try:
+        return {}, widest_proof(piece)
+    except GrowthError as error:
+        if error.monomial.exponential:
+            raise NoOriginalError(
+                f"{label} outgrows every power of s, so it is not a Laplace transform: check its signs"
+            ) from None
+    proof = widest_proof(powers.without(piece, terms := growing_terms(piece)))
+    return terms, None if proof.is_zero else proof
+
+
+def _all_deltas(expr: Expr, label: str, horizon: Fraction, deltas: list[Delta]) -> list[Delta]:
+    """The impulses, also those after the horizon, unless they go on for ever.
+
+    A train that ends does so by the formula's degree in its delays, and one that does not shows within as
+    much again.
+    """
+    degree = delay_degree(expr)
+    if 2 * degree > horizon:
+        deltas = [
+            Delta(delay, order, weight * c)
+            for delay, weight, piece in _pieces(expr, label, 2 * degree)
+            for m, c in _separated(piece, label)[0].items()
+            if (order := powers.impulse_order(m)) is not None
+        ]
+    if any(fraction(value(delta.delay).lower()) > degree for delta in deltas):
+        first = ", ".join(list(dict.fromkeys(delay_text(delta.delay) for delta in deltas))[:3])
+        raise NoOriginalError(
+            f"the original of {label} holds an endless train of deltas, at t = {first}, ..., so it is not "
+            f"a function. Divide by s to get its integral. {DELTAS}"
+        )
+    return deltas
+
+
+def delay_text(x: Exact) -> str:
+    text = formula_text(to_expr(x))
+    return text if len(text) < 40 else value(x).str(12, radius=False)
 
 
 def _shift(rate: Exact) -> str:
-    factor = f"({_text(rate)})" if " " in _text(rate) else _text(rate)
+    factor = f"({delay_text(rate)})" if " " in delay_text(rate) else delay_text(rate)
     return f"exp({factor}*s)".replace("exp(1*", "exp(").replace("exp(-1*", "exp(-")
-
-
-def _not_a_function(label: str, delay: Exact, weight: Exact, growth: GrowthError) -> ProofError:
-    if growth.monomial == ONE:
-        size = _text(weight * growth.coefficient)
-        term = f"{size}*{_shift(-delay)}".removeprefix("1*") if delay else size
-        return ProofError(
-            f"the original of {label} holds a delta of weight {size} at t = {_text(delay)}, so it is not a "
-            f"function. Subtract {term} to get the rest, or divide by s to get its integral. {DELTAS}"
-        )
-    if growth.monomial.exponential:
-        return ProofError(
-            f"{label} outgrows every power of s, so it is not a Laplace transform: check its signs"
-        )
-    return ProofError(
-        f"{label} does not tend to zero for large s, so its original is not a function but a distribution, "
-        f"singular at t = {_text(delay)}. Divide it by a power of s to get an integral of the original"
-    )
 
 
 def unproved(label: str, error: Unproved | RecursionError) -> ProofError:
     reason = error if isinstance(error, Unproved) else "it is nested too deeply"
     return ProofError(
-        f"{label} is not proved analytic and decaying beyond a right half-plane: {reason}. If you know "
-        "that it is, state sector, near_zero and near_infinity (--sector, --near-zero, --near-infinity), "
-        "or pass a Python function to get an estimate. Otherwise use spectrum for a smeared original"
+        f"{label} is not proved analytic and decaying beyond a right half-plane: {reason}. For an estimate, "
+        'pass method="estimate" (--method estimate). If you know that it is, state sector, near_zero and '
+        "near_infinity (--sector, --near-zero, --near-infinity). Or use spectrum for a smeared original"
     )

@@ -14,10 +14,10 @@ from hpinv.formulas import tree
 from hpinv.formulas.algebra import substitute
 from hpinv.formulas.constants import Exact, Unproved
 from hpinv.formulas.tree import Expr
-from hpinv.plans.formulas.half_plane import widest_proof
 from hpinv.plans.inverse import off_axis, sample_grid
 from hpinv.plans.inverse.damping import Cost, Sectors, log_damped_original
 from hpinv.plans.inverse.tolerances import LARGEST_LOG, Goal, Group
+from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.inverse import real_axis
 from hpinv.proofs.inverse.contour import Contour
 from hpinv.proofs.inverse.damped_sector import DampedSector
@@ -52,8 +52,8 @@ class _Damped(Formula):
 class Methods:
     """A formula's original. A method whose work would pass ``most`` gives a job that only states it."""
 
-    def __init__(self, expr: Expr, source: Source, least_damping: Fraction) -> None:
-        self.proof, self.source = widest_proof(expr), source
+    def __init__(self, proof: WideProof, source: Source, least_damping: Fraction) -> None:
+        self.proof, self.source = proof, source
         self._sectors = Sectors(self.proof, least_damping)
 
     def initial_value(self) -> Exact | None:

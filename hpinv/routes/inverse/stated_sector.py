@@ -9,7 +9,7 @@ from hpinv import limits
 from hpinv.balls.nodes import abscissas, rational
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import bits_for, precision
-from hpinv.errors import ContradictionError, ProofError
+from hpinv.errors import ContradictionError
 from hpinv.plans.inverse import sample_grid
 from hpinv.plans.inverse.damping import singularity_within
 from hpinv.plans.inverse.tolerances import Goal, Group
@@ -33,9 +33,7 @@ class Called:
     source: Source
 
     def initial_value(self) -> None:
-        raise ProofError(
-            "a function's values do not fix its original at t = 0: ask for t > 0, or give a formula"
-        )
+        """A function's values do not fix it."""
 
     def _values_at(self, points: list[Fraction], grid: Grid, failure: Fraction) -> list[arb]:
         with precision(bits_for(grid.digits) + 32):

@@ -102,26 +102,41 @@ def _peer(peer: Any, function: Any, original: Any, efforts: tuple[int, ...]) -> 
     return seconds / len(CHECKED), error
 
 
-def _ours(formula: str, original: Any) -> tuple[float, float, float, float]:
-    """Seconds for all points, for a first single point and for a later one; and the error."""
-    first = _timed(lambda: hpinv.invert(formula, "6.5", digits=DIGITS))[0]
-    later = _timed(lambda: hpinv.invert(formula, "6.6", digits=DIGITS))[0]
-    times = [
-        *map(Fraction, CHECKED),
-        *(Fraction(500 + 14 * k, 1000) + Fraction(7, 1000) for k in range(POINTS - 3)),
-    ]
-    seconds, result = _timed(lambda: hpinv.invert(formula, times, digits=DIGITS))
-    return seconds, first, later, _error(result.to_mpmath(midpoints=True)[:3], original)
+def _single(formula: str, t: str, method: str = "auto") -> float:
+    return _timed(lambda: hpinv.invert(formula, t, digits=DIGITS, method=method))[0]
 
 
-def main() -> None:
-    peers = _peers()
-    hpinv.invert("1/(s+7)", 1, digits=3)
-    print(f"| Transform | hpinv, {POINTS:,} points | hpinv, one point | {' | '.join(peers)} | Speed-up |")
-    print("|---" * (len(peers) + 4) + "|")
-    gains, singles = [], []
+def one_point() -> None:
+    print("| Transform | Route | First call | Later calls | `real-axis` | `cohen` |")
+    print("|---" * 6 + "|")
+    ratios = []
     for formula, function, original in CASES:
-        many, first, later, error = _ours(formula, original)
+        first = _single(formula, "6.5")
+        later, real = (
+            statistics.mean(_single(formula, t, method) for t in CHECKED) for method in ("auto", "real-axis")
+        )
+        cohen = min(_peer(partial(_mpmath, "cohen"), function, original, EFFORTS[:1])[0] for _ in range(3))
+        ratios.append([seconds / cohen for seconds in (first, later, real)])
+        route = hpinv.invert(formula, "6.5", digits=DIGITS).parameters.get("method", "real-axis")
+        cells = " | ".join(f"{1e3 * seconds:.1f}" for seconds in (first, later, real, cohen))
+        print(f"| `{formula}` | {route} | {cells} |")
+    first, later, real = (statistics.median(column) for column in zip(*ratios))
+    print(
+        f"\nMilliseconds for one point at {DIGITS} digits. As the median, hpinv takes {first:.1f} times the "
+        f"time of `cohen` on its first call, at t = 6.5, {later:.2f} times on later ones, at t = "
+        f"{', '.join(CHECKED)}, and {real:.1f} times on the real axis.\n"
+    )
+
+
+def many_points() -> None:
+    peers = _peers()
+    print(f"| Transform | hpinv | `real-axis` | {' | '.join(peers)} | Speed-up |")
+    print("|---" * (len(peers) + 4) + "|")
+    times = [*map(Fraction, CHECKED), *(Fraction(507 + 14 * k, 1000) for k in range(POINTS - 3))]
+    gains = []
+    for formula, function, original in CASES:
+        many, result = _timed(partial(hpinv.invert, formula, times, digits=DIGITS))
+        real = _timed(partial(hpinv.invert, formula, times, digits=DIGITS, method="real-axis"))[0]
         found = [
             _peer(peer, function, original, EFFORTS[: 2 if name == "dehoog" else 3])
             for name, peer in peers.items()
@@ -129,23 +144,23 @@ def main() -> None:
         best = min((seconds for seconds, miss in found if miss <= 10.0**-DIGITS), default=None)
         if best is not None:
             gains.append(best * POINTS / many)
-            singles.append((first / best, later / best))
-        cells = [f"{1e3 * seconds:.1f} ms ({miss:.0e})" for seconds, miss in found]
-        ours = [f"{1e3 * many:.0f} ms ({error:.0e})", f"{1e3 * first:.0f} ms, then {1e3 * later:.0f} ms"]
+        error = _error(result.to_mpmath(midpoints=True)[:3], original)
+        cells = [f"{1e3 * many:.0f} ({error:.0e})", f"{1e3 * real:.0f}"]
+        cells += [f"{1e3 * seconds:.1f} ({miss:.0e})" for seconds, miss in found]
         gain = f"{gains[-1]:.0f}" if best else "no peer gets there"
-        print("|", " | ".join([f"`{formula}`", *ours, *cells, gain]), "|")
-    first, later = (statistics.median(column) for column in zip(*singles))
+        print("|", " | ".join([f"`{formula}`", *cells, gain]), "|")
     print(
-        f"\nMedian over the {len(gains)} transforms on which a peer reaches {DIGITS} digits: for {POINTS:,} "
-        f"points hpinv is {statistics.median(gains):.0f} times faster than the fastest such peer. For one "
-        f"point it is {first:.1f} times slower, and {later:.1f} times for a second point nearby.\n\n"
-        "Method: process time on one core, proofs included, for times from 0.5 to 14.5. In brackets is "
-        f"the largest true error, relative to max(1, |f|), at t = {', '.join(CHECKED)}. The peers take one "
-        f"point a call, so their time is the mean over those three, times {POINTS:,} for the speed-up. "
-        f"Each is asked for the least of {EFFORTS} digits that reaches {DIGITS}; de Hoog's method stops at "
-        f"{EFFORTS[1]}, and none goes on from an error above 1e-4. hpinv keeps its latest values of 1/Γ "
-        "between calls."
+        f"\nMilliseconds: hpinv's for {POINTS:,} points, and each peer's for one. As the median over the "
+        f"{len(gains)} transforms on which a peer reaches {DIGITS} digits, hpinv is "
+        f"{statistics.median(gains):.0f} times faster than the fastest such peer."
     )
+
+
+def main() -> None:
+    for formula in ("1/(s+7)", "1/sqrt(s+7)"):  # Load the modules before any clock starts.
+        hpinv.invert(formula, 1, digits=3)
+    one_point()
+    many_points()
 
 
 if __name__ == "__main__":

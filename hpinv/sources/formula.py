@@ -63,6 +63,11 @@ class Formula(BallEvaluator):
         return positive_facts(self.expr)
 
     def work(self, count: int, digits: int) -> float:
-        operations = [node.op for node in set(self.expr.walk()) if node.varies and node.args]
-        cost = sum(2 if op in ("add", "mul") else 20 if op in _ELEMENTARY else 2000 for op in operations)
-        return limits.work((10 + cost) * count, bits_for(digits))
+        return sampling_work(self.expr, count, digits)
+
+
+def sampling_work(expr: Expr, count: int, digits: int) -> float:
+    """The estimated units of work in so many values of a formula."""
+    operations = [node.op for node in set(expr.walk()) if node.varies and node.args]
+    cost = sum(2 if op in ("add", "mul") else 20 if op in _ELEMENTARY else 2000 for op in operations)
+    return limits.work((10 + cost) * count, bits_for(digits))

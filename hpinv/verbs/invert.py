@@ -69,7 +69,7 @@ def invert(
         **options: The keywords of ``source``.
 
     Raises:
-        ProofError: The original is an endless train of deltas, or F is not proved analytic in a wide enough sector.
+        ProofError: The original is an endless train of deltas, or F is not proved analytic in a wide sector.
         GoalError: The goal was missed. The error's ``best`` holds the wider balls, or is None if the
             samples of a function give no estimate.
     """

@@ -1,5 +1,6 @@
 """Choose the damping and the angle of a formula's sector, and the points that test a stated one."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import Expr
 from hpinv.plans.formulas.abscissa import abscissa
 from hpinv.plans.inverse.tolerances import Group
+from hpinv.plans.search import LN10
 from hpinv.proofs.formulas.cover import Obstacle, point_text
 from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.inverse.damped_sector import DampedSector, from_formula, is_refuted
@@ -33,16 +35,19 @@ _MOST_SECONDS = 10
 _ORDER, _DIFFERENCE_BITS, _STEPS = 32, 1400, (14, 32)
 _MOST_REMOVABLE = 12
 _NARROWEST = 1e-5
+#: A search that is not thorough stays this far from the negative axis, and gives a proof so long.
+_EASY_OPENING, _QUICK_SECONDS = 1.0, 0.1
 
 
 class Sectors:
     """What is learnt about a formula's singularities serves every group of times."""
 
-    def __init__(self, proof: WideProof, least_damping: Fraction) -> None:
-        self.proof, self.least_damping = proof, least_damping
+    def __init__(self, proof: WideProof, least_damping: Fraction, thorough: bool = True) -> None:
+        """Unless it is ``thorough``, the search ends at the first sector, or at the first long proof."""
+        self.proof, self.least_damping, self._thorough = proof, least_damping, thorough
         #: (right edge, height) of each small disc on which the proof failed.
         self._obstacles: list[tuple[arb, arb]] = []
-        self._opening = proof.opening
+        self._opening = proof.opening if thorough else min(proof.opening, _EASY_OPENING)
 
     def find(self, group: Group, nats: float, cost: Cost, most: float) -> tuple[DampedSector, float] | float:
         """A proved sector, and about the logarithm of the original's growth.
@@ -58,21 +63,24 @@ class Sectors:
                 places = 3 + round(log_size(vertex / clearance + 1) / math.log(10))
                 damping = max(short_decimal(fraction(vertex + clearance), places), self.least_damping)
             angle, finest = math.pi / 2 + opening, (clearance / 16).mid()
+            seconds = min(max(work / 8, 3**failures), _MOST_SECONDS) if self._thorough else _QUICK_SECONDS
             try:
-                sector = from_formula(self.proof, damping, angle, finest, min(work / 8, _MOST_SECONDS))
+                sector = from_formula(self.proof, damping, angle, finest, seconds)
             except Obstacle as obstacle:
                 where = point_text(obstacle.centre)
                 if obstacle.exhausted:
-                    if (failures := failures + 1) > 3:
+                    if (failures := failures + 1) > 3 or not self._thorough:
                         break
                     self._opening = opening / (1 + failures / 2)
-                    if failures == 1:  # Bounds are loosest near the negative axis, which is now farther off.
+                    # Bounds are loosest near the negative axis, which is now farther off.
+                    if failures == 1 or 64 * obstacle.radius > abs(obstacle.centre):
                         continue
                 with precision(64 + obstacle.centre.bits()):
                     edge = (obstacle.centre.real + obstacle.radius).mid()
                 self._obstacles.append((edge, obstacle.centre.imag))
                 continue
-            sector = self._narrowed(self._backed_off(sector, group), group, nats, cost)
+            if self._thorough:
+                sector = self._narrowed(sector, group, nats, cost) or self._backed_off(sector, group)
             growth = max((log_size((x * group.latest).exp()) for x, _ in self._obstacles if x > 0), default=0)
             return sector, growth + float(ball(sector.damping - damping) * group.latest)
         raise Unproved(
@@ -102,9 +110,9 @@ class Sectors:
                 return sector
             sector, step = farther, 2 * step
 
-    def _narrowed(self, sector: DampedSector, group: Group, nats: float, cost: Cost) -> DampedSector:
+    def _narrowed(self, sector: DampedSector, group: Group, nats: float, cost: Cost) -> DampedSector | None:
         """Behind a sharp front F is like a delay up to a large |s|, and so is vast in a wide sector."""
-        scale, best = max(self._log_value(sector.damping + fraction(1 / group.latest)), 0), sector
+        scale, best = max(self._log_value(sector.damping + fraction(1 / group.latest)), 0), None
 
         def excess(each: DampedSector) -> float:
             return max(log_size(each.sizes[0][0]) - scale, 0)
@@ -121,8 +129,8 @@ class Sectors:
                 break
             if not excess(narrower) < 0.7 * excess(sector):
                 break
-            sector, best = narrower, min(best, narrower, key=work)
-        return best
+            sector, best = narrower, min(best or sector, narrower, key=work)
+        return best if best and excess(best) < 10 * nats else None
 
     def _log_value(self, s: Fraction) -> float:
         with precision(192 + 2 * round(abs(log_size(s)))):
@@ -142,6 +150,24 @@ class Sectors:
                 if loss < 1:
                     break
         return min(choices, key=lambda choice: choice[0])
+
+
+@functools.lru_cache(maxsize=256)
+def kept_sector(
+    proof: WideProof, least_damping: Fraction, era: int, digits: int, cost: Cost, most: float
+) -> tuple[DampedSector, float] | None:
+    """A sector, with the growth, for all times up to 2^era, if one is found soon and costs under ``most``.
+
+    It depends on these arguments alone, so a result does not depend on the calls before it.
+    """
+    latest = arb((1, era))
+    try:
+        found = Sectors(proof, least_damping, False).find(
+            Group([], [], latest, latest), digits * LN10, cost, most
+        )
+    except Unproved:
+        return None
+    return None if isinstance(found, float) else found
 
 
 def log_damped_original(expr: Expr, sector: DampedSector, group: Group) -> float:

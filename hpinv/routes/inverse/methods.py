@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import TypeAlias
 
 from flint import arb
 
@@ -15,7 +16,7 @@ from hpinv.formulas.algebra import substitute
 from hpinv.formulas.constants import Exact, Unproved
 from hpinv.formulas.tree import Expr
 from hpinv.plans.inverse import off_axis, sample_grid
-from hpinv.plans.inverse.damping import Cost, Sectors, log_damped_original
+from hpinv.plans.inverse.damping import Cost, Sectors, kept_sector, log_damped_original
 from hpinv.plans.inverse.tolerances import LARGEST_LOG, Goal, Group
 from hpinv.proofs.formulas.wide import WideProof
 from hpinv.proofs.inverse import real_axis
@@ -25,13 +26,18 @@ from hpinv.proofs.inverse.real_axis_errors import Grid
 from hpinv.proofs.inverse.superposition import Enclosure, Time
 from hpinv.proofs.inverse.two_ffts import mellin_sums
 from hpinv.routes.inverse.assembly import Job
-from hpinv.sources.formula import Formula
+from hpinv.sources.formula import Formula, sampling_work
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 from hpinv.work import allowance
 
 #: Past this much work, the methods that leave the real axis are considered.
 _COSTLY = 1.5
+#: A contour is short if it costs at most so many times the least that its digits take.
+_SHORT = 8
+_ONE_POINT = functools.partial(off_axis.contour_cost, 1)
+#: A method's job, from a sector and the logarithm of the error that it may make.
+_Planned: TypeAlias = Callable[[DampedSector, float], Job]
 
 
 def from_samples(
@@ -60,13 +66,19 @@ class Methods:
         return self.proof.initial_value()
 
     def job(self, group: Group, goal: Goal) -> Job:
-        """The real axis if it is cheap or the samples are limited, and otherwise the cheapest method."""
+        """The cheapest method, or the real axis if the samples are limited."""
         # A small budget does not change the plan, so that its quote is that of the job that would run.
         most = max(allowance(), limits.MAX_WORK)
         if goal.is_limited or goal.method == "real-axis":
             return self.real_axis(group, goal, 10 * most)
         if goal.method == "contour":
-            return self.contour(group, goal, min(most, 1e7))
+            return self.kept_contour(group, goal) or self.contour(group, goal, min(most, 1e7))
+        by_contour = off_axis.contour_cost(len(group.times), goal.nats + 20, 1)
+        by_samples = 3 * sample_grid.relative_cost(goal.nats + 20, 1)
+        if (job := self.residues(group, goal)) and job.work < min(by_contour, by_samples):
+            return job
+        if by_contour < by_samples and (job := self.kept_contour(group, goal)):
+            return job
         try:
             job = self.real_axis(group, goal, 10 * _COSTLY)
         except Unproved:
@@ -85,7 +97,8 @@ class Methods:
         return other if other.work < job.work else job
 
     def real_axis(self, group: Group, goal: Goal, most: float) -> Job:
-        def planned(damped: _Damped, sector: DampedSector, tolerance: float) -> Job:
+        def planned(sector: DampedSector, tolerance: float) -> Job:
+            damped = _Damped(self.proof.expr, sector.damping, self.source.label)
             grid = sample_grid.grid_for(sector, group, goal, tolerance)
 
             def run(failure: Fraction) -> Enclosure:
@@ -98,17 +111,32 @@ class Methods:
         return self._in_a_sector(group, goal, sample_grid.relative_cost, min(most, 1e7), planned)
 
     def contour(self, group: Group, goal: Goal, most: float) -> Job:
-        def planned(damped: _Damped, sector: DampedSector, tolerance: float) -> Job:
-            path = off_axis.hyperbola(sector, group, tolerance)
-            work = limits.work(100 * (max(path.counts) + sum(path.counts)), path.bits)
-            work += 3 * damped.work(max(path.counts), round(0.3 * path.bits))
-            if not work < most:
-                return Job(work, _never)
-            contour = Contour(self.proof, sector, path, work)
-            return Job(work, lambda _: contour.enclose(group.times))
-
         cost = functools.partial(off_axis.contour_cost, len(group.times))
-        return self._in_a_sector(group, goal, cost, most, planned)
+        return self._in_a_sector(group, goal, cost, most, functools.partial(self._along_a_path, group, most))
+
+    def kept_contour(self, group: Group, goal: Goal) -> Job | None:
+        """A short contour in a sector that also serves later calls, at times within a factor of 64."""
+        era = 4 + 6 * math.ceil((log_size(group.latest) / math.log(2) - 4) / 6)
+        most = _SHORT * off_axis.contour_cost(1, 1.2 * goal.nats + 20, 1)
+        found = kept_sector(self.proof, self._sectors.least_damping, era, goal.digits, _ONE_POINT, most)
+        if found is None or log_size(found[0].sizes[0][0] / group.latest) > goal.nats:
+            return None
+        share = float(group.latest / arb((1, era)))
+        try:
+            planned = functools.partial(self._along_a_path, group, 1e7)
+            job = self._planned_in(found[0], share * found[1], group, goal, planned)
+        except Unproved:
+            return None
+        return None if job.run is _never else job
+
+    def _along_a_path(self, group: Group, most: float, sector: DampedSector, tolerance: float) -> Job:
+        path = off_axis.hyperbola(sector, group, tolerance)
+        work = limits.work(100 * (max(path.counts) + sum(path.counts)), path.bits)
+        work += 3 * sampling_work(self.proof.expr, max(path.counts), round(0.3 * path.bits))
+        if not work < most:
+            return Job(work, _never)
+        contour = Contour(self.proof, sector, path, work)
+        return Job(work, lambda _: contour.enclose(group.times))
 
     def residues(self, group: Group, goal: Goal) -> Job | None:
         """None unless the formula is a rational function."""
@@ -116,23 +144,21 @@ class Methods:
             return None
         return Job(work, lambda _: off_axis.refined_residues(self.proof.expr, group, goal))
 
-    def _in_a_sector(
-        self,
-        group: Group,
-        goal: Goal,
-        cost: Cost,
-        most: float,
-        planned: Callable[[_Damped, DampedSector, float], Job],
-    ) -> Job:
+    def _in_a_sector(self, group: Group, goal: Goal, cost: Cost, most: float, planned: _Planned) -> Job:
         """A method's job in the sector that costs it least."""
         found = self._sectors.find(group, goal.nats, cost, most)
-        if isinstance(found, float):
-            return Job(found, _never)
-        (sector, growth), expr = found, self.proof.expr
-        tolerance = goal.tolerance(group, sector.damping, log_damped_original(expr, sector, group) + growth)
+        return (
+            Job(found, _never) if isinstance(found, float) else self._planned_in(*found, group, goal, planned)
+        )
+
+    def _planned_in(
+        self, sector: DampedSector, growth: float, group: Group, goal: Goal, planned: _Planned
+    ) -> Job:
+        size = log_damped_original(self.proof.expr, sector, group) + growth
+        tolerance = goal.tolerance(group, sector.damping, size)
         if not abs(tolerance) < LARGEST_LOG or not log_size(sector.sizes[0][0]) < LARGEST_LOG:
             return Job(math.inf, _never)
-        return planned(_Damped(expr, sector.damping, self.source.label), sector, tolerance)
+        return planned(sector, tolerance)
 
 
 def _never(_: Fraction) -> Enclosure:

@@ -12,6 +12,8 @@ from hpinv.formulas.tree import VAR, Expr, distinct_nodes
 #: Arb's time and memory grow with a function's order or parameter, so larger ones give NaN.
 LARGEST_ORDER = 100_000
 _UNLIMITED = ("agm", "hurwitz")
+#: Arb sums as many terms of a zeta function as its argument lies to the left.
+_FARTHEST_SHIFT = 2000
 _ON_COMPLEX_BALLS: dict[str, Callable[..., acb]] = {
     "hyperu": lambda a, b, z: z.hypgeom_u(a, b),
     "polygamma": lambda n, z: z.polygamma(n),
@@ -75,6 +77,8 @@ def _complex_step(op: str, args: list[acb]) -> acb:
     if op in ("add", "mul", "pow"):
         return functools.reduce(getattr(acb, f"__{op}__"), args)
     if not all(z.is_finite() for z in args) or not all(abs(z) <= LARGEST_ORDER for z in args[:-1]):
+        return acb(arb.nan())
+    if op in ("hurwitz", "polygamma") and args[-1].real < -_FARTHEST_SHIFT:
         return acb(arb.nan())
     try:
         return acb((_ON_COMPLEX_BALLS.get(op) or OPERATIONS[op][1])(*args))

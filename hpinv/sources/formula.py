@@ -66,6 +66,13 @@ class Formula(BallEvaluator):
         return sampling_work(self.expr, count, digits)
 
 
+class Rewritten(Formula):
+    """A formula that hpinv made from the user's, whose label it keeps."""
+
+    def __init__(self, expr: Expr, label: str) -> None:
+        self.expr, self.label = expr, label
+
+
 def sampling_work(expr: Expr, count: int, digits: int) -> float:
     """The estimated units of work in so many values of a formula."""
     operations = [node.op for node in set(expr.walk()) if node.varies and node.args]

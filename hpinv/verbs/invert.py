@@ -18,9 +18,9 @@ from hpinv.proofs.inverse.superposition import SPLIT
 from hpinv.results.curve import Curve
 from hpinv.results.impulse import Impulse
 from hpinv.routes.inverse.assembly import Part, assemble
-from hpinv.routes.inverse.contour_estimate import ContourEstimate
+from hpinv.routes.inverse.contour_estimate import estimated_parts
 from hpinv.routes.inverse.delayed_parts import DELTAS, Delta, formula_parts, unproved
-from hpinv.routes.inverse.estimate import REMEDY, Estimate
+from hpinv.routes.inverse.estimate import GUESSES, REMEDY, Estimate
 from hpinv.routes.inverse.stated_sector import Stated
 from hpinv.sources.complex_values import takes_complex_numbers
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -105,7 +105,7 @@ def _invert(
     unused, split, deltas = given.stated, tuple[Hypothesis, ...](), list[Delta]()
     is_formula = isinstance(given.origin, Formula)
     if no_proof or (goal.method == "contour" and (goal.is_limited or not is_formula)):
-        parts = [Part(0, 1, ContourEstimate(given, damping))]
+        parts = estimated_parts(given, damping)
     elif unused.sector is not None and goal.method != "contour":
         parts = [Part(0, 1, Stated(given, damping))]
         unused = replace(unused, sector=None, near_zero=None, near_infinity=None)
@@ -148,10 +148,10 @@ def _unbounded_notes(times: Points, places: set[int], is_formula: bool) -> list[
         f"the original is not proved to have a finite limit from the right at t = {listed}, and may be "
         "unbounded there"
         if is_formula
-        else "a function's values do not fix its original at t = 0"
+        else f"values of F alone do not fix its original at t = {listed}"
     )
     if len(places) == len(times.decimals):
-        raise (NoOriginalError if is_formula else ProofError)(f"{reason}: ask for a later time")
+        raise (NoOriginalError if is_formula else ProofError)(f"{reason}: ask for t > {listed}")
     return [f"{reason}, so that row has no bound"]
 
 
@@ -193,7 +193,7 @@ def _jump_notes(jumps: set[Fraction]) -> list[str]:
 def _missed(result: Curve, place: int, goal: Goal) -> str:
     if goal.is_limited:
         remedy = "Ask for fewer digits (--digits), or give more accurate samples (--sample-digits)"
-    elif result.status == "estimated":
+    elif GUESSES[0] in result._hypotheses and goal.method != "estimate":
         remedy = REMEDY
     else:
         remedy = "Ask for fewer digits (--digits), or give the times as exact decimals"

@@ -47,6 +47,8 @@ class Sectors:
         self.proof, self.least_damping, self._thorough = proof, least_damping, thorough
         #: (right edge, height) of each small disc on which the proof failed.
         self._obstacles: list[tuple[arb, arb]] = []
+        self._exhaustions = 0
+        self._prove = functools.cache(functools.partial(from_formula, proof))
         self._opening = proof.opening if thorough else min(proof.opening, _EASY_OPENING)
 
     def find(self, group: Group, nats: float, cost: Cost, most: float) -> tuple[DampedSector, float] | float:
@@ -63,15 +65,16 @@ class Sectors:
                 places = 3 + round(log_size(vertex / clearance + 1) / math.log(10))
                 damping = max(short_decimal(fraction(vertex + clearance), places), self.least_damping)
             angle, finest = math.pi / 2 + opening, (clearance / 16).mid()
-            seconds = min(max(work / 8, 3**failures), _MOST_SECONDS) if self._thorough else _QUICK_SECONDS
+            seconds = min(max(work // 8, 3**self._exhaustions), _MOST_SECONDS)
+            seconds = seconds if self._thorough else _QUICK_SECONDS
             try:
-                sector = from_formula(self.proof, damping, angle, finest, seconds)
+                sector = self._prove(damping, angle, finest, seconds)
             except Obstacle as obstacle:
                 where = point_text(obstacle.centre)
                 if obstacle.exhausted:
                     if (failures := failures + 1) > 3 or not self._thorough:
                         break
-                    self._opening = opening / (1 + failures / 2)
+                    self._opening, self._exhaustions = opening / (1 + failures / 2), failures
                     # Bounds are loosest near the negative axis, which is now farther off.
                     if failures == 1 or 64 * obstacle.radius > abs(obstacle.centre):
                         continue
@@ -103,7 +106,7 @@ class Sectors:
             if size - log_size(ahead) < 2 * step + 12 or step > 1e5:
                 return sector
             try:
-                farther = from_formula(self.proof, damping, sector.angle, (step / group.latest / 16).mid())
+                farther = self._prove(damping, sector.angle, (step / group.latest / 16).mid())
             except Obstacle:
                 return sector
             if not size - log_size(farther.sizes[0][0]) > step:
@@ -124,7 +127,7 @@ class Sectors:
             opening *= min(max(math.sqrt(nats / excess(sector)), 1 / 16), 1 / 2)
             finest = (_CLEARANCE / group.latest / 16).mid()
             try:
-                narrower = from_formula(self.proof, sector.damping, math.pi / 2 + opening, finest, 3, True)
+                narrower = self._prove(sector.damping, math.pi / 2 + opening, finest, 3, True)
             except Obstacle:
                 break
             if not excess(narrower) < 0.7 * excess(sector):

@@ -6,7 +6,7 @@ and a second hyperbola, which shares no node with it, gives the error.
 
 import itertools
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,17 +17,21 @@ from hpinv.balls.numbers import ball, fraction, log_size, short_decimal, total, 
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import upper_text
 from hpinv.errors import GoalError, InputError
+from hpinv.formulas import tree
+from hpinv.formulas.algebra import as_sum
+from hpinv.formulas.constants import Exact, sign, to_expr
+from hpinv.formulas.tree import VAR, Expr
 from hpinv.plans.inverse.tolerances import Goal, Group
 from hpinv.plans.search import LN10
 from hpinv.proofs.hypotheses import guessed
 from hpinv.proofs.inverse.contour import Hyperbola
 from hpinv.proofs.inverse.superposition import Enclosure, balls
-from hpinv.routes.inverse.assembly import TOO_COSTLY, Job
+from hpinv.routes.inverse.assembly import TOO_COSTLY, Job, Part
 from hpinv.routes.inverse.estimate import Estimate
 from hpinv.routes.inverse.stated_sector import Called
 from hpinv.sources.complex_values import complex_values
 from hpinv.sources.evaluator import Evaluator
-from hpinv.sources.formula import Formula
+from hpinv.sources.formula import Formula, Rewritten
 from hpinv.sources.source import Source
 from hpinv.work import spend
 
@@ -163,6 +167,20 @@ class ContourEstimate(Called):
         return first
 
 
+def estimated_parts(source: Source, damping: Fraction) -> list[Part]:
+    """One part, or for a formula whose terms have factors exp(-a*s), one for each delay a."""
+    delayed: dict[Exact, list[Expr]] = {}
+    for term, c in as_sum(source.origin.expr).items() if isinstance(source.origin, Formula) else ():
+        factors = term.args if term.op == "mul" else (term,)
+        rates = [as_sum(f.args[0]) if f.op == "exp" else {} for f in factors]
+        rates = [rate if rate.keys() == {VAR} and sign(rate[VAR]) < 0 else {} for rate in rates]
+        rest = tree.mul(to_expr(c), *(f for f, rate in zip(factors, rates) if not rate))
+        delayed.setdefault(sum(-rate[VAR] for rate in rates if rate), []).append(rest)
+    if not any(delayed):
+        return [Part(0, 1, ContourEstimate(source, damping))]
+    origins = {delay: Rewritten(tree.add(*terms), source.label) for delay, terms in delayed.items()}
+    return [Part(d, 1, ContourEstimate(replace(source, origin=f), damping)) for d, f in origins.items()]
+
+
 def _log_radius(enclosure: Enclosure) -> float:
-    values: Sequence[arb] = enclosure.values
-    return max(log_size(value.rad()) for value in values)
+    return max(log_size(value.rad()) for value in enclosure.values)

@@ -14,7 +14,6 @@ from hpinv.balls.numbers import log_size
 from hpinv.formulas import tree
 from hpinv.formulas.algebra import substitute
 from hpinv.formulas.constants import Exact, Unproved
-from hpinv.formulas.tree import Expr
 from hpinv.plans.inverse import off_axis, sample_grid
 from hpinv.plans.inverse.damping import Cost, Sectors, kept_sector, log_damped_original
 from hpinv.plans.inverse.tolerances import LARGEST_LOG, Goal, Group
@@ -26,7 +25,7 @@ from hpinv.proofs.inverse.real_axis_errors import Grid
 from hpinv.proofs.inverse.superposition import Enclosure, Time
 from hpinv.proofs.inverse.two_ffts import mellin_sums
 from hpinv.routes.inverse.assembly import Job
-from hpinv.sources.formula import Formula, sampling_work
+from hpinv.sources.formula import Rewritten, sampling_work
 from hpinv.sources.sampling import sample
 from hpinv.sources.source import Source
 from hpinv.work import allowance
@@ -46,13 +45,6 @@ def from_samples(
     """The real-axis method, once the damped transform is sampled."""
     sums = mellin_sums(grid, samples)
     return real_axis.enclose(sector, sums, sample_grid.summation(sector, sums, times), times)
-
-
-class _Damped(Formula):
-    """β → F(damping + β)."""
-
-    def __init__(self, expr: Expr, damping: Fraction, label: str) -> None:
-        self.expr, self.label = substitute(expr, tree.add(tree.num(damping), tree.VAR)), label
 
 
 class Methods:
@@ -98,7 +90,8 @@ class Methods:
 
     def real_axis(self, group: Group, goal: Goal, most: float) -> Job:
         def planned(sector: DampedSector, tolerance: float) -> Job:
-            damped = _Damped(self.proof.expr, sector.damping, self.source.label)
+            shifted = tree.add(tree.num(sector.damping), tree.VAR)
+            damped = Rewritten(substitute(self.proof.expr, shifted), self.source.label)
             grid = sample_grid.grid_for(sector, group, goal, tolerance)
 
             def run(failure: Fraction) -> Enclosure:

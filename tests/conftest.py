@@ -7,6 +7,8 @@ from flint import ctx
 from hypothesis import HealthCheck, settings
 
 from hpinv.cli.main import main
+from hpinv.sources.tracing import trace
+from hpinv.sources.tracing.symbols import Untraceable
 
 settings.register_profile(
     "seeded",
@@ -24,6 +26,16 @@ def precision_is_left_alone():
     before = ctx.prec, ctx.cap, mpmath.mp.prec
     yield
     assert (ctx.prec, ctx.cap, mpmath.mp.prec) == before
+
+
+@pytest.fixture
+def untraced(monkeypatch):
+    """Functions are only called, as are those that cannot be traced. So simple ones can test those routes."""
+
+    def stop(*_):
+        raise Untraceable("this test's wish")
+
+    monkeypatch.setattr(trace, "traced_formula", stop)
 
 
 @pytest.fixture

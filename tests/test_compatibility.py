@@ -16,6 +16,8 @@ from hpinv.running.fingerprint import fingerprint
 from hpinv.sources.evaluator import Evaluator
 from tests.released import record
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 MAKERS = {
     **{f"source-{name}": make for name, make in record.SOURCES.items()},
     **{f"samples-{name}": make for name, make in record.SAMPLES.items()},
@@ -94,7 +96,7 @@ def test_a_renamed_class_and_field_change_neither_pickle_nor_fingerprint(monkeyp
         monkeypatch.setitem(compatibility._FIELDS, "Decay", fields)
         return compatibility.stored(kind)
 
-    monkeypatch.setattr("hpinv.running.fingerprint._is_installed", lambda module: True)
+    monkeypatch.setattr("hpinv.running.fingerprint.is_installed", lambda module: True)
     old = install(Before, {})(3)
     data, parts = pickle.dumps(old), fingerprint(Holder(old))
     new = install(After, {"rate": "decay_rate"})(3)

@@ -9,6 +9,8 @@ import pytest
 import hpinv
 from hpinv import work
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 OSCILLATOR = "1/(2*sinh(beta/2))"
 CHAIN = [[2 * (i == j) - (abs(i - j) == 1) for j in range(12)] for i in range(12)]
 

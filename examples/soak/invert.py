@@ -1,11 +1,14 @@
 """Random originals with closed forms, for the soak of ``hpinv.invert``."""
 
+import cmath
 import math
 import random
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+import mpmath
+import numpy
 from flint import acb, arb, ctx
 
 import hpinv
@@ -52,17 +55,48 @@ def _branch(rng: random.Random) -> Pair:
     )
 
 
+def _improper(rng: random.Random) -> Pair:
+    """A transform that does not tend to zero, with the regular part of its original."""
+    q = _number(rng, 0.1, 3)
+    a = _ball(q)
+    return rng.choice(
+        [
+            (f"s**2/(s+({q}))", lambda t: a * a * (-a * t).exp()),
+            (f"(s+1)**({q})", lambda t: t ** (-a - 1) * (-t).exp() * (-a).rgamma()),
+            (f"s*log(s+({q}))", lambda t: (-a * t).exp() * (1 + a * t) / (t * t)),
+            (f"sqrt(s*s+({q})**2)", lambda t: a * (a * t).bessel_j(1) / t),
+            (f"exp(-({q})/s)", lambda t: -(a / t).sqrt() * (2 * (a * t).sqrt()).bessel_j(1)),
+        ]
+    )
+
+
+def _function(rng: random.Random, times: list[Fraction]) -> tuple[Any, list[arb]]:
+    """A function with a helper and a closure, on one library's numbers. Its floats count as binary."""
+    library, a, b = rng.choice((math, cmath, mpmath, numpy)), rng.uniform(0.1, 3), rng.uniform(0, 2)
+
+    def front(s: Any, depth: float) -> Any:
+        return library.exp(-depth * library.sqrt(s))
+
+    def function(s: Any, delay: float = b) -> Any:
+        return front(s, a) / s + library.exp(-delay * s) / (s + a)
+
+    def original(t: arb) -> arb:
+        return (a / (2 * t.sqrt())).erfc() + ((-a * (t - b)).exp() if t > b else 0)
+
+    return function, [original(_ball(t)) for t in times]
+
+
 def _formula(rng: random.Random, times: list[Fraction]) -> tuple[str, list[arb]]:
     """A sum of terms, some tiny, some delayed or repeated periodically."""
     texts, truth = [], [arb(0)] * len(times)
     for _ in range(rng.randint(1, 2)):
-        text, original = rng.choice((_poles, _poles, _branch))(rng)
+        text, original = (family := rng.choice((_poles, _poles, _branch, _improper)))(rng)
         weight = _number(rng, -3, 3) / 10 ** rng.choice((0, 0, 0, 8, 20))
         delay, kind = _number(rng, 0.5, 3) + Fraction(1, 997), rng.random()
         shifts = [(Fraction(0), 1)]
         if kind < 0.25:
             text, shifts = f"exp(-({delay})*s)*{text}", [(delay, 1)]
-        elif kind < 0.35:
+        elif kind < 0.35 and family is not _improper:
             text, shifts = f"{text}/(1+exp(-({delay})*s))", [(k * delay, (-1) ** k) for k in range(20)]
         texts.append(f"({weight})*{text}")
         for i, t in enumerate(times):
@@ -88,13 +122,16 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
     times = [_number(rng, 0.01, 8) for _ in range(rng.choice((1, 3, 20)))]
     saved, ctx.prec = ctx.prec, 500
     try:
-        if rng.random() < 0.15:
+        if (kind := rng.random()) < 0.15:
             transform, truth, options = _stated(rng, times)
+        elif kind < 0.3:
+            (transform, truth), options = _function(rng, times), {"digits": 30}
         else:
             (text, truth), unit = _formula(rng, times), Fraction(10) ** rng.choice((0, 0, -15, 9))
             # F(unit·s)·unit has the original f(t/unit).
             transform = f"({unit})*({text.replace('sqrt', 'SQRT').replace('s', f'(({unit})*s)')})"
             times, options = [t * unit for t in times], {"digits": rng.choice((3, 10, 20, 30))}
+            options["method"] = rng.choice(("auto", "auto", "real-axis"))
         result = hpinv.invert(transform, times, **options)
         errors = [abs(v.mid() - true).mid() for v, true in zip(result, truth)]
         return [

@@ -34,6 +34,8 @@ from hpinv.work import reserve_output
 
 METHODS = ("auto", "real-axis", "contour", "estimate")
 _DEFAULT_DIGITS = 15
+#: Every result has these parameters, which are None where its route has no use for them.
+_PARAMETERS = ("method", "alpha", "y_max", "damping", "sector", "samples")
 #: The samples lie around s = 1/t, so a function on floats needs |ln t| to be below this.
 _FLOAT_RANGE = 650
 
@@ -122,7 +124,7 @@ def _invert(
     result = Curve(
         claim="exact",
         source=given.label,
-        parameters=parameters,
+        parameters={**parameters, **{name: None for name in _PARAMETERS if name not in parameters}},
         budget=budget,
         at=times.decimals,
         values=tuple(found.values),

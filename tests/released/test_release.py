@@ -109,6 +109,7 @@ def test_pickled_samples_open_whole(name, release, facts):
 
 
 @pytest.mark.parametrize("name", record.SOURCES)
+@pytest.mark.usefixtures("untraced")
 def test_a_pickled_source_opens_whole(name, release, facts):
     stored, made = load(release, f"source-{name}"), record.SOURCES[name]()
     check_members(stored, facts["members"][f"source-{name}"])

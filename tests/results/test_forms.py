@@ -6,6 +6,8 @@ import pytest
 import hpinv
 from tests.released.record import RESULTS
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 
 @pytest.mark.parametrize("name", ["invert", "levels", "weight", "mellin", "continuation", "spectrum_nd"])
 def test_every_result_gives_midpoints_inside_its_intervals(name):

@@ -24,6 +24,8 @@ from hpinv.running import journal
 from hpinv.sources.formula import Formula
 from hpinv.sources.sampling import sample
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 GRID = nodes.logarithmic(-6, 12, 3)
 FIXTURE = Path(__file__).with_name("oscillator-format-1.checkpoint")
 OSCILLATOR = "1/(2*sinh(beta/2))"

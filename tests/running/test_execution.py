@@ -21,6 +21,8 @@ from hpinv.running.parallel import ordered_map
 from hpinv.sources.sampling import sample
 from tests.verbs.test_sweep import without_times
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 GRID = nodes.logarithmic(-30, 40, 7)
 
 

@@ -17,6 +17,8 @@ from hpinv.sources.convert import SourceOptions
 from hpinv.sources.sampling import sample
 from tests.reading.decay import ROWS, about, numbers_in, read, text
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 ONE = [nodes.rational(Fraction(1))]
 
 

@@ -17,6 +17,8 @@ from hpinv.balls.precision import precision
 from hpinv.sources.function import BallFunction
 from hpinv.sources.sampling import sample
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 NODES = [nodes.rational(Fraction(1, 10**9)), *nodes.logarithmic(-4, 9, 3), nodes.rational(Fraction(50))]
 s = sympy.Symbol("s")
 

@@ -11,6 +11,8 @@ import hpinv
 from hpinv.running.fingerprint import fingerprint
 from hpinv.sources.formula import Formula
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 s = sympy.Symbol("s")
 
 

@@ -16,6 +16,8 @@ from hpinv.running.journal import Journal, decode, encode
 from hpinv.sources.function import BallFunction
 from hpinv.sources.sampling import Sampled, sample
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 NODES = [nodes.rational(Fraction(k, 7)) for k in (1, 3, 20, 200, 500)]
 
 

@@ -18,6 +18,8 @@ from hpinv.plans import continuation as plans
 from hpinv.proofs.continuation import ray_errors
 from tests.references import OSCILLATOR, as_ball, real
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 
 def oscillator(beta):
     return 1 / (2 * mpmath.sinh(beta / 2))

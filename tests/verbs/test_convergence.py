@@ -9,6 +9,8 @@ from flint import arb
 import hpinv
 from examples.soak.convergence import trial
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 HIDDEN = "1/(1-10^100*exp(-beta))^2"
 ASSUMED = "the transform converges to F wherever F is sampled"
 POSITIVE = "F is the transform of a positive measure"

@@ -14,6 +14,8 @@ from flint import arb
 import hpinv
 from hpinv.balls.numbers import fraction
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 Z = "1/(2*sinh(beta/2))"
 HALF = Fraction(1, 2)
 SOAK = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "soak" / "eigenvalues.py"))

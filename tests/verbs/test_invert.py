@@ -21,6 +21,8 @@ from hpinv.balls.numbers import ball
 from hpinv.balls.precision import precision
 from tests.verbs.laplace_table import PAIRS, original
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 CASES = {}
 for row in csv.DictReader((Path(__file__).parent / "exact_cases.csv").read_text().splitlines()):
     CASES.setdefault(row["transform"], []).append((row["at"], row["value"]))
@@ -76,10 +78,12 @@ def test_rational_functions_agree_with_their_residues(lower, seed, delay):
         residues = [(z, acb_poly(top)(z) / slope(z)) for z, _ in bottom.complex_roots()]
         truths = [sum(r * (z * ball(t - delay)).exp() for z, r in residues).real * (t > delay) for t in times]
     result = hpinv.invert(
-        f"exp(-{delay}*s)*({top})/({bottom})".replace("x", "s").replace("esp", "exp"), times
+        f"exp(-{delay}*s)*({top})/({bottom})".replace("x", "s").replace("esp", "exp"),
+        times,
+        method="real-axis",
     )
     check(result, truths, 15)
-    assert "method" not in result.parameters
+    assert result.parameters["method"] == "real-axis"
 
 
 @pytest.mark.parametrize(
@@ -196,10 +200,9 @@ def test_a_time_that_is_no_decimal_is_enclosed():
 @pytest.mark.parametrize(
     ("formula", "at", "words"),
     [
-        ("s**2", 1, "not a function"),
         ("exp(2*s)", 1, "before t = 0"),
         ("1/(2*sinh(s/2))", "0.25", "spectrum or eigenvalues"),
-        ("s/(s+1)", 1, "Subtract 1 "),
+        ("s/log(s+2)", 1, "method=.estimate"),
         ("exp(s**2)", 1, "not a Laplace transform"),
         ("exp(-s**2)", 1, "not proved"),
         ("1/s + exp(-9*s+s**0.99)/s", 1, "outgrows"),
@@ -279,7 +282,7 @@ def test_the_soak_finds_no_miss():
 
 
 def test_the_result_pickles_and_reports_its_budget():
-    result = pickle.loads(pickle.dumps(hpinv.invert("1/(s+2)", [1, 2], positive=True)))
+    result = pickle.loads(pickle.dumps(hpinv.invert("1/(s+2)", [1, 2], positive=True, method="real-axis")))
     assert set(result.budget) == {"samples", "aliasing", "tails", "cut", "rounding"}
     assert float(sum(result.budget.values()) / max(v.rad() for v in result)) == pytest.approx(1)
     assert result.to_numpy()[0, 1] <= math.exp(-2) <= result.to_numpy()[0, 2]
@@ -291,7 +294,7 @@ def test_the_command(cli, cli_json):
     assert (document["claim"], document["status"], document["assumptions"]) == ("exact", "certified", [])
     lower, upper = (Fraction(document["points"][1][key]) for key in ("lower", "upper"))
     assert lower < Fraction(CASES["1/(s**2+1)"][-1][1]) < upper < lower + Fraction("2e-30")
-    assert cli("invert", "s^2", "--at", "1")[0] == 3
+    assert cli("invert", "1/(1-exp(-s))", "--at", "1")[0] == 3
     assert cli("invert", "1/s", "--at", "-1")[0] == 2
 
 

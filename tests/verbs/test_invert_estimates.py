@@ -9,6 +9,8 @@ from flint import arb
 import hpinv
 from tests.verbs.laplace_table import original
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 FLOATS = {"numbers": "float"}
 BALLS = {"numbers": "arb", "digits": 3}
 

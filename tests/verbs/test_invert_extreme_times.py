@@ -14,6 +14,8 @@ from hpinv.formulas.parse import parse
 from hpinv.plans.inverse.off_axis import residue_work
 from hpinv.plans.inverse.tolerances import Goal, groups
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 
 def test_a_value_whose_exponent_has_thousands_of_digits_is_printed(cli_json):
     (point,) = cli_json("invert", "1/(s-1)", "--at", "1e4400")["points"]

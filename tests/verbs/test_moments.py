@@ -12,6 +12,8 @@ from hpinv.proofs.moments import fractional, whole
 from hpinv.proofs.moments.growth import Growth
 from tests.references import OSCILLATOR, as_ball, real
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 TWO = "exp(-s) + exp(-3*s)"
 ORDERS = "-2,-1/2,0,1/3,1,2,2.5"
 

@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 import hpinv
 from tests.references import OSCILLATOR, as_ball, assert_holds, errors, formula, real, smeared
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 FOUR = [(1, 1), (2, 1), (3, 1), (4, 1)]
 STATED = {"positive": True, "gap": 1, "near_zero": (4, 0)}
 

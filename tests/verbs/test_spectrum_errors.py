@@ -5,6 +5,8 @@ import pytest
 import hpinv
 from tests.references import OSCILLATOR
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 
 def broken(beta):
     raise RuntimeError("no licence")

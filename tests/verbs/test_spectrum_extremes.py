@@ -15,6 +15,8 @@ from hpinv.routes.mellin import log_samples
 from hpinv.sources.function import BallFunction
 from tests.references import OSCILLATOR, assert_holds, formula
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 TWO = [(1, 1), (2, 1)]
 STATED = {"positive": True, "gap": 1, "near_zero": (2, 0)}
 

@@ -25,6 +25,8 @@ from hpinv.proofs.dimensions.forms import majorant_shape
 from tests.proofs.dimensions.test_bounds import envelope_of
 from tests.references import as_ball, smeared
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 THREE = "exp(-x - 2*y) + 2*exp(-3*x - y) + exp(-2*x - 4*y)"
 DELTAS = [((1, 2), 1), ((3, 1), 2), ((2, 4), 1)]
 AT = [[0.7, 1, 2, 3, 4.5], [1, 2, 3, 4]]
@@ -136,7 +138,7 @@ def test_with_nothing_stated_a_function_is_estimated_at_any_scale():
     result = hpinv.spectrum_nd(
         lambda x, y: math.exp(-1e9 * x - y / 1e7), [[1e9, 2e9], ["1e-7"]], sample_digits=8
     )
-    assert result.status == "estimated" and "positive=True" in result.notes[0]
+    assert result.status == "estimated" and "positive=True" in result.notes[1]
     assert_holds(result, [((10**9, Fraction(1, 10**7)), 1)], 1e-2)
 
 

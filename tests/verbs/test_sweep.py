@@ -9,6 +9,8 @@ import pytest
 
 import hpinv
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 Z = "1/(2*sinh(beta/2))"
 AT = "0.45:2:12"
 

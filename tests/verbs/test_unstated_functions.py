@@ -8,6 +8,8 @@ import pytest
 import hpinv
 from tests.references import assert_holds
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 FLOATS = {"numbers": "float"}
 
 

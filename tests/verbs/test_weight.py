@@ -13,6 +13,8 @@ from examples.soak.weight import trial
 from hpinv.balls.numbers import ball, fraction
 from tests.proofs.weights.decays import ATOMS, decay, grid, texts
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 OSCILLATOR = "1/(2*sinh(beta/2))"
 
 

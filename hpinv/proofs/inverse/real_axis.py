@@ -80,6 +80,7 @@ def summed(
         spread, damping, half = arb(0, total(budget.values()).abs_upper()), ball(sector.damping), arb(0.5)
         values = [(u + spread) * (damping * t - half * x).exp() for u, t, x in zip(values, points, logs)]
     parameters = {
+        "method": "real-axis",
         "alpha": ALPHA,
         "y_max": short_decimal(fraction(grid.spacing * (plan.terms - 0.5)), 7),
         "damping": sector.damping,

@@ -57,7 +57,8 @@ def formula_parts(
 ) -> tuple[list[Part], list[Delta]]:
     """The delayed pieces of a formula that are transforms of functions for t > 0, and its impulses."""
     routes, parts, deltas = dict[Expr | Monomial, Route](), [], []
-    for delay, weight, piece in _pieces(expr, source.label, at.ends[1]):
+    horizon = at.ends[1]
+    for delay, weight, piece in _pieces(expr, source.label, horizon):
         if sign(delay) < 0:
             raise NoOriginalError(
                 f"{source.label} grows like {_shift(-delay)}, so its original starts before t = 0. "
@@ -71,7 +72,7 @@ def formula_parts(
                 deltas.append(Delta(delay, order, weight * c))
             else:
                 parts.append(Part(delay, weight * c, routes.setdefault(m, _Power(m))))
-    return parts, _all_deltas(expr, source.label, at.ends[1], deltas) if deltas else []
+    return parts, _all_deltas(expr, source.label, horizon, deltas) if deltas else []
 
 
 def _pieces(expr: Expr, label: str, horizon: Fraction) -> list[Piece]:

@@ -23,6 +23,8 @@ from hpinv.proofs.mellin.log_grid import Grid, Taper
 from hpinv.proofs.mellin.windows import Window
 from tests.proofs.mellin.test_bounds import EXPONENTIAL, ONE, ZERO
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 AXIS = Axis(Decay(EXPONENTIAL), ONE, ZERO, Grid(-200, 230, 5), Taper(), ONE, 10)
 
 

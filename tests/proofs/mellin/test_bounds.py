@@ -21,6 +21,8 @@ from hpinv.routes.mellin.coarse_samples import coarse_rows
 from hpinv.routes.mellin.log_samples import draw
 from hpinv.routes.mellin.real_moments import real_moments
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 ZERO, ONE = Fraction(0), Fraction(1)
 #: e^-β is at most 1 up to 2^-10.
 EDGE = arb(2) ** -10

@@ -22,6 +22,8 @@ from hpinv.proofs.mellin.y_integral import waves
 from hpinv.routes.mellin.x_integral import x_integral
 from tests.references import errors
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 ONE = [(1, 1)]
 SHARP = {"alpha": 1, "y_max": 4, "window": "none"}
 STATED = {"positive": True, "gap": 1, "near_zero": (1, 0)}

@@ -33,6 +33,8 @@ from hpinv.routes.mellin.x_integral import x_integral
 from tests.proofs.mellin.test_bounds import EDGE, EXPONENTIAL, IN_A_SECTOR, ONE, ZERO
 from tests.references import errors
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 STATED = {"positive": True, "gap": 1, "near_zero": (1, 0)}
 BETAS = [Fraction(2 ** (j / 4)) for j in range(-60, 20)]
 

@@ -17,6 +17,8 @@ from hpinv.proofs.moments.growth import Growth, Sample
 from hpinv.routes.moments import orders as routes
 from hpinv.routes.moments.shifted import ShiftedTransform
 
+pytestmark = pytest.mark.usefixtures("untraced")
+
 ZERO, ONE = Fraction(0), Fraction(1)
 
 

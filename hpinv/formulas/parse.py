@@ -47,6 +47,11 @@ def parse(
         raise too_deep() from None
 
 
+def unchecked(text: str, variables: Sequence[str]) -> Expr:
+    """The tree of one of hpinv's own patterns, in which a variable may stand for an order."""
+    return _Parser(_tokens(text), variables, None).formula()
+
+
 def free_names(text: str, values: Mapping[str, Expr] | None = None) -> list[str]:
     """The names in a formula that are neither functions nor constants, and have no value."""
     return _Parser(_tokens(text), None, values).variables

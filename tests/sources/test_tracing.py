@@ -19,7 +19,7 @@ from hpinv.formulas.parse import parse
 from hpinv.sources.tracing import names
 from hpinv.sources.tracing.traced import trace
 
-RATES, QUARTER, SEEN = np.array([1.0, 2.0]), mpf("0.25"), []
+RATES, QUARTER, MATRIX, SEEN = np.array([1.0, 2.0]), mpf("0.25"), mp.matrix([1]), []
 
 
 def shifted_root(x, shift=2):
@@ -109,7 +109,7 @@ def test_a_function_is_traced_to_its_formula(function, formula):
         (lambda s: np.linalg.solve(s * np.eye(2) + 1, [1, 2])[0], "solve"),
         (lambda s: mp.quad(lambda t: mp.exp(-s * t), [0, 1]), "quad"),
         (lambda s: 1 / (s + mp.besseljzero(0, 1)), "besseljzero"),
-        (lambda s, m=mp.matrix([1]): 1 / (s + m[0] / 3), "with the precision"),
+        (lambda s: 1 / (s + MATRIX[0] / 3), "with the precision"),
         (lambda s: 1 / s + 1e-20 * random.random(), "from call to call"),
         (lambda s: 1 / (s + 1) if isinstance(s, float) else 1 / s, "differs"),
         (lambda s: sum(1 / (s + k) for k in range(10**4)), "operation number"),

@@ -16,7 +16,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hpinv
-from examples.soak.invert import trial
 from hpinv.balls.numbers import ball
 from hpinv.balls.precision import precision
 from tests.verbs.laplace_table import PAIRS, original
@@ -274,11 +273,6 @@ def test_a_bare_function_is_estimated():
 def test_a_function_with_a_delay_is_not_passed_off_as_accurate():
     with pytest.raises(hpinv.GoalError, match="as a formula"):
         hpinv.invert(lambda s: (-5 * s).exp() / s, 7, digits=6)
-
-
-def test_the_soak_finds_no_miss():
-    checked = [holds for seed in range(25) for holds, _ in trial(random.Random(seed))]
-    assert len(checked) > 50 and all(checked)
 
 
 def test_the_result_pickles_and_reports_its_budget():

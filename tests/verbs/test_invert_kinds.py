@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import random
 import subprocess
 import sys
 from fractions import Fraction
@@ -10,12 +11,16 @@ from fractions import Fraction
 import mpmath as mp
 import numpy as np
 import pytest
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 import hpinv
+from examples.soak.invert import trial
 from hpinv.formulas.parse import parse
 from hpinv.plans.formulas.half_plane import widest_proof
 from hpinv.proofs.formulas.discs import principal_values
+
+#: 1, in a form that has no proof.
+ONE = "LambertW(s)*exp(LambertW(s))/s"
 
 
 def check(result, original, digits=20, status="certified"):
@@ -40,7 +45,7 @@ def check(result, original, digits=20, status="certified"):
         ("s*log(s)", lambda t: t**-2, []),
         ("log(s)^2", lambda t: 2 * (t.log() + arb.const_euler()) / t, []),
         ("sqrt(s^2+1)", lambda t: t.bessel_j(1) / t, [(0, 1, 1)]),
-        ("digamma(s)", lambda t: 1 / (-t).expm1(), []),
+        ("log(s+1)", lambda t: -(-t).exp() / t, []),
     ],
 )
 def test_the_regular_part_and_the_impulses(formula, original, impulses, method):
@@ -61,7 +66,7 @@ def test_impulses_in_every_form():
     "formula", ["1/(1-exp(-s))", "s/(s+1)/(1-exp(-s)/2)", "tanh(s)", "1+exp(-9*s)/cosh(s)"]
 )
 def test_an_endless_train_points_to_spectrum(formula):
-    with pytest.raises(hpinv.ProofError, match="endless train.*use spectrum"):
+    with pytest.raises(hpinv.ProofError, match=r"endless train.*use spectrum"):
         hpinv.invert(formula, "0.5")
 
 
@@ -84,7 +89,7 @@ def test_a_sharp_front():
 def test_a_sharp_bound_holds_along_the_edge():
     proof, angle = widest_proof(parse("exp(50*(1-sqrt(1+s/25)))")), 2.0
     bound = proof.bound(Fraction(1), angle, arb(0.125), sharp=True)
-    edge = [1 + r * (1j * arb(angle)).exp() for r in range(200)]
+    edge = [1 + r * acb(0, angle).exp() for r in range(200)]
     largest = max(abs(value) for value in principal_values(proof.expr, edge))
     assert 100 * abs(principal_values(proof.expr, edge)[0]) < largest < bound < 5000 * largest
 
@@ -125,13 +130,10 @@ def test_a_result_does_not_depend_on_earlier_calls():
 @pytest.mark.parametrize(
     ("formula", "original"),
     [
-        ("hyperu(1, 1, 1)*hyp1f1(s, s+1, -1)/s/hyperu(1, 1, 1)", lambda t: (-(-t).exp()).exp()),
-        (
-            "lowergamma(s, 1) + 1/((s-3)^2+16)",
-            lambda t: (-(-t).exp()).exp() + (3 * t).exp() * (4 * t).sin() / 4,
-        ),
-        ("exp(-s)*lowergamma(s, 1)", lambda t: (-(1 - t).exp()).exp() * (t > 1)),
-        ("lowergamma(s, 1) + 1e-9/(s^2+900)", lambda t: (-(-t).exp()).exp() + (30 * t).sin() / 3e10),
+        ("lowergamma(s, 1)", lambda t: (-(-t).exp()).exp()),
+        (f"{ONE}/((s-3)^2+16)", lambda t: (3 * t).exp() * (4 * t).sin() / 4),
+        (f"exp(-s)*{ONE}/s", lambda t: arb(t > 1)),
+        (f"{ONE}/s + 1e-9/(s^2+900)", lambda t: 1 + (30 * t).sin() / 3e10),
     ],
 )
 def test_an_estimate_holds_the_truth(formula, original):
@@ -172,3 +174,8 @@ def test_mpmaths_call_works_under_hpinvs_name():
     with pytest.warns(UserWarning, match="only estimated.*a comparison"):
         assert hpinv.invertlaplace(lambda s: 1 / (s + 1) if s != 0 else 1, 1) == pytest.approx(math.exp(-1))
     assert float(hpinv.invert("1/(s+1)", 1)) == pytest.approx(math.exp(-1))
+
+
+def test_the_soak_finds_no_miss():
+    checked = [holds for seed in range(25) for holds, _ in trial(random.Random(seed))]
+    assert len(checked) > 50 and all(checked)

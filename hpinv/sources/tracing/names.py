@@ -7,7 +7,7 @@ import functools
 from collections.abc import Sequence
 
 from hpinv.formulas import functions, tree
-from hpinv.formulas.parse import free_names, parse
+from hpinv.formulas.parse import free_names, unchecked
 from hpinv.formulas.tree import Expr
 
 _ARGUMENTS = "abcd"
@@ -93,7 +93,9 @@ LIBRARIES = {
 def _forms(text: str) -> dict[int, list[Expr]]:
     """For each number of arguments, the formula of each value that is returned."""
     return {
-        len(set(free_names(form.replace(";", "+")))): [parse(part, _ARGUMENTS) for part in form.split(";")]
+        len(set(free_names(form.replace(";", "+")))): [
+            unchecked(part, _ARGUMENTS) for part in form.split(";")
+        ]
         for form in text.split("|")
     }
 

@@ -76,9 +76,7 @@ class Tape:
         found = None if keywords else names.applied(library, name, list(map(self.formula, arguments)))
         if found is None:
             self.stop(f"the method {name}" if library == "method" else f"{library}'s {name}")
-        if name == "multiply" and found[0].args[:1] == (
-            tree.num(0),
-        ):  # As in the first step of Horner's rule.
+        if found[0].op == "mul" and found[0].args[0] == tree.num(0):  # As where Horner's rule starts.
             return self.symbol(tree.num(0))
         return self.symbol(found[0]) if len(found) == 1 else tuple(map(self.symbol, found))
 

@@ -132,12 +132,12 @@ def test_each_name_means_what_it_does_in_its_library(library):
             given = list(map(arb, arguments)) if library == "method" else arguments
             forms = names.applied(library, name, [parse(str(x), ()) for x in arguments])
             try:
-                values = np.ravel(function(*given)) if forms else []
+                values = list(map(complex, np.ravel(function(*given)))) if forms else []
             except (TypeError, ValueError):
                 continue
             for form, value in zip(forms or (), values):
                 if constant(form).is_finite():
-                    assert float(constant(form)) == pytest.approx(complex(value), rel=1e-10), name
+                    assert float(constant(form)) == pytest.approx(value, rel=1e-10), name
                     checked += 1
     assert checked > 0.6 * len(names.LIBRARIES[library])
 

@@ -73,7 +73,8 @@ _HOMES = {
     # Weights
     "Weight": "hpinv.results.weight:Weight",
     "MeasuredSpectrum": "hpinv.results.measured:MeasuredSpectrum",
-    "FitView": "hpinv.results.measured:FitView",
+    "FitView": "hpinv.results.fit:FitView",
+    "Fit": "hpinv.results.fit:Fit",
     "cumulative_weight": "hpinv.routes.weights.intervals:cumulative_band",
     "cumulative_band": "hpinv.compatibility:_released_band",
     "Probes": "hpinv.compatibility:_ReleasedBasis",

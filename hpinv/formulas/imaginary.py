@@ -20,7 +20,7 @@ _TURNED = {
 }
 _BESSEL = {"besselj": "besseli", "besseli": "besselj"}
 #: A root is taken for imaginary if its argument is negative here. Where it is not, the result has no value.
-_FAR = 2.0**80
+_FAR = (1, 2000)
 
 
 class _Turned(NamedTuple):

@@ -5,7 +5,7 @@ A model takes an array of n parameters, one for each rate, and gives ln(exponent
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 Model = Callable[[Any], Any]
@@ -14,7 +14,7 @@ _REFINEMENTS = 4
 _KEPT = 3
 
 
-def _columns(logs: Any) -> tuple[Any, Any]:
+def scaled_columns(logs: Any) -> tuple[Any, Any]:
     """A column for each rate, scaled to about 1, and the logarithms of the scales."""
     import numpy as np
 
@@ -29,7 +29,7 @@ def nonnegative_fit(model: Model, values: Any, grid: Any, step: float) -> tuple[
 
     best, trial = None, grid
     for _ in range(_REFINEMENTS):
-        columns, tops = _columns(model(trial))
+        columns, tops = scaled_columns(model(trial))
         try:
             weights = nnls(columns, values, maxiter=30 * len(trial))[0]
         except RuntimeError:
@@ -42,8 +42,10 @@ def nonnegative_fit(model: Model, values: Any, grid: Any, step: float) -> tuple[
     return best
 
 
-def signed_fits(model: Model, values: Any, trials: Sequence[float], terms: int, even: bool) -> list[Any]:
-    """Rising parameters of a few sums of any signs, the best first. Terms are added one at a time.
+def signed_fits(
+    columns_at: Callable[[Any], Any], values: Any, trials: Sequence[float], even: bool
+) -> Iterator[list[Any]]:
+    """For 1, 2, ... terms: rising parameters of a few sums of any signs, the best first.
 
     Each new term starts from the best of the ``trials``. If ``even``, a parameter's sign does not matter.
     """
@@ -51,14 +53,14 @@ def signed_fits(model: Model, values: Any, trials: Sequence[float], terms: int, 
     from scipy.optimize import least_squares
 
     def residuals(x: Any) -> Any:
-        columns = _columns(model(x))[0]
+        columns = columns_at(x)
         return values - columns @ np.linalg.lstsq(columns, values, rcond=1e-14)[0]
 
     def cost(x: Any) -> float:
         return float((residuals(x) ** 2).sum())
 
     kept = [np.zeros(0)]
-    for _ in range(terms):
+    for terms in range(1, len(values) + 1):
         starts = []
         for x in kept:
             options = [np.append(x, trial) for trial in trials]
@@ -73,4 +75,4 @@ def signed_fits(model: Model, values: Any, trials: Sequence[float], terms: int, 
         ranked = sorted((np.sort(abs(fit.x) if even else fit.x) for fit in fits), key=cost)
         distinct = {tuple(x.round(2)): x for x in reversed(ranked)}
         kept = sorted(distinct.values(), key=cost)[:_KEPT]
-    return kept
+        yield kept

@@ -97,6 +97,8 @@ class Samples:
     readings: tuple[Reading, ...] = ()
     #: The share by which each row's error grows, where the readings are too close to need a ``jitter``.
     slack: Fraction = Fraction(0)
+    #: The unit of β, if the file names one.
+    unit: str = ""
 
     @isolated
     def __repr__(self) -> str:

@@ -16,6 +16,7 @@ from hpinv.proofs.hypotheses import Hypothesis, Status
 from hpinv.report import plots
 from hpinv.report.files import PathLike, write_atomically
 from hpinv.report.table import Table, as_csv, as_html, as_text
+from hpinv.results.fit import Fit
 
 Claim: TypeAlias = Literal["band-limited", "exact", "levels", "weight"]
 
@@ -69,6 +70,8 @@ class Result:
     notes: tuple[str, ...] = ()
     #: What the status and the assumptions follow from.
     _hypotheses: tuple[Hypothesis, ...] = ()
+    #: For noisy data, the usual least-squares estimate.
+    fit: Fit | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", FrozenMap(self.parameters))
@@ -102,7 +105,7 @@ class Result:
         return f"{self.status}, {self.claim}: {self.source}"
 
     def _footing(self) -> list[str]:
-        lines = self._summary()
+        lines = [*self._summary(), *(self.fit.lines() if self.fit else ())]
         whole = sum(self.budget.values(), arb(0))
         if whole.is_finite() and whole > 0:
             shares = (f"{k} {upper_text(v, 2)} ({float(v / whole):.0%})" for k, v in self.budget.items())
@@ -132,6 +135,7 @@ class Result:
             "source": self.source,
             **{key: plain(value) for key, value in self.parameters.items()},
             **self._payload(),
+            **({"fit": self.fit.record()} if self.fit else {}),
             "budget": {key: upper_text(value, 3) for key, value in self.budget.items()},
             "notes": list(self.notes),
         }

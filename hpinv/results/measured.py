@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from hpinv.balls.numbers import ball
 from hpinv.balls.printing import bounds_float
 from hpinv.compatibility import stored
 from hpinv.plans.weights.atoms import ACCURACY, Fit
 from hpinv.report import plots
+from hpinv.results.fit import FitView
 from hpinv.results.spectrum import Spectrum
 
 #: An axis is logarithmic if its ends are further apart than this factor.
@@ -16,35 +17,27 @@ _WIDE, _WIDE_ENERGIES = 100, 20
 _ROWS_IN_PLOT = 5000
 
 
-@stored
-class FitView(NamedTuple):
-    """Data and a best non-negative fit, for plots. The fit is an estimate, and proves nothing."""
-
-    beta: tuple[float, ...]
-    values: tuple[float, ...]
-    fit: tuple[float, ...]
-    residuals: tuple[float, ...]
-    #: The unit of the residuals.
-    measure: str
-
-    @classmethod
-    def of(cls, fit: Fit) -> "FitView":
-        rows = fit.data.rows
-        if len(rows) > _ROWS_IN_PLOT:
-            early = _ROWS_IN_PLOT // 5
-            rows = rows[:early] + rows[early :: math.ceil(len(rows) / _ROWS_IN_PLOT)]
-        values, model, errors = fit.compared(rows)
-        size = min(max(plots.drawable(fit.unit), 1e-250), 1e250)
-        measure = "standard deviation" if any(row.sigma > 0 for row in rows) else "error bound"
-        if any(row.sigma + row.centre.rad() < ACCURACY * abs(row.centre) for row in rows):
-            measure = f"max(error, {ACCURACY:g} F)"
-        return cls(
-            beta=tuple(plots.drawable(row.beta) for row in rows),
-            values=tuple((values * size).tolist()),
-            fit=tuple((model * size).tolist()),
-            residuals=tuple(((values - model) / errors).tolist()),
-            measure=measure,
-        )
+def view_of(fit: Fit, unit: str) -> FitView:
+    """The data with their best non-negative fit."""
+    rows = fit.data.rows
+    if len(rows) > _ROWS_IN_PLOT:
+        early = _ROWS_IN_PLOT // 5
+        rows = rows[:early] + rows[early :: math.ceil(len(rows) / _ROWS_IN_PLOT)]
+    values, model, errors = fit.compared(rows)
+    size = min(max(plots.drawable(fit.unit), 1e-250), 1e250)
+    measure = "standard deviation" if any(row.sigma > 0 for row in rows) else "error bound"
+    if any(row.sigma + row.centre.rad() < ACCURACY * abs(row.centre) for row in rows):
+        measure = f"max(error, {ACCURACY:g} F)"
+    columns = (values * size, model * size, (values - model) / errors)
+    beta = tuple(plots.drawable(row.beta) for row in rows)
+    return FitView(
+        beta,
+        tuple(columns[0].tolist()),
+        tuple(columns[1].tolist()),
+        tuple(columns[2].tolist()),
+        measure,
+        unit,
+    )
 
 
 @stored
@@ -62,7 +55,7 @@ class MeasuredSpectrum(Spectrum):
             self._draw_per_log(panels["c"], energies)
         else:
             self._draw_curve(panels["c"])
-        self._draw_data(panels["d"], panels["r"])
+        self._fit.draw(panels["d"], panels["r"])
 
     def _draw_per_log(self, axes: Any, energies: list[float]) -> None:
         """On a logarithmic axis, E · C_Y(E) is the curve whose area is weight."""
@@ -79,26 +72,3 @@ class MeasuredSpectrum(Spectrum):
             f"α = {float(self.alpha):g}, y_max = {float(self.y_max):g}, window {self.window}", fontsize=9
         )
         axes.legend()
-
-    def _draw_data(self, axes: Any, below: Any) -> None:
-        beta, values, fit, residuals, measure = self._fit
-        size = 4 if len(beta) < 300 else 1.5
-        axes.plot(beta, values, ".", color=plots.GREY, markersize=size + 1, label="data")
-        axes.plot(beta, fit, color=plots.RED, linewidth=1, label="best non-negative fit (estimate)")
-        axes.set(ylabel=r"$F(\beta)$")
-        axes.tick_params(labelbottom=False)
-        axes.legend()
-        below.sharex(axes)
-        below.plot(beta, residuals, ".", color=plots.GREY, markersize=size)
-        below.axhline(0, color=plots.RED, linewidth=1)
-        below.set(xlabel=r"$\beta$", ylabel=f"residual /\n{measure}")
-        positive = [value for value in values if value > 0]
-        if len(positive) > 0.95 * len(values) and min(fit) > 0 and max(fit) > _WIDE * min(fit):
-            axes.set_yscale("log", nonpositive="mask")
-            axes.set_ylim(bottom=max(min(positive) / 2, min(fit) / 30))
-        elif beta[0] > 0 and beta[-1] > _WIDE * beta[0]:
-            axes.set_xscale("log")
-        if beta[0] > 0 and beta[-1] > 10 * beta[len(beta) // 2]:
-            axes.set_xscale("log")
-        for panel in (axes, below):
-            panel.grid(alpha=0.25)

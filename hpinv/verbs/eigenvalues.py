@@ -9,12 +9,14 @@ from hpinv.balls.numbers import Number, ball, brief
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.errors import ContradictionError, GoalError, InputError
 from hpinv.plans.levels.goal import Goal
-from hpinv.proofs.hypotheses import Hypothesis, stated, verdict
+from hpinv.proofs.hypotheses import Hypothesis, guessed, stated, verdict
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
 from hpinv.proofs.matrices.partition import COUNTS_STATES
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
+from hpinv.results.fit import Fit
 from hpinv.results.levels import Levels
+from hpinv.routes.fit import fit_of
 from hpinv.routes.levels.direct import direct_levels, direct_matrix
 from hpinv.routes.levels.outcome import Outcome
 from hpinv.routes.levels.problem import LevelProblem, whole_weight
@@ -42,7 +44,7 @@ def eigenvalues(
     *,
     weights: Literal["positive", "integer"] = "positive",
     min_weight: Number | None = None,
-    terms: int | None = None,
+    terms: int | Literal["auto"] | None = None,
     count: int | None = None,
     digits: int | None = None,
     grid: Literal["auto", "logarithmic"] = "auto",
@@ -58,7 +60,8 @@ def eigenvalues(
             function, and also gives multiplicities, indices and an energy below which no level is missed.
         min_weight: States that the measure consists of levels of at least this weight, which also gives
             an energy below which no level is missed.
-        terms: States instead that F is a sum of exactly so many real exponentials, of any signs.
+        terms: States instead that F is a sum of exactly so many real exponentials, of any signs. For
+            samples, "auto" takes the fewest that fit, and the result is estimated.
         count: A goal: so many of the lowest levels, or all of them if it is proved that there are fewer.
         digits: A goal: a radius of at most 10^-digits · max(1, |E|) for each of them.
         grid: "auto" samples a uniform grid, and uses a table's own rows. "logarithmic" goes through the
@@ -75,6 +78,13 @@ def eigenvalues(
     if grid not in ("auto", "logarithmic"):
         raise InputError(f'grid must be "auto" or "logarithmic", not {brief(grid)}')
     floor = None if min_weight is None else exactly.positive(exactly.rounded_down(min_weight), "min_weight")
+    guess, fit = None, None
+    if isinstance(terms, str) and terms == "auto":
+        transform, options = source(transform, **options), {}
+        if (fit := fit_of(transform, positive=False, always=True)) is None:
+            raise InputError('terms="auto" (--terms auto) is for samples that can be fitted: state a number')
+        terms = len(fit.rates)
+        guess = f"{terms} is the fewest terms that fit; to certify the result, state that (--terms {terms})"
     terms = None if terms is None else limits.whole(terms, "terms", 1, _MOST_TERMS)
     is_matrix = isinstance(getattr(transform, "origin", None), MatrixSource)
     most = limits.MATRIX_ROWS if is_matrix else _MOST_LEVELS
@@ -109,13 +119,18 @@ def eigenvalues(
     whole = matrix.size if matrix else whole_weight(given, facts)
     known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=whole)
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
-    problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic")
+    fit = fit or fit_of(given, terms, always=terms is not None)
+    problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic", fit.rates if fit else ())
     found, obstacle = direct_levels(matrix, goal, given.execution) if matrix else problem.solve()
     if goal.unmet(found.enclosed):
         message = f"asked for {goal}, but only {goal.reached(found.enclosed)} could be proved: {obstacle}"
-        raise GoalError(message + problem.doubt(found.enclosed), _result(problem, found, found.enclosed))
+        raise GoalError(
+            message + problem.doubt(found.enclosed), _result(problem, found, found.enclosed, fit, guess)
+        )
     wanted = goal.wanted(found.enclosed)
-    return _result(problem, replace(found, reason=goal.remark(found.enclosed) or found.reason), wanted)
+    return _result(
+        problem, replace(found, reason=goal.remark(found.enclosed) or found.reason), wanted, fit, guess
+    )
 
 
 def _about_the_measure(problem: LevelProblem) -> tuple[Hypothesis, ...]:
@@ -145,7 +160,9 @@ def _unused(problem: LevelProblem, enclosed: EnclosedLevels) -> tuple[str, ...]:
     return (f"not needed, and so not assumed: {', '.join(names)}",) if names else ()
 
 
-def _result(problem: LevelProblem, found: Outcome, enclosed: EnclosedLevels) -> Levels:
+def _result(
+    problem: LevelProblem, found: Outcome, enclosed: EnclosedLevels, fit: Fit | None, guess: str | None
+) -> Levels:
     given, known = problem.source, problem.weights
     kind = {"weights": "integer" if known.integer else "positive", "min_weight": known.min_weight}
     settings: dict[str, Any] = {"terms": problem.terms} if problem.terms else kind
@@ -153,12 +170,14 @@ def _result(problem: LevelProblem, found: Outcome, enclosed: EnclosedLevels) -> 
     positive = problem.terms is None or (bool(amplitudes) and all(a >= 0 for a in amplitudes))
     notes = (*given.value_notes, found.reason, *found.notes, *_unused(problem, enclosed))
     proof = (*_about_the_measure(problem), *convergence(given).hypotheses, *enclosed.hypotheses)
+    proof += guessed(guess) if guess else ()
     return Levels(
         claim="levels",
         **verdict(given.value_hypotheses, proof, notes),
         source=given.label,
         parameters=settings | found.parameters,
         levels=tuple(enclosed.levels),
+        fit=fit,
         complete_below=enclosed.complete_below,
         _curve=level_curve(given, enclosed.levels, positive, found.kept),
     )

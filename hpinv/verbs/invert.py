@@ -1,17 +1,22 @@
 """``hpinv.invert``: the original itself."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Unpack
+
+from flint import arb
 
 from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact, fraction, log_size, rounded_up, short_decimal
 from hpinv.balls.points import Points, points
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text, upper_text
-from hpinv.errors import GoalError, InputError, NoOriginalError, ProofError
+from hpinv.errors import GoalError, HpinvError, InputError, NoOriginalError, ProofError
 from hpinv.formulas.constants import Symbolic, Unproved, value
+from hpinv.formulas.tree import Expr
+from hpinv.plans.formulas.abscissa import abscissa
 from hpinv.plans.inverse.tolerances import Goal
 from hpinv.proofs.hypotheses import Hypothesis, verdict
 from hpinv.proofs.inverse.superposition import SPLIT
@@ -25,14 +30,18 @@ from hpinv.routes.inverse.stated_sector import Stated
 from hpinv.sources.complex_values import takes_complex_numbers
 from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.evaluator import Evaluator
-from hpinv.sources.formula import Formula
+from hpinv.sources.formula import Formula, Rewritten
 from hpinv.sources.function import RoundedFunction
 from hpinv.sources.source import Source
-from hpinv.sources.tracing.traced import TracedFunction
+from hpinv.sources.tracing.traced import TracedFunction, nudged
 from hpinv.verbs.calling import verb
 from hpinv.work import reserve_output
 
 METHODS = ("auto", "real-axis", "contour", "estimate")
+SENSITIVE = (
+    "the last digit of the function's rounded constants changes this value: they may have spoilt a removable "
+    "singularity. Compute them inside the function with mpmath, from exact numbers"
+)
 _DEFAULT_DIGITS = 15
 #: Every result has these parameters, which are None where its route has no use for them.
 _PARAMETERS = ("method", "alpha", "y_max", "damping", "sector", "samples")
@@ -90,9 +99,13 @@ def invert(
     try:
         result, unbounded = _invert(given, times, goal, vertex)
     except (Unproved, RecursionError) as error:
-        if method != "estimate" or given.accuracy.noise is not None:
+        # A function was never refused an estimate, and its formula gives the better one.
+        is_function = isinstance(given.origin, TracedFunction) and method == "auto" and not goal.is_limited
+        if not (method == "estimate" or is_function) or given.accuracy.noise is not None:
             raise unproved(given.label, error) from None
         result, unbounded = _invert(given, times, goal, vertex, f"no proof was found: {error}")
+    if _is_sensitive(given, times, result):
+        result = replace(result, notes=(*result.notes, SENSITIVE))
     missed = [place for place in goal.misses(result.values) if place not in unbounded]
     if missed and (digits is not None or not goal.is_limited):
         raise GoalError(_missed(result, missed[0], goal), result)
@@ -132,6 +145,30 @@ def _invert(
         **verdict(given.value_hypotheses, [*split, *found.hypotheses], notes),
     )
     return result, found.unbounded
+
+
+def _is_sensitive(given: Source, times: Points, result: Curve) -> bool:
+    """Whether a function's rounded constants rule the last value, as when they spoil a removable pole."""
+    if not isinstance(given.origin, TracedFunction) or result.status == "estimated":
+        return False
+    expr, last = given.origin.expr, max(range(len(result)), key=times.decimals.__getitem__)
+    if (other := nudged(expr)) == expr or not _growth(expr) * times.decimals[last] > 10:
+        return False
+    try:
+        moved = _invert(
+            source(Rewritten(other, given.label)), points(times.decimals[last], 6), Goal(6), Fraction(0)
+        )
+    except (Unproved, HpinvError):
+        return False
+    return bool(abs(moved[0][0] - result[last]) > 1e-4 * abs(result[last]).max(arb(1)))
+
+
+@functools.lru_cache(maxsize=64)
+def _growth(expr: Expr) -> Fraction:
+    try:
+        return abscissa(expr).edge
+    except (Unproved, HpinvError):
+        return Fraction(0)
 
 
 def _impulse(delta: Delta, digits: int) -> Impulse:

@@ -7,7 +7,8 @@ from hpinv.balls import floats
 from hpinv.balls.numbers import Number, brief
 from hpinv.errors import InputError
 from hpinv.sources.convert import Transform
-from hpinv.verbs.invert import METHODS, invert
+from hpinv.sources.function import scalar
+from hpinv.verbs.invert import METHODS, SENSITIVE, invert
 
 #: What tunes mpmath's rules. hpinv plans for the digits instead.
 _TUNING = ("degree", "tmax", "r", "alpha", "scale", "tol", "T")
@@ -28,6 +29,7 @@ def invertlaplace(f: Transform, t: Number, **options: Any) -> Any:
     options = {name: value for name, value in options.items() if name not in _TUNING}
     if options.get("method") not in METHODS:
         options.pop("method", None)
+    t = scalar(t)
     if floats.is_constant(t):
         t = +t  # type: ignore[operator]
     if floats.is_float(t) and floats.is_finite(t):
@@ -37,4 +39,6 @@ def invertlaplace(f: Transform, t: Number, **options: Any) -> Any:
         raise InputError(f"t must be one time, not {brief(t)}: hpinv.invert takes several")
     if result.status == "estimated":
         warnings.warn(f"the original of {result.source} is only estimated: {result.notes[0]}", stacklevel=2)
+    if SENSITIVE in result.notes:
+        warnings.warn(SENSITIVE, stacklevel=2)
     return +result.to_mpmath(midpoints=True)[0]

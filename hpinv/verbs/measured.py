@@ -23,7 +23,7 @@ from hpinv.proofs.weights.bernstein import BITS
 from hpinv.proofs.weights.smearing import Smearing
 from hpinv.reading.samples import Samples
 from hpinv.report.plots import drawable
-from hpinv.results.measured import FitView, MeasuredSpectrum
+from hpinv.results.measured import MeasuredSpectrum, view_of
 from hpinv.results.spectrum import Peak, Spectrum
 from hpinv.routes.readings import narrowed
 from hpinv.routes.weights.smeared import band_at, interpolated_band, problem_for
@@ -132,5 +132,5 @@ def _result(grounds: Verdict, fit: Fit, smearing: Smearing, at: Points, band: li
         at=at.decimals,
         values=tuple(values),
         peaks=tuple(Peak(drawable(energy), drawable(height)) for energy, height in peaks),
-        _fit=FitView.of(fit),
+        _fit=view_of(fit, ""),
     )

@@ -1,9 +1,12 @@
 import cmath
+import collections
 import dataclasses
+import enum
 import functools
 import math
 import pickle
 import random
+import typing
 
 import mpmath as mp
 import numpy as np
@@ -111,13 +114,16 @@ def test_a_function_is_traced_to_its_formula(function, formula):
         (lambda s: 1 / (s + mp.besseljzero(0, 1)), "besseljzero"),
         (lambda s: 1 / (s + MATRIX[0] / 3), "with the precision"),
         (lambda s: 1 / s + 1e-20 * random.random(), "from call to call"),
-        (lambda s: 1 / (s + 1) if isinstance(s, float) else 1 / s, "differs"),
+        (lambda s: 1 / (s + 1) if isinstance(s, float) else 1 / s, "a number's type"),
+        (lambda s: 1 / s - (math.exp(-600 * s) / s if type(s) is float else 0), "differs"),
+        (lambda s: 1 / (s - mp.mpc(0, 2).real ** 2), "the real part"),
+        (lambda s: 1 / s + getattr(s, "imag", 1), "the attribute imag"),
         (lambda s: sum(1 / (s + k) for k in range(10**4)), "operation number"),
         (lambda s: 1 / (s + 1j) + 1 / (s - 1j), "not a finite real number"),
     ],
 )
 def test_the_note_names_what_stopped_the_tracing(function, obstacle):
-    assert obstacle in trace(function)
+    assert obstacle in str(trace(function))
 
 
 MODULES = {"math": math, "cmath": cmath, "numpy": np, "scipy": sp, "mpmath": mp}
@@ -129,6 +135,8 @@ def test_each_name_means_what_it_does_in_its_library(library):
     for name in names.LIBRARIES[library]:
         function = getattr(MODULES.get(library, arb), name, None)
         for arguments in ([0.625], [1.625], [2, 0.625], [2, 3, 0.625], [0.375, 2, 3, 0.625]):
+            if name in ("root", "nthroot", "ldexp"):  # Their second argument is whole.
+                arguments = arguments[::-1]
             given = list(map(arb, arguments)) if library == "method" else arguments
             forms = names.applied(library, name, [parse(str(x), ()) for x in arguments])
             try:
@@ -177,7 +185,8 @@ def test_stating_numbers_turns_it_off():
 
 
 def test_a_function_whose_formula_is_refused_is_called_instead():
-    result = hpinv.invert(lambda s: mp.exp(-mp.lambertw(s)), 1, digits=8)
+    assert hpinv.invert(lambda s: mp.exp(-mp.lambertw(s)), 1).parameters["method"] == "contour"
+    result = hpinv.invert(lambda s: mp.exp(-mp.lambertw(s)), 1, digits=8, method="real-axis")
     assert result.status == "estimated" and "its formula was refused" in result.notes[0]
     assert result[0].overlaps(hpinv.invert("exp(-LambertW(s))", 1, method="estimate")[0])
     with pytest.raises(hpinv.ProofError, match="endless train"):
@@ -194,3 +203,74 @@ def test_a_checkpoint_of_a_functions_own_values_resumes(tmp_path):
 
 def test_a_zero_weight_leaves_no_term():
     assert trace(lambda s: 0 * s + s) == tree.VAR
+
+
+class Kind(enum.Enum):
+    STEP = 1
+
+
+class Point(typing.NamedTuple):
+    rate: float
+
+    def pole(self, s):
+        return 1 / (s + mp.sqrt(self.rate))
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class Empty:
+    size: int = 0
+
+    def __len__(self):
+        return self.size
+
+    def __mul__(self, s):
+        return mp.exp(-s)
+
+
+class Deeper(Model):
+    def __init__(self, depth):
+        super().__init__(mp.sqrt(depth))
+
+    @functools.cached_property
+    def twice(self):
+        return 2 * self.root
+
+    def front(self, s):
+        return super().front(s) * self.twice
+
+
+EMPTY, POINT, QUEUE = Empty(), Point(2), collections.deque()
+
+
+@pytest.mark.parametrize(
+    "holds",
+    [
+        lambda s: isinstance(EMPTY, Empty) and type(EMPTY) is Empty and Empty(0) == EMPTY,
+        lambda s: not callable(EMPTY) and not EMPTY and EMPTY in {Empty()},
+        lambda s: Kind.STEP in {Kind(1)} and {Kind.STEP: True}.get(Kind.STEP),
+        lambda s: np.isscalar(s) and not isinstance(s, np.ndarray),
+        lambda s: QUEUE.append(s) is None,
+    ],
+)
+def test_copies_behave_as_their_originals(holds):
+    assert trace(lambda s: 1 / s if holds(s) else 1 / s + 1e-30) == parse("1/s")
+    assert all(type(x) is float for x in QUEUE)
+
+
+def test_classes_are_followed():
+    assert trace(POINT.pole) == parse("1/(s + sqrt(2))") and trace(lambda s: EMPTY * s) == parse("exp(-s)")
+    assert trace(lambda s: Deeper(2)(s)) == parse("exp(-sqrt(sqrt(2))*sqrt(s))*2*sqrt(sqrt(2))/s")
+
+
+def test_a_constant_that_a_function_keeps_has_the_users_digits():
+    root = functools.cache(lambda: sqrt(2))
+    with mp.workdps(50):
+        hpinv.invertlaplace(lambda s: 1 / (s + root()), np.array(0.5))
+        assert abs(root() - sqrt(2)) < 1e-49
+
+
+def test_a_rounded_constant_that_spoils_a_removable_pole_is_pointed_out():
+    level = math.exp(-math.sqrt(2))
+    with pytest.warns(UserWarning, match="removable"):
+        hpinv.invertlaplace(lambda s: (mp.exp(-sqrt(s)) - level) / (s - 2), 30)
+    assert not hpinv.invert(lambda s: level / (s - 2), 30).notes

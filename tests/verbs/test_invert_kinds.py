@@ -179,3 +179,8 @@ def test_mpmaths_call_works_under_hpinvs_name():
 def test_the_soak_finds_no_miss():
     checked = [holds for seed in range(25) for holds, _ in trial(random.Random(seed))]
     assert len(checked) > 50 and all(checked)
+
+
+def test_a_power_that_may_be_an_impulse_is_refused():
+    with pytest.raises(hpinv.ProofError, match="whole one"):
+        hpinv.invert("s^(sin(1)^2 + cos(1)^2) + 1/s", 1)

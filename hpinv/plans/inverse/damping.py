@@ -83,7 +83,7 @@ class Sectors:
                 self._obstacles.append((edge, obstacle.centre.imag))
                 continue
             if self._thorough:
-                sector = self._narrowed(sector, group, nats, cost) or self._backed_off(sector, group)
+                sector = self._narrowed(self._backed_off(sector, group), group, nats, cost)
             growth = max((log_size((x * group.latest).exp()) for x, _ in self._obstacles if x > 0), default=0)
             return sector, growth + float(ball(sector.damping - damping) * group.latest)
         raise Unproved(
@@ -113,9 +113,9 @@ class Sectors:
                 return sector
             sector, step = farther, 2 * step
 
-    def _narrowed(self, sector: DampedSector, group: Group, nats: float, cost: Cost) -> DampedSector | None:
+    def _narrowed(self, sector: DampedSector, group: Group, nats: float, cost: Cost) -> DampedSector:
         """Behind a sharp front F is like a delay up to a large |s|, and so is vast in a wide sector."""
-        scale, best = max(self._log_value(sector.damping + fraction(1 / group.latest)), 0), None
+        scale, best = max(self._log_value(sector.damping + fraction(1 / group.latest)), 0), sector
 
         def excess(each: DampedSector) -> float:
             return max(log_size(each.sizes[0][0]) - scale, 0)
@@ -132,8 +132,8 @@ class Sectors:
                 break
             if not excess(narrower) < 0.7 * excess(sector):
                 break
-            sector, best = narrower, min(best or sector, narrower, key=work)
-        return best if best and excess(best) < 10 * nats else None
+            sector, best = narrower, min(best, narrower, key=work)
+        return best
 
     def _log_value(self, s: Fraction) -> float:
         with precision(192 + 2 * round(abs(log_size(s)))):

@@ -10,7 +10,7 @@ from flint import arb
 
 from hpinv.balls.numbers import fraction, log_size
 from hpinv.balls.precision import precision
-from hpinv.plans.fitting import signed_fits
+from hpinv.plans.fitting import scaled_columns, signed_fits
 from hpinv.plans.levels.row_source import FixedRows, RowSource
 from hpinv.plans.levels.scale import REACH, outward, power_of_two
 from hpinv.plans.terms.binning import bin_errors
@@ -92,5 +92,6 @@ def _in_floats(bins: Bins, terms: int) -> list[list[arb]]:
     def model(x: Any) -> Any:
         return -beta * np.sinh(np.clip(x, -300, 300))[:, None, None] - log_errors[:, None]
 
-    fits = signed_fits(model, values, trials, terms, bins.even)
+    stages = signed_fits(lambda x: scaled_columns(model(x))[0], values, trials, bins.even)
+    fits = next(islice(stages, terms - 1, None), [])
     return [[(arb(float(x)).sinh() / unit).mid() for x in fit] for fit in fits]

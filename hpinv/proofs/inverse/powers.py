@@ -8,7 +8,7 @@ from flint import arb, arb_series, ctx
 from hpinv.balls.numbers import ball, total
 from hpinv.balls.precision import precision
 from hpinv.formulas import tree
-from hpinv.formulas.constants import Exact, to_expr, value
+from hpinv.formulas.constants import Exact, Unproved, to_expr, value
 from hpinv.formulas.monomials import Monomial
 from hpinv.formulas.tree import VAR, Expr
 from hpinv.proofs.hypotheses import proved
@@ -25,6 +25,8 @@ def is_power(m: Monomial) -> bool:
 
 def impulse_order(m: Monomial) -> int | None:
     """n, if it is s^n, whose original is the n-th derivative of δ."""
+    if m.rates and not m.logs and total(value(rate) for _, rate in m.rates).contains_integer():
+        raise Unproved("it grows like a power of s that cannot be told from a whole one")
     return int(m.power) if m == Monomial(int(m.power)) and m.power >= 0 else None
 
 

@@ -8,6 +8,7 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, widen
 from hpinv.errors import ProofError
+from hpinv.proofs.confidence_ball import Covariance
 from hpinv.proofs.kernel import Kernel, Periodic
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.noise import gaussian_factor
@@ -30,6 +31,8 @@ class Measurements(Protocol):
     def sigmas(self) -> Sequence[arb] | None: ...
     @property
     def independent(self) -> bool: ...
+    @property
+    def covariance(self) -> Covariance | None: ...
     @property
     def confidence(self) -> Fraction: ...
     @property

@@ -46,7 +46,8 @@ _DECADES = 18
 
 REMEDY = (
     "F seems to have a delay, a fast oscillation, a singularity on the right or large rounding errors. "
-    "Give it as a formula, or give a damping to the right of its singularities"
+    "Give it as a formula, give a damping to the right of its singularities, or if it takes complex "
+    'numbers, pass method="contour"'
 )
 GUESSES = guessed(
     "the sector in which F is analytic is a guess: give F as a formula, or state sector, near_zero and "

@@ -1,6 +1,10 @@
 """From a source to the terms of its sum: choose bins, estimate the rates, and enclose them."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain
 
 from flint import arb
 
@@ -15,13 +19,21 @@ from hpinv.plans.terms.binning import USUAL_BINS, bin_cuts
 from hpinv.plans.terms.mixtures import TOLERABLE_MISFIT, terms_plans
 from hpinv.plans.terms.rates import Fit, polished
 from hpinv.plans.terms.starts import called_starts, table_starts
+from hpinv.proofs.confidence_ball import most_combinations
 from hpinv.proofs.levels.enclosed import EnclosedLevels
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.levels.witness import DESCARTES
 from hpinv.proofs.terms.bins import Bins, disjoint, table_bins
 from hpinv.proofs.terms.sums import named, prove_terms
 from hpinv.reading.samples import Samples
+from hpinv.routes.levels.noisy_terms import ball_levels
 from hpinv.routes.levels.outcome import Outcome
+from hpinv.work import allowance
+
+#: The share of the chance of failure that goes to bounds on single bins.
+_BINS_SHARE = Fraction(1, 10)
+#: The units of work that the search may take for each term.
+_SEARCH_WORK = 3.0
 
 
 def terms_work(terms: int, digits: int, rows: int) -> float:
@@ -36,8 +48,35 @@ def _bits(digits: int) -> int:
     return 3 * bits_for(digits) + 256
 
 
-def table_terms(samples: Samples, terms: int) -> Outcome:
-    """The terms of the sum behind fixed rows."""
+def table_terms(samples: Samples, terms: int, rates: Sequence[float] = ()) -> Outcome:
+    """The terms of the sum behind fixed rows. ``rates`` are those of a fit, if there is one.
+
+    With noise, the confidence ball is searched first. Bounds on single bins serve where that finds nothing,
+    and get a small share of the chance of failure.
+    """
+    failure, levels = 1 - samples.confidence, None
+    if most_combinations(samples):
+        work = min(_SEARCH_WORK * terms, allowance() / 2)
+        levels = ball_levels(samples, rates, failure * (1 - _BINS_SHARE), work) if rates else None
+        samples = replace(samples, confidence=1 - failure * _BINS_SHARE)
+    if levels and len(levels) == terms:
+        return Outcome(EnclosedLevels(levels, None, DESCARTES), _all_fixed(terms), {"samples": len(samples)})
+    try:
+        found = _from_bins(samples, terms, rates)
+    except ProofError:
+        if levels is None:
+            raise
+        found = Outcome(EnclosedLevels([], None, DESCARTES), _not_fixed(terms))
+    if found.enclosed.levels or not levels:
+        return found
+    note = (
+        f"the samples fix {len(levels)} of the {terms} terms: each interval holds a rate of every sum that "
+        "fits, and the others may lie anywhere"
+    )
+    return Outcome(EnclosedLevels(levels, None, DESCARTES), note, {"samples": len(samples)})
+
+
+def _from_bins(samples: Samples, terms: int, rates: Sequence[float]) -> Outcome:
     table, kernel = FixedRows(Rows(samples.beta, samples.enclosures())), samples.kernel
     with precision(_bits(table.digits)):
         bins = table_bins(samples, bin_cuts(sorted(map(kernel.fold, samples.beta)), terms))
@@ -45,7 +84,21 @@ def table_terms(samples: Samples, terms: int) -> Outcome:
             raise InputError(
                 f"{terms} terms need {2 * terms} samples at distinct beta, but there are {len(bins.bins)}"
             )
-        return _first_proved(((bins, start) for start in table_starts(table, bins, terms)), terms)
+        fitted = [list(map(arb, rates))] if rates and all(map(math.isfinite, rates)) else []
+        return _first_proved(
+            ((bins, start) for start in chain(table_starts(table, bins, terms), fitted)), terms
+        )
+
+
+def _all_fixed(terms: int) -> str:
+    return f"every sum of {named(terms)} that fits lies in these bounds"
+
+
+def _not_fixed(terms: int) -> str:
+    return (
+        f"the samples do not fix {named(terms)}: the sum has fewer, or is not one of real exponentials, "
+        "or resolving it takes more accurate samples"
+    )
 
 
 def called_terms(source: RowSource, terms: int) -> Outcome:
@@ -67,8 +120,7 @@ def _first_proved(trials: Iterable[tuple[Bins, list[arb]]], terms: int) -> Outco
         proofs = (prove_terms(bins, plan) for plan in (terms_plans(bins, fit) if fit else ()))
         if enclosed := next((found for found in proofs if found.levels), None):
             used = {"samples": sum(each.rows for each in bins.bins)}
-            note = f"every sum of {named(terms)} that fits lies in these bounds"
-            return Outcome(enclosed, note, used)
+            return Outcome(enclosed, _all_fixed(terms), used)
         fits += [fit] if fit else []
     best = min(fits, key=lambda fit: fit.misfit, default=None)
     if best is not None and best.misfit > TOLERABLE_MISFIT:
@@ -77,10 +129,6 @@ def _first_proved(trials: Iterable[tuple[Bins, list[arb]]], terms: int) -> Outco
             "times its error. The search can miss one, but more often the sum has more terms (--terms), "
             "or the errors are larger than stated"
         )
-    note = (
-        f"the samples do not fix {named(terms)}: the sum has fewer, or is not one of real exponentials, "
-        "or resolving it takes more accurate samples"
-    )
     rates = ", ".join(rough_text(fraction(energy), 4) for energy in best.energies) if best else ""
     estimates = (f"least squares estimates the rates as {rates}",) * bool(rates)
-    return Outcome(EnclosedLevels([], None, DESCARTES), note, notes=estimates)
+    return Outcome(EnclosedLevels([], None, DESCARTES), _not_fixed(terms), notes=estimates)

@@ -50,6 +50,8 @@ class LevelProblem:
     terms: int | None
     goal: Goal
     logarithmic: bool
+    #: The rates of a least-squares fit, if there is one.
+    rates: tuple[float, ...] = ()
 
     def solve(self) -> tuple[Outcome, str]:
         """The best outcome, and what stands in the way if it misses the goal."""
@@ -128,7 +130,7 @@ class LevelProblem:
         remedy = "state fewer sample_digits (--sample-digits)"
         if self.terms is not None:
             spend(terms_work(self.terms, table.digits, count if samples.sigmas else 0), remedy)
-            return [table_terms(samples, self.terms)]
+            return [table_terms(samples, self.terms, self.rates)]
         work = partial(levels_work, uniform=table.uniform, rows=count)
         if not self._has_determinant or count < 3:
             spend(work(table.digits), remedy)

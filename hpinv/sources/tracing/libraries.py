@@ -1,6 +1,7 @@
 """Stand-ins for the functions of installed libraries."""
 
 import functools
+import operator
 import sys
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -61,6 +62,7 @@ _MPMATH: dict[str, Callable[..., Any]] = {
     "fsum": _total,
     "fprod": lambda tape, factors: tape.symbol(tree.mul(*map(tape.formula, factors))),
     "fdot": lambda tape, a, b: _total(tape, (_number(tape, x) * y for x, y in zip(a, b))),
+    "arange": lambda tape, *ends: [_number(tape, k) for k in range(*map(operator.index, ends))],
     "polyval": _polynomial,
     "gammainc": _incomplete_gamma,
     "hyper": _hypergeometric,
@@ -134,10 +136,19 @@ class _Named:
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         try:
-            return self._function(*arguments, **keywords)
+            result = self._function(*arguments, **keywords)
         except (Exception, Untraceable):
             self._tape.obstacle = f"its call of {self._name}"
             raise
+        if type(result).__name__ in ("bool", "bool_") and holds_symbol(arguments):
+            if self._name != "isscalar":
+                self._tape.stop(f"its call of {self._name}")
+            return isinstance(arguments[0], Symbol)
+        return result
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        """In a class, it binds as the function would."""
+        return self._function.__get__(instance, owner) if hasattr(self._function, "__get__") else self
 
 
 class _Arrays:

@@ -33,7 +33,7 @@ class Tape:
     """One attempt to record a function."""
 
     def __init__(self) -> None:
-        self.operations = 0
+        self.operations, self.took_real_part = 0, False
         #: The first operation that stopped it, which counts even if the function went on.
         self.obstacle: str | None = None
 
@@ -73,6 +73,7 @@ class Tape:
 
             each = numpy.frompyfunc(functools.partial(self.call, library, name), len(arguments), 1)
             return each(*(numpy.array(x, dtype=object) for x in arguments))
+        self.took_real_part |= name in ("re", "real")
         found = None if keywords else names.applied(library, name, list(map(self.formula, arguments)))
         if found is None:
             self.stop(f"the method {name}" if library == "method" else f"{library}'s {name}")
@@ -146,12 +147,15 @@ class Symbol:
 
     @property
     def real(self) -> "Symbol":
-        """A formula only has a value where each of its parts is real."""
+        """A formula only has a value where each of its parts is real, unless ``real_form`` rewrites it."""
+        self.tape.took_real_part = True
         return self
 
     def __getattr__(self, name: str) -> Any:
-        if name not in names.LIBRARIES["method"]:
+        if name.startswith("_") or name in ("ndim", "shape", "dtype", "mask"):  # Libraries probe for these.
             raise AttributeError(f"the attribute {name}")
+        if name not in names.LIBRARIES["method"]:
+            self.tape.stop(f"the attribute {name}")
         return functools.partial(self.tape.call, "method", name, self)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *arguments: Any, **keywords: Any) -> Any:

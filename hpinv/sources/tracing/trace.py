@@ -19,9 +19,9 @@ from hpinv.sources.function import scalar
 from hpinv.sources.tracing.copies import Copier
 from hpinv.sources.tracing.symbols import Tape, Untraceable
 
-_POINTS = (0.8125, 11.75, 0.046875, 173.0, 3.3125, 0.00146484375, 5000.5, 2.0**-20 * 1.3125, 2.0**24 * 1.3125)
-#: So many of the points must show that the formula and the function agree, and none that they do not.
-_AGREEMENTS = 3
+_POINTS = (0.8125, 11.75, 0.046875, 0.00146484375, 2.0**-20 * 1.3125, 173.0, 5000.5, 2.0**24 * 1.3125)
+#: The first so many points are always tried, and the others until one shows an agreement.
+_ALWAYS = 5
 
 
 def traced_formula(function: Callable[..., Any], count: int = 1) -> Expr:
@@ -53,13 +53,17 @@ def _recorded(function: Callable[..., Any], count: int, bits: int) -> Expr:
         tape.stop(f"an operation that raised {type(error).__name__}: {brief(str(error), 80)}")
     if tape.obstacle or not expr.varies:
         tape.stop("a value that does not depend on its argument")
+    if tape.took_real_part and real_form(expr) != expr:
+        tape.stop("the real part of a complex number")
     return expr
 
 
 def _check(function: Callable[..., Any], expr: Expr, count: int) -> None:
     """A function may treat a symbol otherwise than a number. The formula's balls show how floats may err."""
     agreements = 0
-    for point in _POINTS:
+    for place, point in enumerate(_POINTS):
+        if place >= _ALWAYS and agreements:
+            return
         arguments = [point * (1 + k / 8) for k in range(count)]
         with precision(40):
             given = {tree.variable(k): [arb(x, x / 2**36)] for k, x in enumerate(arguments)}
@@ -70,8 +74,6 @@ def _check(function: Callable[..., Any], expr: Expr, count: int) -> None:
         if abs(value - expected) > abs(expected) / 2**30 + 1e-290:
             raise Untraceable(f"a value at {point:g} that differs from that of the recorded formula")
         agreements += expected.rel_accuracy_bits() > 16 and abs(expected) > 1e-280
-        if agreements == _AGREEMENTS:
-            return
     if not agreements:
         raise Untraceable("its values, which could not be compared with those of the recorded formula")
 
@@ -80,9 +82,10 @@ def _value(function: Callable[..., Any], arguments: Sequence[float]) -> acb | No
     """The function's value on the first kind of number that it takes, unless it over- or underflows."""
     import mpmath
 
+    bits = mpmath.mp.prec + 200  # The function may keep a constant that it computes now.
     for kind in (float, mpmath.mpf, arb):
         try:
-            with mpmath.workprec(64), precision(64), warnings.catch_warnings(action="ignore"):
+            with mpmath.workprec(bits), precision(bits), warnings.catch_warnings(action="ignore"):
                 value = scalar(function(*map(kind, arguments)))
                 if not isinstance(value, arb | acb):
                     value = acb(*(floats.from_binary(mpmath.mpf(x)) for x in (value.real, value.imag)))

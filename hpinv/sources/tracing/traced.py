@@ -1,8 +1,11 @@
 """A function as the formula that it computes, and the way back to its own values if that is refused."""
 
+import functools
+import itertools
 from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -56,6 +59,20 @@ def trace(function: Callable[..., Any], count: int = 1) -> Expr | str:
         return traced_formula(function, count)
     except Untraceable as obstacle:
         return f"{label_of(function)} is not traced to a formula: tracing stopped at {obstacle}"
+
+
+def nudged(expr: Expr) -> Expr:
+    """The formula with each constant that seems rounded moved by a few units in a double's last place."""
+    steps = itertools.count(1)
+
+    @functools.cache
+    def visit(node: Expr) -> Expr:
+        bottom = node.value.denominator
+        if node.op == "num" and bottom.bit_count() == 1 and abs(node.value.numerator) > 2**45 and bottom > 1:
+            return replace(node, value=node.value * (1 + Fraction(next(steps) % 7 + 1, 2**52)))
+        return replace(node, args=tuple(map(visit, node.args)))
+
+    return visit(expr)
 
 
 def traced_or_called(function: Callable[[Any], Any]) -> Evaluator:

@@ -1,0 +1,102 @@
+"""Maximise a linear cost over non-negative masses whose image lies in a ball, in floats. It proves nothing.
+
+SciPy has no solver for a second-order cone. This active-set method starts each problem from the last answer.
+"""
+
+import math
+from typing import Any
+
+_STEPS_A_ROW = 40
+#: Keeps a set of dependent columns solvable: a step along their null vector then ends at a mass of zero.
+_RIDGE = 1e-15
+
+
+class BallProgram:
+    """Maximises cost · x over x ≥ 0 with ‖columns · x - centre‖₂ ≤ 1."""
+
+    def __init__(self, columns: Any, centre: Any, tolerance: float = 1e-6) -> None:
+        import numpy as np
+
+        self.centre = centre
+        #: Stop when no column gains more than this fraction of the dual's norm.
+        self.tolerance = tolerance
+        self.dual, self.distance = np.zeros(len(centre)), math.inf
+        self._used, self._levels = np.zeros(0, dtype=int), np.zeros(0)
+        self.replace_columns(columns, None)
+
+    def replace_columns(self, columns: Any, new_index: Any) -> None:
+        """Go on with other columns. ``new_index`` says where each old one went, or is negative."""
+        import numpy as np
+
+        self._norms = np.sqrt(np.einsum("ij,ij->j", columns, columns)).clip(1e-150)
+        self._columns = columns / self._norms
+        if new_index is not None:
+            self._used = new_index[self._used]
+        if new_index is None or (self._used < 0).any():
+            self.distance = math.inf
+
+    def masses(self) -> tuple[Any, Any]:
+        """The columns in use, and their values of x."""
+        return self._used, self._levels / self._norms[self._used]
+
+    def make_feasible(self) -> bool:
+        """Find the nearest point. If it is outside the ball, ``dual`` shows that all are."""
+        import numpy as np
+        from scipy.optimize import nnls
+
+        if not self.distance < 1:
+            try:
+                levels = nnls(self._columns, self.centre, maxiter=_STEPS_A_ROW * self._columns.shape[1])[0]
+            except (RuntimeError, ValueError):
+                levels = np.zeros(len(self._norms))
+            self._used = np.flatnonzero(levels > 0)
+            self._levels = levels[self._used]
+            used = self._columns[:, self._used]
+            self.dual = used @ self._levels - self.centre
+            self.distance = math.sqrt(self.dual @ self.dual)
+            if self.distance >= 1 and len(self._used):
+                span = np.linalg.qr(used)[0]
+                self.dual -= span @ (self.dual @ span)
+        return self.distance < 1
+
+    def maximise(self, cost: Any, floor: float) -> None:
+        """Leave in ``dual`` a combination of rows that is about at least ``cost - floor`` on every column."""
+        import numpy as np
+
+        unit_cost, barred = cost / self._norms, []
+        for _ in range(_STEPS_A_ROW * len(self.centre)):
+            self._settle(unit_cost)
+            gain = (unit_cost - self.dual @ self._columns) * self._norms
+            gain[self._used] = gain[barred] = 0
+            entering = int(gain.argmax())
+            if not gain[entering] > max(floor, self.tolerance * math.sqrt(self.dual @ self.dual)):
+                return
+            barred = [*barred[-2:], entering]  # Rounding may drop a column as soon as it enters.
+            self._used, self._levels = np.append(self._used, entering), np.append(self._levels, 0.0)
+
+    def _settle(self, cost: Any) -> None:
+        """Move to the best point on the columns in use, and drop those whose mass reaches zero."""
+        import numpy as np
+        from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtrs
+
+        size = len(self.centre)
+        while (count := len(self._used)) and cost[self._used].any():
+            packed, tau, _, _ = dgeqrf(np.vstack([self._columns[:, self._used], _RIDGE * np.eye(count)]))
+            triangle, span = packed[:count], dorgqr(packed, tau)[0][:size]
+            inside = self.centre @ span
+            residual = self.centre - span @ inside
+            residual -= span @ (residual @ span)
+            slope = dtrtrs(triangle, cost[self._used], trans=1)[0]
+            length = math.hypot(*slope)
+            if not 0 < length < 1e300:
+                return
+            reach = math.sqrt(max(1 - residual @ residual, 1e-12)) / length
+            best = dtrtrs(triangle, inside + reach * slope)[0]
+            if (best >= 0).all():
+                self._levels, self.dual = best, span @ slope - residual / reach
+                return
+            shares = np.where(best < 0, self._levels / np.maximum(self._levels - best, 1e-300), np.inf)
+            kept = np.arange(count) != shares.argmin()
+            self._levels = np.maximum(self._levels + shares.min() * (best - self._levels), 0)[kept]
+            self._used = self._used[kept]
+        self.dual = np.zeros(size)

@@ -1,0 +1,113 @@
+"""From noisy samples to the terms of every sum within their confidence ball."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from flint import arb, arb_mat
+
+from hpinv.balls.numbers import ball, log_size
+from hpinv.balls.precision import precision
+from hpinv.errors import ContradictionError
+from hpinv.plans.directions import directions, mixing_for, signal_decades
+from hpinv.plans.terms.binning import noisy_runs
+from hpinv.plans.terms.search import Search, edges_for, nearest, run_rule
+from hpinv.proofs.confidence_ball import Sphere, confidence_ball, most_combinations, sphere, without_constant
+from hpinv.proofs.levels.enclosed import Level
+from hpinv.proofs.terms.cones import Cones, Group, Means, binned
+from hpinv.proofs.terms.regions import Regions
+from hpinv.proofs.terms.sums import named
+from hpinv.reading.samples import Samples
+
+#: The search is made for so many terms at most, and up to so many decades of signal over noise.
+MOST_TERMS, _MOST_DECADES = 5, 9
+_BITS = 192
+#: The solves of a small program in one unit of work.
+SOLVES_A_UNIT = 2500
+
+
+def ball_levels(
+    samples: Samples, rates: Sequence[float], failure: Fraction, work: float
+) -> list[Level] | None:
+    """An interval around each fitted rate that is proved to hold a term, but for the chance ``failure``.
+
+    It is None if the samples have no confidence ball that a search in floats can use.
+
+    Raises:
+        ContradictionError: No sum of so many terms fits.
+    """
+    terms, kernel = len(rates), samples.kernel
+    if not most_combinations(samples) > 2 * terms or terms > MOST_TERMS or not all(map(math.isfinite, rates)):
+        return None
+    with precision(_BITS):
+        means, groups = binned(samples, noisy_runs(samples, terms))
+        if len(means.values) < 2 * terms + kernel.free_baseline or not all(s > 0 for s in means.sigmas):
+            return None
+        edges = edges_for(groups, kernel.even)
+        if (found := _sphere(means, groups, edges, kernel.free_baseline, terms, failure)) is None:
+            return None
+        cones = Cones(groups, found.weights, edges, sum(kernel.exponents(arb(0))) / arb(2))
+        regions = Regions(cones, found, kernel, terms, run_rule(cones, kernel))
+        places = [_place(edges, Fraction(rate)) for rate in rates]
+        _search(Search(regions, round(work * SOLVES_A_UNIT)), places)
+        if not regions.open:
+            raise ContradictionError(
+                f"no sum of {named(terms)} fits the samples within their errors: give more terms (--terms), "
+                "or state larger errors"
+            )
+        return _disjoint(
+            [level for place in places if (level := regions.level(partial(nearest, place=place)))], terms
+        )
+
+
+def _sphere(
+    means: Means, groups: list[Group], edges: list[Fraction], free: bool, terms: int, failure: Fraction
+) -> Sphere | None:
+    import numpy as np
+
+    decades = signal_decades(means.values, means.sigmas, free)
+    if decades > _MOST_DECADES:
+        return None
+    span = groups[-1].hull.mid() - groups[0].hull.mid()
+    rates = np.array([float(ball(edge) * span) for edge in edges if edge >= 0])
+    logs = np.full((len(means.values), len(rates)), -np.inf)
+    for group in groups:
+        offset = float((group.hull.mid() - groups[0].hull.mid()) / span)
+        logs[group.mean] = np.logaddexp(logs[group.mean], -offset * rates)
+    # A sum of few terms needs few directions, however strong it is.
+    weights = arb_mat(directions(logs, means.sigmas, means.covariance, free, 12, 2 * terms + 8))
+    found = confidence_ball(means, without_constant(weights) if free else weights, failure)
+    return sphere(found, mixing_for(found))
+
+
+def _place(edges: list[Fraction], rate: Fraction) -> float:
+    k = min(max(bisect.bisect(edges, rate), 1), len(edges) - 1)
+    return k + min(max(float((rate - edges[k - 1]) / (edges[k] - edges[k - 1])), 0), 1)
+
+
+def _search(search: Search, places: list[float]) -> None:
+    """The slowest term comes first, as it is the most often pinned. No term takes all the work that is left."""
+    for done, place in enumerate(places):
+        held = search.left * (len(places) - done - 1) // (4 * len(places))
+        search.left -= held
+        for side in (-1, 1):
+            search.narrow_rate(place, side)
+        search.left += held
+    search.left = max(search.left, 0) + SOLVES_A_UNIT // 2 * len(places)
+    for place in places:
+        if search.is_apart(place):
+            for side in (-1, 1):
+                search.narrow_amplitude(place, side)
+
+
+def _disjoint(levels: list[Level], terms: int) -> list[Level]:
+    """The narrowest of those that overlap is kept. If all terms are there, no weight lies between them."""
+    kept: list[Level] = []
+    for level in sorted(levels, key=lambda each: log_size(each.upper - each.lower)):
+        if all(level.upper < other.lower or other.upper < level.lower for other in kept):
+            kept.append(level)
+    kept.sort(key=lambda each: each.lower)
+    return [replace(level, weight_below=arb(0)) for level in kept] if len(kept) == terms else kept

@@ -42,7 +42,12 @@ def _eigenvalues(parser: argparse.ArgumentParser) -> None:
         help="positive (the default), or integer, as for a partition function",
     )
     add("--min-weight", metavar="W", help="the measure consists of levels of weight W or more")
-    add("--terms", metavar="N", type=int, help="F is a sum of exactly N exponentials, of any signs")
+    add(
+        "--terms",
+        metavar="N",
+        type=_terms,
+        help="F is a sum of exactly N exponentials, of any signs; or auto",
+    )
     add = parser.add_argument_group("goal").add_argument
     add("--count", metavar="K", type=int, help="find the lowest K levels")
     add("--digits", metavar="D", type=int, help="find them to D digits")
@@ -126,3 +131,10 @@ COMMANDS = {
         _sweep,
     ),
 }
+
+
+def _terms(text: str) -> int | str:
+    return text if text == "auto" else int(text)
+
+
+_terms.__name__ = "whole number or auto"

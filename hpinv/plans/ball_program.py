@@ -54,7 +54,7 @@ class BallProgram:
             used = self._columns[:, self._used]
             self.dual = used @ self._levels - self.centre
             self.distance = math.sqrt(self.dual @ self.dual)
-            if self.distance >= 1 and len(self._used):
+            if 0 < len(self._used) < len(self.centre):
                 span = np.linalg.qr(used)[0]
                 self.dual -= span @ (self.dual @ span)
         return self.distance < 1
@@ -63,7 +63,7 @@ class BallProgram:
         """Leave in ``dual`` a combination of rows that is about at least ``cost - floor`` on every column."""
         import numpy as np
 
-        unit_cost, barred = cost / self._norms, []
+        unit_cost, barred = cost / self._norms, list[int]()
         for _ in range(_STEPS_A_ROW * len(self.centre)):
             self._settle(unit_cost)
             gain = (unit_cost - self.dual @ self._columns) * self._norms

@@ -16,6 +16,8 @@ from hpinv.proofs.confidence_ball import ConfidenceBall, Covariance
 _MOST_DIRECTIONS = 40
 #: A direction is left out if the strongest signal that is expected would show by fewer deviations in it.
 _LEAST_SIGNAL = 1.0
+#: Hard errors add up in about so many rows of a combination.
+_HARD_ROWS = 8
 
 
 def signal_decades(values: Sequence[arb], sigmas: Sequence[arb], free_baseline: bool) -> int:
@@ -97,10 +99,11 @@ def inverse_root(matrix: Any) -> Any:
 
 
 def mixing_for(ball: ConfidenceBall) -> arb_mat:
-    """The further combinations in which the ball is round."""
-    sigmas = [
-        ball.covariance[i, i].abs_upper().sqrt().max(arb((1, -(2**30))))
-        for i in range(ball.covariance.nrows())
-    ]
-    root = inverse_root(correlations(ball.covariance, sigmas))
+    """The further combinations in which the ball, with the hard errors, is about the unit ball."""
+    hard = arb_mat(
+        [[w * x.rad() for w, x in zip(row, ball.rows.entries())] for row in ball.combinations.tolist()]
+    )
+    whole = ball.covariance * ball.radius**2 + hard * hard.transpose() * _HARD_ROWS
+    sigmas = [whole[i, i].abs_upper().sqrt().max(arb((1, -(2**30)))) for i in range(whole.nrows())]
+    root = inverse_root(correlations(whole, sigmas))
     return arb_mat([[(arb(x) / sigma).mid() for x, sigma in zip(row, sigmas)] for row in root.tolist()])

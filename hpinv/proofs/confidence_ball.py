@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from flint import arb, arb_mat
 
@@ -119,39 +119,18 @@ def with_rounded_draws(rows: list[arb], rounding: Sequence[arb], radius: arb) ->
     return [widen(row, radius * unit) for row, unit in zip(rows, rounding)] if rounding else rows
 
 
-class Sphere(NamedTuple):
-    """‖weights · F - centre‖₂ ≤ 1, where F is the column of the rows' true values. ``centre`` is exact."""
+class Sphere:
+    """A ball in the coordinates A·W. Any A serves; a plan chooses one in which it is about the unit ball."""
 
-    weights: arb_mat
-    centre: list[arb]
+    def __init__(self, ball: ConfidenceBall, mixing: arb_mat) -> None:
+        self._ball, self._mixing = ball, mixing
+        #: The coordinates, as weights on the rows, and their measured values.
+        self.weights = mixing * ball.combinations
+        self.centre: list[arb] = (self.weights * ball.rows).entries()
 
-    def most(self, combination: Sequence[arb]) -> arb:
-        """An upper bound on combination · weights · F."""
-        return (total(map(mul, combination, self.centre)) + norm(combination)).upper()
-
-
-def norm(vector: Sequence[arb]) -> arb:
-    """An exact upper bound on ‖vector‖₂."""
-    return total(x * x for x in map(arb.abs_upper, vector)).sqrt().upper()
-
-
-def sphere(ball: ConfidenceBall, mixing: arb_mat) -> Sphere:
-    """The ball in the coordinates A·W, for any A. It loses nothing if A S Aᵀ is a multiple of the identity.
-
-    The noise there has a norm of at most r √λ, where Gershgorin's discs bound λ, the largest eigenvalue of
-    A S Aᵀ. The norm of the hard errors comes on top.
-    """
-    largest = max(
-        total(map(abs, row)).upper() for row in (mixing * ball.covariance * mixing.transpose()).tolist()
-    )
-    weights = mixing * ball.combinations
-    centre = (weights * ball.rows).entries()
-    radius = ball.radius * largest.sqrt() + norm([x.rad() for x in centre])
-    scale = (1 / (radius * (1 + 2.0**-30))).lower()
-    scaled = [x.mid() * scale for x in centre]
-    if not radius * scale + norm([x.rad() for x in scaled]) <= 1:
-        raise ProofError("these samples have no finite confidence ball: state their errors")
-    return Sphere(weights * scale, [x.mid() for x in scaled])
+    def integrals(self, further: arb_mat) -> list[arb]:
+        """For each row c, a ball that holds c · weights · F."""
+        return self._ball.integrals(further * self._mixing)
 
 
 def without_constant(combinations: arb_mat) -> arb_mat:

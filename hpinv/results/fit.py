@@ -98,7 +98,8 @@ class Fit(Mapping[str, Any]):
     def lines(self) -> list[str]:
         terms = zip(self.rates, self.rate_errors, self.amplitudes, self.amplitude_errors)
         lines = [
-            f"best fit, an estimate (± one deviation): chi2 = {self.chi2:.5g}, dof = {self.dof}, p = {self.p:.2g}",
+            "best fit, an estimate with errors of one deviation: "
+            f"chi2 = {self.chi2:.5g}, dof = {self.dof}, p = {self.p:.2g}",
             *(f"  rate {_text(e, de)}, amplitude {_text(a, da)}" for e, de, a, da in terms),
         ]
         if self.baseline is not None and self.baseline_error is not None:

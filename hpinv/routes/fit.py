@@ -42,7 +42,7 @@ def fit_of(
 
 
 def _deviations(samples: Samples) -> tuple[Sequence[arb], bool]:
-    """Each row's deviation, without the margin that a proof gives it, and whether to weigh the rows by them."""
+    """Each row's deviation, without the margin of a proof, and whether to weigh the rows by them."""
     if samples.sigmas is None:
         return [value.rad() / math.sqrt(3) for value in samples.bounded()], False
     least = min((s for s in samples.sigmas if s > 0), default=arb(1)) / 1024
@@ -81,7 +81,6 @@ def _result(samples: Samples, found: Solution) -> Fit:
     known = float(ball(samples.baseline)) if isinstance(samples.baseline, Fraction) else None
     is_known = found.dof > 0 and math.isfinite(found.chi2)
     p = float((arb(found.chi2) / 2).gamma_upper(arb(found.dof) / 2, regularized=1)) if is_known else math.nan
-    terms = map(tuple, found[:4])
-    return Fit(
-        *terms, known if level is None else samples.sign * level, error, found.chi2, found.dof, p, view
-    )  # type: ignore[call-arg, arg-type]
+    rates, rate_errors, amplitudes, errors = (tuple(column) for column in found[:4])
+    level = known if level is None else samples.sign * level
+    return Fit(rates, rate_errors, amplitudes, errors, level, error, found.chi2, found.dof, p, view)

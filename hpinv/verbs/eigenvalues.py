@@ -120,7 +120,7 @@ def eigenvalues(
     known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=whole)
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
     fit = fit or fit_of(given, terms, always=terms is not None)
-    problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic", fit.rates if fit else ())
+    problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic", fit)
     found, obstacle = direct_levels(matrix, goal, given.execution) if matrix else problem.solve()
     if goal.unmet(found.enclosed):
         message = f"asked for {goal}, but only {goal.reached(found.enclosed)} could be proved: {obstacle}"

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from flint import arb
+from flint import arb, arb_mat
 
 from hpinv.balls.numbers import log_size
 from hpinv.plans.ball_program import BallProgram
@@ -18,7 +18,7 @@ from hpinv.proofs.terms.cones import Cones, Factor, Group, Span, pieces
 from hpinv.proofs.terms.regions import Region, Regions, Run, Signs, is_alone
 
 #: ln of the ratio of a cell's ends, and the rate times a step of β from which the next row sees nothing.
-_CELL, _BLIND = 0.3, 40
+_CELL, _BLIND = 0.42, 40
 #: From this rate times a step of β on, exponentials are too alike to be taken one by one.
 _ALIKE = 3
 #: A region is fine if its cones add at most about this share of the ball's radius.
@@ -27,14 +27,15 @@ _FINE = 0.01
 _SHARE = 0.03
 
 
-def edges_for(groups: list[Group], even: bool) -> list[Fraction]:
-    """From 0 outward, until only one row is left."""
+def edges_for(groups: list[Group], even: bool, decades: int) -> list[Fraction]:
+    """From 0 outward, until only one row is left. A stronger signal needs narrower cells."""
+    cell = _CELL if decades < 5 else 0.7 * _CELL if decades < 8 else 0.5 * _CELL
     first = math.log(0.5) - log_size(groups[-1].hull - groups[0].hull)
 
     def outward(ordered: list[Group]) -> list[Fraction]:
         last = math.log(_BLIND) - _log_step(ordered)
-        count = min(math.ceil((last - first - 1) / _CELL), 200)
-        logs = [first + math.log(k) for k in (1, 2)] + [first + 1 + k * _CELL for k in range(count + 1)]
+        count = min(math.ceil((last - first - 1) / cell), 200)
+        logs = [first + math.log(k) for k in (1, 2)] + [first + 1 + k * cell for k in range(count + 1)]
         return [decimal_at(log, 3) for log in logs]
 
     below = [] if even else [-x for x in reversed(outward(groups[::-1]))]
@@ -124,6 +125,10 @@ class Search:
         short = floors - dual @ columns + (1.1 * error + 1e-14) * abs(dual).sum()
         return dual + lift * max((short / heights).max(), 0)
 
+    def _may_exclude(self, dual: Any) -> bool:
+        """The unit ball is only about the true one."""
+        return bool(self.regions.sphere.integrals(arb_mat([dual.tolist()]))[0] < 0)
+
     def _test(self, region: Region) -> None:
         """Rule out what signs can be, and see which spans keep the others in."""
         import numpy as np
@@ -134,7 +139,7 @@ class Search:
             self.left -= 1
             signed = columns * np.array(signs)[owners]
             program = BallProgram(signed, self._centre)
-            if not program.make_feasible():
+            if not program.make_feasible() or (program.distance > 0.7 and self._may_exclude(program.dual)):
                 dual = self._with_margin(program.dual, signed, np.zeros(len(owners)), error)
                 self.regions.exclude(region, signs, dual.tolist())
             if signs in region.signs:

@@ -52,7 +52,7 @@ class Group(NamedTuple):
 
 
 def binned(samples: Measurements, runs: Sequence[Sequence[int]]) -> tuple[Means, list[Group]]:
-    """The means of the runs, and the groups of their kernels by rising β. Runs must not depend on the values."""
+    """The means of runs that do not depend on the values, and the groups of their kernels by rising β."""
     taken = [j for run in runs for j in run]
     single = len(taken) == len(runs)
     require(all(runs) and len(set(taken)) == len(taken), "no two runs share a row")
@@ -86,7 +86,7 @@ class Factor(NamedTuple):
 
 
 class Cones:
-    """Generators for any span of an axis. Its ``edges`` rise, hold 0, and leave an infinite cell at each end."""
+    """Generators for any span of an axis, whose ``edges`` hold 0 and leave an infinite cell at each end."""
 
     def __init__(self, groups: list[Group], weights: arb_mat, edges: Sequence[Fraction], middle: arb) -> None:
         require(
@@ -124,7 +124,7 @@ class Cones:
         return [self.groups[g].beta[0] for g in chosen], kept
 
     def _generators(self, span: Span, factor: Factor) -> arb_mat:
-        """Columns of balls. For each rate of a span within one cell, the image is a mean of points in them."""
+        """Columns of balls. On a span within one cell, each image is a mean of points in them."""
         cell = math.floor(span[0])
         series, remainder = self._root(cell, factor)
         if series.ncols() > 1:
@@ -135,34 +135,47 @@ class Cones:
         )
 
     def _on_a_cell(self, cell: int, factor: Factor) -> tuple[arb_mat, arb]:
-        """Taylor's series in t from -1 to 1, and Lagrange's remainder. At infinity only a constant is left."""
+        """Taylor's series in t from -1 to 1, and Lagrange's remainder."""
         (roots, kept), tau = self._without_roots(factor), self.reference(cell, factor)
         left, right = self.rate(cell), self.rate(cell + 1)
-        finite, near = left.is_finite() and right.is_finite(), left if left >= 0 else right
-        half, remainder, used = (right - left) / 2 if finite else arb(0), arb(0), []
+        sizes = {
+            g: self._sizes[g]
+            * len(self.groups[g].beta)
+            * math.prod(abs(self.groups[g].hull - x) for x in roots)
+            for g in kept
+        }
+        if not (left.is_finite() and right.is_finite()):
+            return self._at_infinity(
+                kept if left >= 0 else kept[::-1], sizes, roots, left if left >= 0 else right
+            )
+        half, remainder, used, count = (right - left) / 2, arb(0), [], _DEGREE + 1
         for g in kept:
-            group, offset = self.groups[g], self.groups[g].hull - tau
-            size = self._sizes[g] * len(group.beta) * math.prod(abs(group.hull - root) for root in roots)
-            if not finite:
-                if g == kept[0 if left >= 0 else -1] and len(group.beta) == 1:
-                    lead = math.prod(group.beta[0] - root for root in roots)
-                    tau, used = (
-                        group.beta[0],
-                        [self._weights[i, g] * lead for i in range(self._weights.nrows())],
-                    )
-                    continue
-                offset = group.hull - self.groups[kept[0 if left >= 0 else -1]].hull
-                remainder += size * (-offset * near).exp() if offset * near > 0 else arb.pos_inf()
-                continue
-            size *= (-offset * left).upper().max((-offset * right).upper()).exp()
-            if offset * near > _NEGLIGIBLE:
-                remainder += size
+            offset = self.groups[g].hull - tau
+            largest = (-offset * left).upper().max((-offset * right).upper())
+            if largest < -_NEGLIGIBLE:
+                remainder += sizes[g] * largest.exp()
             else:
-                remainder += size * (offset * half).abs_upper() ** (_DEGREE + 1) / math.factorial(_DEGREE + 1)
+                most = ((offset * half).abs_upper() ** count * largest.exp()).upper()
+                if largest <= 0 and left * right > 0:  # x^n e^(-xE) ≤ (n/eE)^n
+                    most = min(most, ((half * count / (arb.const_e() * abs(left).min(abs(right)))) ** count).upper())
+                remainder += sizes[g] * most / math.factorial(count)
                 used.append(g)
-        if not finite:
-            return arb_mat(self._weights.nrows(), 1, used or [0] * self._weights.nrows()), remainder.upper()
         return self._series(cell, factor, used, tau, half), remainder.upper()
+
+    def _at_infinity(
+        self, kept: list[int], sizes: dict[int, arb], roots: list[arb], edge: arb
+    ) -> tuple[arb_mat, arb]:
+        """Over the exponential of the leading row, all other rows fall from the edge on."""
+        rows = range(self._weights.nrows())
+        if not kept or len(self.groups[kept[0]].beta) > 1:
+            return arb_mat(len(rows), 1), arb.pos_inf()
+        (lead,) = self.groups[kept[0]].beta
+        falls = {g: (self.groups[g].hull - lead) * edge for g in kept[1:]}
+        remainder = total(
+            sizes[g] * (-fall).exp() if fall > 0 else arb.pos_inf() for g, fall in falls.items()
+        )
+        factor = math.prod(lead - root for root in roots)
+        return arb_mat([[self._weights[i, kept[0]] * factor] for i in rows]), remainder.upper()
 
     def _series(self, cell: int, factor: Factor, used: list[int], tau: arb, half: arb) -> arb_mat:
         """Each coefficient is a sum of p(β) (-(β - τ)h)^q/q! e^(-(β - τ)E), and so one of moments of β."""

@@ -1,9 +1,9 @@
 """Regions of rates that hold every sum of n real exponentials within a confidence ball.
 
 A sum with rates E_1 < ... < E_m in a run of close spans is also Σ b_i w_i. Here w_i(β) is p_i(β) times the
-transform of a positive B-spline with the knots E_1, ..., E_i, and p_i is any polynomial with i - 1 real roots.
-That basis stays well conditioned as rates merge or leave for infinity. Once the signs of the b_i are fixed, the
-sum lies in a cone, and a combination that is positive on the cone but negative on the ball rules it out.
+transform of a positive B-spline with the knots E_1, ..., E_i, for any polynomial p_i with i - 1 real roots.
+That basis stays well conditioned as rates merge or leave for infinity. Once the signs of the b_i are fixed,
+the sum lies in a cone. A combination that is positive on the cone but negative on the ball rules it out.
 """
 
 import itertools
@@ -69,7 +69,7 @@ class Regions:
         for run in runs:
             require(run.side != 0 or self.kernel.even, "only an even kernel has an even basis")
             require(self.kernel.free_baseline or not run.with_baseline, "there is a free baseline")
-            knots = [(self.zero, self.zero)] * (run.with_baseline or not run.side)
+            knots: list[Span] = [(self.zero, self.zero)] * (run.with_baseline or not run.side)
             for i, span in enumerate(spans[len(slots) :][: run.terms], run.with_baseline):
                 knots.append(span)
                 hull = min(low for low, _ in knots), max(high for _, high in knots)
@@ -86,7 +86,7 @@ class Regions:
         low, high = region.spans[k]
         require(low < place < high and 1 <= place <= len(self.cones.edges), "a cut lies in its span")
         del self.open[region]
-        both = (region.spans[:k] + (part,) + region.spans[k + 1 :] for part in ((low, place), (place, high)))
+        both = ((*region.spans[:k], part, *region.spans[k + 1 :]) for part in ((low, place), (place, high)))
         rising = (s for s in both if all(a[0] < b[1] for a, b in itertools.combinations(s, 2)))
         parts = [self._region(spans, region) for spans in rising]
         self.open.update(dict.fromkeys(parts))
@@ -100,7 +100,7 @@ class Regions:
                 values = (combination * self.cones.generators(span, slot.factor)).entries()
                 if not all(x >= floor if sign > 0 else x <= -floor for x in values):
                     return arb.pos_inf()
-        return self.sphere.most(combination.entries())
+        return self.sphere.integrals(combination)[0].upper()
 
     def exclude(self, region: Region, signs: Signs, combination: Sequence[float]) -> None:
         """Drop these signs if the combination rules them out, and the region once it has none."""
@@ -110,7 +110,7 @@ class Regions:
                 del self.open[region]
 
     def bound_amplitude(self, region: Region, k: int, side: int, duals: dict[Signs, Sequence[float]]) -> None:
-        """Bound side · a_k, from a combination for each pattern. The term must be alone in its run and cell."""
+        """Bound side · a_k, by a combination for each pattern. The term must have one run and one cell."""
         (low, high), bounds = region.spans[k], []
         if not (is_alone(region, k) and len(pieces((low, high))) == 1 and duals.keys() >= region.signs):
             return

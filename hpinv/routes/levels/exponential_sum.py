@@ -26,7 +26,8 @@ from hpinv.proofs.levels.witness import DESCARTES
 from hpinv.proofs.terms.bins import Bins, disjoint, table_bins
 from hpinv.proofs.terms.sums import named, prove_terms
 from hpinv.reading.samples import Samples
-from hpinv.routes.levels.noisy_terms import ball_levels
+from hpinv.results.fit import Fit as Estimate
+from hpinv.routes.levels.noisy_terms import ball_levels, promising
 from hpinv.routes.levels.outcome import Outcome
 from hpinv.work import allowance
 
@@ -34,6 +35,8 @@ from hpinv.work import allowance
 _BINS_SHARE = Fraction(1, 10)
 #: The units of work that the search may take for each term.
 _SEARCH_WORK = 3.0
+#: Bins prove nothing unless each fitted term is clear by so many deviations.
+_CLEAR = 10
 
 
 def terms_work(terms: int, digits: int, rows: int) -> float:
@@ -48,8 +51,8 @@ def _bits(digits: int) -> int:
     return 3 * bits_for(digits) + 256
 
 
-def table_terms(samples: Samples, terms: int, rates: Sequence[float] = ()) -> Outcome:
-    """The terms of the sum behind fixed rows. ``rates`` are those of a fit, if there is one.
+def table_terms(samples: Samples, terms: int, fit: Estimate | None = None) -> Outcome:
+    """The terms of the sum behind fixed rows, given their fit if there is one.
 
     With noise, the confidence ball is searched first. Bounds on single bins serve where that finds nothing,
     and get a small share of the chance of failure.
@@ -57,16 +60,18 @@ def table_terms(samples: Samples, terms: int, rates: Sequence[float] = ()) -> Ou
     failure, levels = 1 - samples.confidence, None
     if most_combinations(samples):
         work = min(_SEARCH_WORK * terms, allowance() / 2)
-        levels = ball_levels(samples, rates, failure * (1 - _BINS_SHARE), work) if rates else None
+        levels = ball_levels(samples, fit, failure * (1 - _BINS_SHARE), work) if fit else None
         samples = replace(samples, confidence=1 - failure * _BINS_SHARE)
     if levels and len(levels) == terms:
         return Outcome(EnclosedLevels(levels, None, DESCARTES), _all_fixed(terms), {"samples": len(samples)})
-    try:
-        found = _from_bins(samples, terms, rates)
-    except ProofError:
-        if levels is None:
-            raise
-        found = Outcome(EnclosedLevels([], None, DESCARTES), _not_fixed(terms))
+    found = Outcome(EnclosedLevels([], None, DESCARTES), _not_fixed(terms))
+    is_hopeless = samples.sigmas and fit and fit.p > 1e-6 and len(promising(fit, _CLEAR)) < terms
+    if not is_hopeless:
+        try:
+            found = _from_bins(samples, terms, fit.rates if fit else ())
+        except ProofError:
+            if levels is None:
+                raise
     if found.enclosed.levels or not levels:
         return found
     note = (

@@ -2,7 +2,6 @@
 
 import bisect
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -15,23 +14,25 @@ from hpinv.errors import ContradictionError
 from hpinv.plans.directions import directions, mixing_for, signal_decades
 from hpinv.plans.terms.binning import noisy_runs
 from hpinv.plans.terms.search import Search, edges_for, nearest, run_rule
-from hpinv.proofs.confidence_ball import Sphere, confidence_ball, most_combinations, sphere, without_constant
+from hpinv.proofs.confidence_ball import Sphere, confidence_ball, most_combinations, without_constant
+from hpinv.proofs.kernel import Kernel
 from hpinv.proofs.levels.enclosed import Level
 from hpinv.proofs.terms.cones import Cones, Group, Means, binned
 from hpinv.proofs.terms.regions import Regions
 from hpinv.proofs.terms.sums import named
 from hpinv.reading.samples import Samples
+from hpinv.results.fit import Fit
 
 #: The search is made for so many terms at most, and up to so many decades of signal over noise.
 MOST_TERMS, _MOST_DECADES = 5, 9
 _BITS = 192
+#: A term that is clear by fewer deviations than this is not searched for.
+_HOPELESS = 2.5
 #: The solves of a small program in one unit of work.
-SOLVES_A_UNIT = 2500
+SOLVES_A_UNIT = 1200
 
 
-def ball_levels(
-    samples: Samples, rates: Sequence[float], failure: Fraction, work: float
-) -> list[Level] | None:
+def ball_levels(samples: Samples, fit: Fit, failure: Fraction, work: float) -> list[Level] | None:
     """An interval around each fitted rate that is proved to hold a term, but for the chance ``failure``.
 
     It is None if the samples have no confidence ball that a search in floats can use.
@@ -39,19 +40,20 @@ def ball_levels(
     Raises:
         ContradictionError: No sum of so many terms fits.
     """
-    terms, kernel = len(rates), samples.kernel
+    rates, terms, kernel = fit.rates, len(fit.rates), samples.kernel
     if not most_combinations(samples) > 2 * terms or terms > MOST_TERMS or not all(map(math.isfinite, rates)):
         return None
     with precision(_BITS):
         means, groups = binned(samples, noisy_runs(samples, terms))
         if len(means.values) < 2 * terms + kernel.free_baseline or not all(s > 0 for s in means.sigmas):
             return None
-        edges = edges_for(groups, kernel.even)
-        if (found := _sphere(means, groups, edges, kernel.free_baseline, terms, failure)) is None:
+        if (decades := signal_decades(means.values, means.sigmas, kernel.free_baseline)) > _MOST_DECADES:
             return None
+        edges = edges_for(groups, kernel.even, decades)
+        found = _sphere(means, groups, edges, kernel, terms, failure)
         cones = Cones(groups, found.weights, edges, sum(kernel.exponents(arb(0))) / arb(2))
         regions = Regions(cones, found, kernel, terms, run_rule(cones, kernel))
-        places = [_place(edges, Fraction(rate)) for rate in rates]
+        places = [_place(edges, Fraction(rates[k])) for k in promising(fit, _HOPELESS)]
         _search(Search(regions, round(work * SOLVES_A_UNIT)), places)
         if not regions.open:
             raise ContradictionError(
@@ -63,24 +65,38 @@ def ball_levels(
         )
 
 
+def promising(fit: Fit, deviations: float) -> list[int]:
+    """The terms that are so many deviations clear of their neighbours and of zero, the best first."""
+
+    def clearance(k: int) -> float:
+        room = min((abs(fit.rates[k] - rate) for i, rate in enumerate(fit.rates) if i != k), default=math.inf)
+        return min(
+            room / (fit.rate_errors[k] or 1e-300),
+            abs(fit.amplitudes[k]) / (fit.amplitude_errors[k] or 1e-300),
+        )
+
+    return sorted(
+        (k for k in range(len(fit.rates)) if not clearance(k) < deviations), key=clearance, reverse=True
+    )
+
+
 def _sphere(
-    means: Means, groups: list[Group], edges: list[Fraction], free: bool, terms: int, failure: Fraction
-) -> Sphere | None:
+    means: Means, groups: list[Group], edges: list[Fraction], kernel: Kernel, terms: int, failure: Fraction
+) -> Sphere:
     import numpy as np
 
-    decades = signal_decades(means.values, means.sigmas, free)
-    if decades > _MOST_DECADES:
-        return None
-    span = groups[-1].hull.mid() - groups[0].hull.mid()
-    rates = np.array([float(ball(edge) * span) for edge in edges if edge >= 0])
+    span, free = groups[-1].hull.mid() - groups[0].hull.mid(), kernel.free_baseline
+    rates = np.array([float(ball(edge) * span) for edge in edges])
     logs = np.full((len(means.values), len(rates)), -np.inf)
     for group in groups:
         offset = float((group.hull.mid() - groups[0].hull.mid()) / span)
         logs[group.mean] = np.logaddexp(logs[group.mean], -offset * rates)
-    # A sum of few terms needs few directions, however strong it is.
-    weights = arb_mat(directions(logs, means.sigmas, means.covariance, free, 12, 2 * terms + 8))
+    # Few terms need few directions, however strong they are. But every scale of β must be seen by some.
+    seen = (rates >= rates[0] / 10) & (rates <= rates[-1] / 10)
+    count = 2 * terms + 3 + round(seen.sum() / 4 * (math.log(rates[-1] / rates[-2]) / 0.42))
+    weights = arb_mat(directions(logs[:, seen], means.sigmas, means.covariance, free, 12, count))
     found = confidence_ball(means, without_constant(weights) if free else weights, failure)
-    return sphere(found, mixing_for(found))
+    return Sphere(found, mixing_for(found))
 
 
 def _place(edges: list[Fraction], rate: Fraction) -> float:
@@ -89,7 +105,7 @@ def _place(edges: list[Fraction], rate: Fraction) -> float:
 
 
 def _search(search: Search, places: list[float]) -> None:
-    """The slowest term comes first, as it is the most often pinned. No term takes all the work that is left."""
+    """No term takes all the work that is left."""
     for done, place in enumerate(places):
         held = search.left * (len(places) - done - 1) // (4 * len(places))
         search.left -= held

@@ -16,6 +16,7 @@ from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
+from hpinv.results.fit import Fit
 from hpinv.routes.levels.determinant import determinant_levels, determinant_work, moment_digits
 from hpinv.routes.levels.exponential_sum import called_terms, table_terms, terms_work
 from hpinv.routes.levels.logarithmic import Logarithmic
@@ -50,8 +51,7 @@ class LevelProblem:
     terms: int | None
     goal: Goal
     logarithmic: bool
-    #: The rates of a least-squares fit, if there is one.
-    rates: tuple[float, ...] = ()
+    fit: Fit | None = None
 
     def solve(self) -> tuple[Outcome, str]:
         """The best outcome, and what stands in the way if it misses the goal."""
@@ -130,7 +130,7 @@ class LevelProblem:
         remedy = "state fewer sample_digits (--sample-digits)"
         if self.terms is not None:
             spend(terms_work(self.terms, table.digits, count if samples.sigmas else 0), remedy)
-            return [table_terms(samples, self.terms, self.rates)]
+            return [table_terms(samples, self.terms, self.fit)]
         work = partial(levels_work, uniform=table.uniform, rows=count)
         if not self._has_determinant or count < 3:
             spend(work(table.digits), remedy)

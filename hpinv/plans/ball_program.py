@@ -46,11 +46,11 @@ class BallProgram:
 
         if not self.distance < 1:
             try:
-                levels = nnls(self._columns, self.centre, maxiter=_STEPS_A_ROW * self._columns.shape[1])[0]
-            except (RuntimeError, ValueError):
-                levels = np.zeros(len(self._norms))
-            self._used = np.flatnonzero(levels > 0)
-            self._levels = levels[self._used]
+                levels = nnls(self._columns, self.centre, maxiter=6 * len(self.centre) + 20)[0]
+                self._used = np.flatnonzero(levels > 0)
+                self._levels = levels[self._used]
+            except RuntimeError:
+                self._approach()
             used = self._columns[:, self._used]
             self.dual = used @ self._levels - self.centre
             self.distance = math.sqrt(self.dual @ self.dual)
@@ -58,6 +58,20 @@ class BallProgram:
                 span = np.linalg.qr(used)[0]
                 self.dual -= span @ (self.dual @ span)
         return self.distance < 1
+
+    def _approach(self) -> None:
+        """Lawson and Hanson's steps, ended once they gain little. SciPy's go on among like columns."""
+        import numpy as np
+
+        self._used, self._levels, residual = np.zeros(0, dtype=int), np.zeros(0), self.centre
+        for _ in range(8 * len(self.centre)):
+            gain = residual @ self._columns
+            gain[self._used] = 0
+            if not gain.max() > 1e-11 * math.hypot(*residual):
+                return
+            self._used, self._levels = np.append(self._used, gain.argmax()), np.append(self._levels, 0.0)
+            self._settle(None)
+            residual = -self.dual
 
     def maximise(self, cost: Any, floor: float) -> None:
         """Leave in ``dual`` a combination of rows that is about at least ``cost - floor`` on every column."""
@@ -75,28 +89,29 @@ class BallProgram:
             self._used, self._levels = np.append(self._used, entering), np.append(self._levels, 0.0)
 
     def _settle(self, cost: Any) -> None:
-        """Move to the best point on the columns in use, and drop those whose mass reaches zero."""
+        """Move to the best point on the columns in use, or with no cost the nearest, and drop empty ones."""
         import numpy as np
         from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtrs
 
         size = len(self.centre)
-        while (count := len(self._used)) and cost[self._used].any():
+        while (count := len(self._used)) and (cost is None or cost[self._used].any()):
             packed, tau, _, _ = dgeqrf(np.vstack([self._columns[:, self._used], _RIDGE * np.eye(count)]))
             triangle, span = packed[:count], dorgqr(packed, tau)[0][:size]
             inside = self.centre @ span
             residual = self.centre - span @ inside
             residual -= span @ (residual @ span)
-            slope = dtrtrs(triangle, cost[self._used], trans=1)[0]
-            length = math.hypot(*slope)
-            if not 0 < length < 1e300:
-                return
-            reach = math.sqrt(max(1 - residual @ residual, 1e-12)) / length
+            slope, reach = np.zeros(count), 1.0
+            if cost is not None:
+                slope = dtrtrs(triangle, cost[self._used], trans=1)[0]
+                if not 0 < (length := math.hypot(*slope)) < 1e300:
+                    return
+                reach = math.sqrt(max(1 - residual @ residual, 1e-12)) / length
             best = dtrtrs(triangle, inside + reach * slope)[0]
             if (best >= 0).all():
                 self._levels, self.dual = best, span @ slope - residual / reach
                 return
-            shares = np.where(best < 0, self._levels / np.maximum(self._levels - best, 1e-300), np.inf)
+            shares = np.divide(self._levels, self._levels - best, out=np.full(count, np.inf), where=best < 0)
             kept = np.arange(count) != shares.argmin()
             self._levels = np.maximum(self._levels + shares.min() * (best - self._levels), 0)[kept]
             self._used = self._used[kept]
-        self.dual = np.zeros(size)
+        self.dual = -self.centre if cost is None else np.zeros(size)

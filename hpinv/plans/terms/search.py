@@ -25,6 +25,7 @@ _ALIKE = 3
 _FINE = 0.01
 #: A span at the end of an interval is at most this share of it.
 _SHARE = 0.03
+_OVERDRAFT = 3000
 
 
 def edges_for(groups: list[Group], even: bool, decades: int) -> list[Fraction]:
@@ -179,7 +180,10 @@ class Search:
         order = itertools.count(0, -1)
         heap = [(key(region), next(order), region) for region in self.regions.open]
         heapq.heapify(heap)
-        while heap and self.left > 0 and (parts := step(heapq.heappop(heap)[2])) is not None:
+        # A region that has no bound at all is worth some more work.
+        while heap and self.left > (-_OVERDRAFT if heap[0][0] == -math.inf else 0):
+            if (parts := step(heapq.heappop(heap)[2])) is None:
+                return
             for part in parts:
                 heapq.heappush(heap, (key(part), next(order), part))
 
@@ -205,7 +209,8 @@ class Search:
         solved: set[Region] = set()
 
         def key(region: Region) -> Any:
-            return -region.amplitudes.get((nearest(region, place), side), math.inf)
+            bound = region.amplitudes.get((nearest(region, place), side))
+            return -math.inf if bound is None else -bound
 
         def step(region: Region) -> list[Region] | None:
             k = nearest(region, place)

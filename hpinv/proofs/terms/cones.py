@@ -157,7 +157,8 @@ class Cones:
             else:
                 most = ((offset * half).abs_upper() ** count * largest.exp()).upper()
                 if largest <= 0 and left * right > 0:  # x^n e^(-xE) ≤ (n/eE)^n
-                    most = min(most, ((half * count / (arb.const_e() * abs(left).min(abs(right)))) ** count).upper())
+                    peak = half * count / (arb.const_e() * abs(left).min(abs(right)))
+                    most = min(most, (peak**count).upper())
                 remainder += sizes[g] * most / math.factorial(count)
                 used.append(g)
         return self._series(cell, factor, used, tau, half), remainder.upper()

@@ -1,6 +1,7 @@
 """From noisy samples to the terms of every sum within their confidence ball."""
 
 import bisect
+import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -29,7 +30,7 @@ _BITS = 192
 #: A term that is clear by fewer deviations than this is not searched for.
 _HOPELESS = 2.5
 #: The solves of a small program in one unit of work.
-SOLVES_A_UNIT = 1200
+SOLVES_A_UNIT, _SOLVES_AN_AMPLITUDE = 1200, 400
 
 
 def ball_levels(samples: Samples, fit: Fit, failure: Fraction, work: float) -> list[Level] | None:
@@ -112,11 +113,9 @@ def _search(search: Search, places: list[float]) -> None:
         for side in (-1, 1):
             search.narrow_rate(place, side)
         search.left += held
-    search.left = max(search.left, 0) + SOLVES_A_UNIT // 2 * len(places)
-    for place in places:
-        if search.is_apart(place):
-            for side in (-1, 1):
-                search.narrow_amplitude(place, side)
+    for place, side in itertools.product(filter(search.is_apart, places), (-1, 1)):
+        search.left = _SOLVES_AN_AMPLITUDE
+        search.narrow_amplitude(place, side)
 
 
 def _disjoint(levels: list[Level], terms: int) -> list[Level]:

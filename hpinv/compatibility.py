@@ -74,6 +74,8 @@ _HOMES = {
     "Weight": "hpinv.results.weight:Weight",
     "MeasuredSpectrum": "hpinv.results.measured:MeasuredSpectrum",
     "FitView": "hpinv.results.fit:FitView",
+    "BoundedCurve": "hpinv.results.measured:Bounded",
+    "SmearedSpectrum": "hpinv.results.measured:SmearedSpectrum",
     "Fit": "hpinv.results.fit:Fit",
     "cumulative_weight": "hpinv.routes.weights.intervals:cumulative_band",
     "cumulative_band": "hpinv.compatibility:_released_band",

@@ -21,7 +21,7 @@ class BallProgram:
         #: Stop when no column gains more than this fraction of the dual's norm.
         self.tolerance = tolerance
         self.dual, self.distance = np.zeros(len(centre)), math.inf
-        self._used, self._levels = np.zeros(0, dtype=int), np.zeros(0)
+        self._used, self._levels, self.steps = np.zeros(0, dtype=int), np.zeros(0), 0
         self.replace_columns(columns, None)
 
     def replace_columns(self, columns: Any, new_index: Any) -> None:
@@ -67,7 +67,7 @@ class BallProgram:
         for _ in range(8 * len(self.centre)):
             gain = residual @ self._columns
             gain[self._used] = 0
-            if not gain.max() > 1e-11 * math.hypot(*residual):
+            if not gain.max() > 1e-11 * (length := math.hypot(*residual)) or length < 0.5:
                 return
             self._used, self._levels = np.append(self._used, gain.argmax()), np.append(self._levels, 0.0)
             self._settle(None)
@@ -95,6 +95,7 @@ class BallProgram:
 
         size = len(self.centre)
         while (count := len(self._used)) and (cost is None or cost[self._used].any()):
+            self.steps += 1
             packed, tau, _, _ = dgeqrf(np.vstack([self._columns[:, self._used], _RIDGE * np.eye(count)]))
             triangle, span = packed[:count], dorgqr(packed, tau)[0][:size]
             inside = self.centre @ span
@@ -115,3 +116,53 @@ class BallProgram:
             self._levels = np.maximum(self._levels + shares.min() * (best - self._levels), 0)[kept]
             self._used = self._used[kept]
         self.dual = -self.centre if cost is None else np.zeros(size)
+
+
+class CappedBallProgram:
+    """The same program with the interface of ``Simplex``, where some rows are instead bounded from above.
+
+    Such a row is weighted heavily, and gets a slack.
+    """
+
+    _WEIGHT = 1e4
+
+    def __init__(self, columns: Any, centre: Any, radius: Any, in_ball: Any, tolerance: float) -> None:
+        import numpy as np
+
+        self._radius, self._in_ball, self._slacks = radius, in_ball, int((~in_ball).sum())
+        self._scales = np.where(in_ball, 1 / radius, self._WEIGHT / (abs(centre) + radius))
+        targets = np.where(in_ball, centre, centre + radius) * self._scales
+        self._inner = BallProgram(self._with_slacks(columns), targets, tolerance)
+
+    def _with_slacks(self, columns: Any) -> Any:
+        import numpy as np
+
+        slacks = np.eye(len(self._scales))[:, ~self._in_ball] * self._WEIGHT
+        return np.hstack([slacks, columns * self._scales[:, None]])
+
+    @property
+    def dual(self) -> Any:
+        return self._inner.dual * self._scales
+
+    def noise(self) -> float:
+        """What the errors of the data add to the dual's value."""
+        parts = abs(self.dual) * self._radius
+        return math.hypot(*parts[self._in_ball]) + float(parts[~self._in_ball].sum())
+
+    def replace_columns(self, columns: Any, new_index: Any) -> None:
+        import numpy as np
+
+        moved = np.where(new_index < 0, -1, new_index + self._slacks)
+        self._inner.replace_columns(self._with_slacks(columns), np.append(np.arange(self._slacks), moved))
+
+    def masses(self) -> tuple[Any, Any]:
+        used, levels = self._inner.masses()
+        return used[used >= self._slacks] - self._slacks, levels[used >= self._slacks]
+
+    def make_feasible(self) -> bool:
+        return self._inner.make_feasible()
+
+    def maximise(self, cost: Any, floor: float) -> None:
+        import numpy as np
+
+        self._inner.maximise(np.append(np.zeros(self._slacks), cost), floor)

@@ -32,7 +32,7 @@ def signal_decades(values: Sequence[arb], sigmas: Sequence[arb], free_baseline: 
     return math.ceil(min(log_size(square.sqrt() + offset), 700) / math.log(10))
 
 
-def directions(
+def directions_for(
     logs: Any, sigmas: Sequence[arb], covariance: Covariance | None, free: bool, decades: int, most: int
 ) -> list[list[arb]]:
     """Weights on the rows, from ``logs``: ln of each row's kernel, at energies that cover what they can see.

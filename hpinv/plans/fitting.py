@@ -22,14 +22,21 @@ def scaled_columns(logs: Any) -> tuple[Any, Any]:
     return np.exp(logs - tops[:, None, None]).sum(axis=2).T, tops
 
 
-def nonnegative_fit(model: Model, values: Any, grid: Any, step: float) -> tuple[Any, Any] | None:
-    """Parameters and ln(amplitude) of a positive sum: least squares on a grid, refined around its atoms."""
+def nonnegative_fit(
+    model: Model, values: Any, grid: Any, step: float, free: Any = None
+) -> tuple[Any, Any] | None:
+    """Parameters and ln(amplitude) of a positive sum: least squares on a grid, refined around its atoms.
+
+    Any multiple of the unit vector ``free`` may be added to the sum.
+    """
     import numpy as np
     from scipy.optimize import nnls
 
     best, trial = None, grid
     for _ in range(_REFINEMENTS):
         columns, tops = scaled_columns(model(trial))
+        if free is not None:
+            columns, values = columns - np.outer(free, free @ columns), values - free * (free @ values)
         try:
             weights = nnls(columns, values, maxiter=30 * len(trial))[0]
         except RuntimeError:

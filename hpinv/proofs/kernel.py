@@ -41,9 +41,14 @@ class Kernel(ABC):
     ) -> arb:
         """A bound on |∂_β^order k(β, E)| / k(known, E) for E ≥ gap and folded known < low ≤ β ≤ high."""
 
+    @property
+    def divisor_exponents(self) -> tuple[Fraction, ...]:
+        """What multiplies -E in each exponential of the divisor."""
+        return (Fraction(0),)
+
     def divisor(self, energy: arb) -> arb:
         """The factor of 1/k that is free of β. It does not rise with E."""
-        return arb(1)
+        return total((-ball(x) * energy).exp() if x else arb(1) for x in self.divisor_exponents)
 
     def at(self, beta: arb, energy: arb) -> arb:
         """k(β, E)."""
@@ -141,8 +146,9 @@ class Fermionic(Kernel):
     ) -> arb:
         return PLAIN.derivative_ratio(order, known, low, high, gap)
 
-    def divisor(self, energy: arb) -> arb:
-        return 1 + (-ball(self.period) * energy).exp()
+    @property
+    def divisor_exponents(self) -> tuple[Fraction, ...]:
+        return Fraction(0), self.period
 
     def admits(self, beta: Fraction) -> bool:
         return 0 <= beta <= self.period

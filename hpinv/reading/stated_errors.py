@@ -211,3 +211,14 @@ def _with_true_tails(samples: Samples, deviations: Fraction | None = None) -> Sa
     described = replace(noise, text=text, origin=f"which are {size}")
     premises = (described if premise is noise else premise for premise in samples.premises)
     return resting_on(replace(samples, sigmas=tuple(multiples(noise.errors, factor))), *premises)
+
+
+def with_less_risk(samples: Samples, failure: Fraction) -> Samples:
+    """The samples for a proof that may fail less often. Estimated deviations must then grow a little more."""
+    draws, sigmas = max((premise.draws for premise in samples.premises), default=0), samples.sigmas
+    if draws and sigmas:
+        with precision(256):
+            sigmas = tuple(
+                multiples(sigmas, student_factor(draws - 1, gaussian_quantile(len(samples), failure)))
+            )
+    return replace(samples, confidence=1 - failure, sigmas=sigmas)

@@ -17,6 +17,7 @@ from hpinv.report.table import printable
 BLUE, ORANGE, GREEN, RED, GREY = "#1f5fa8", "#d9730d", "#2a8a4a", "#b8332b", "#666666"
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
 _LARGEST = 1e300
+AXES = ("rates", "lifetimes")
 
 
 def check_plot_path(path: PathLike) -> str:
@@ -81,3 +82,23 @@ def draw_band(axes: Any, at: Sequence[Any], values: Sequence[arb], label: str, c
     if len(x) > 2 and 0 < 30 * x[0] < x[-1] > 5 * x[len(x) // 2]:  # Most points would crowd at the left edge.
         axes.set_xscale("log")
     axes.grid(alpha=0.25)
+
+
+def rate_label(unit: str) -> str:
+    return f"rate $E$ (1/{unit})" if unit else "$E$"
+
+
+def show_lifetimes(axes: Any, unit: str) -> None:
+    """Relabel an axis of positive rates, so that it reads as rising lifetimes."""
+    from matplotlib import ticker
+
+    axes.set_xscale("log")
+    low, high = sorted(axes.get_xlim())
+    decades = range(math.floor(-math.log10(high)), math.ceil(-math.log10(low)) + 1)
+    steps = (1, 2, 5) if len(decades) < 5 else (1,)
+    labelled = decades[:: math.ceil(len(decades) / 9)]
+    axes.set_xticks([1 / (k * 10.0**n) for n in labelled for k in steps])
+    axes.set_xticks([1 / (k * 10.0**n) for n in decades[:20] for k in range(2, 10)], minor=True)
+    axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda rate, _: f"{1 / rate:g}"))
+    axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+    axes.set(xlim=(high, low), xlabel="lifetime $1/E$" + (f" ({unit})" if unit else ""))

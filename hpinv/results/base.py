@@ -9,16 +9,18 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 from flint import acb, arb
 
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
+from hpinv.balls.numbers import brief
 from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.compatibility import stored
+from hpinv.errors import InputError
 from hpinv.proofs.hypotheses import Hypothesis, Status
 from hpinv.report import plots
 from hpinv.report.files import PathLike, write_atomically
 from hpinv.report.table import Table, as_csv, as_html, as_text
-from hpinv.results.fit import Fit
+from hpinv.results.fit import Fit, FitView
 
-Claim: TypeAlias = Literal["band-limited", "exact", "levels", "weight"]
+Claim: TypeAlias = Literal["band-limited", "exact", "levels", "smeared", "weight"]
 
 _T = TypeVar("_T")
 
@@ -92,6 +94,22 @@ class Result:
     def _draw(self, figure: Any) -> None:
         raise NotImplementedError
 
+    def _draw_lifetimes(self, figure: Any) -> None:
+        raise InputError("lifetimes (--axis) are an axis for weights, levels and measured spectra at E > 0")
+
+    def _main_axes(self, figure: Any, view: FitView | None = None) -> Any:
+        """The axes for the result itself, beside those of a fit and its residuals if there is one."""
+        if not (view := view or (self.fit.view if self.fit else None)):
+            return figure.subplots()
+        figure.set_size_inches(11, 5.2)
+        panels = figure.subplot_mosaic("cd;cr", width_ratios=(3, 2), height_ratios=(2, 1))
+        view.draw(panels["d"], panels["r"])
+        return panels["c"]
+
+    @property
+    def _unit(self) -> str:
+        return self.fit.view.unit if self.fit else ""
+
     def _summary(self) -> list[str]:
         """Lines to print under the table."""
         return []
@@ -147,10 +165,15 @@ class Result:
         return _deliver(as_csv(self._columns()), path)
 
     @isolated
-    def plot(self, path: PathLike | None = None) -> Any:
-        """A Matplotlib figure of the result, which is also saved to ``path`` if one is given."""
+    def plot(self, path: PathLike | None = None, axis: str = "rates") -> Any:
+        """A Matplotlib figure of the result, which is also saved to ``path`` if one is given.
+
+        With ``axis="lifetimes"``, a measure is drawn against 1/E.
+        """
+        if axis not in plots.AXES:
+            raise InputError(f'axis (--axis) must be "rates" or "lifetimes", not {brief(axis)}')
         figure = plots.new_figure(self._title())
-        self._draw(figure)
+        (self._draw if axis == "rates" else self._draw_lifetimes)(figure)
         if path is not None:
             plots.save(figure, path)
         return figure

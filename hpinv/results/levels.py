@@ -126,9 +126,42 @@ class Levels(Result):
             lines.append(f"no level is missed below E = {self._complete_text()}")
         return lines
 
+    def _draw_lifetimes(self, figure: Any) -> None:
+        rates = [*(plots.drawable(level.lower) for level in self), *(self.fit.rates if self.fit else ())]
+        if not (rates and min(rates) > 0):
+            super()._draw_lifetimes(figure)
+        axes, ends = self._main_axes(figure), [[plots.drawable(x) for x in row] for row in self.to_numpy()]
+        self._draw_terms(axes, ends)
+        axes.set_xlim(min(rates) / 3, max([*rates, *(row[1] for row in ends)]) * 3)
+        plots.show_lifetimes(axes, self._unit)
+
+    def _draw_terms(self, axes: Any, ends: list[list[float]]) -> None:
+        """The proved boxes, and the fit's terms."""
+        for k, (lower, upper, least, most) in enumerate(ends):
+            label = None if k else f"{self.status} bounds"
+            if max(-least, most) < 1e290:
+                axes.fill_between([lower, upper], least, most, color=plots.GREEN, alpha=0.6, label=label)
+            else:
+                axes.axvspan(lower, upper, color=plots.GREEN, alpha=0.35, label=label)
+        if self.fit:
+            axes.plot(self.fit.rates, self.fit.amplitudes, "+", color=plots.RED, label="best fit (estimate)")
+            axes.vlines(self.fit.rates, 0, self.fit.amplitudes, color=plots.RED, linewidth=0.6)
+            if 0 < 20 * self.fit.rates[0] < self.fit.rates[-1]:
+                axes.set_xscale("log")
+        if not ends:
+            axes.text(0.02, 0.95, "no level is proved", transform=axes.transAxes, color=plots.RED)
+        axes.set(xlabel=plots.rate_label(self._unit), ylabel="amplitude")
+        axes.margins(x=0.15)
+        axes.grid(alpha=0.25)
+        axes.legend()
+
     def _draw(self, figure: Any) -> None:
-        curve = self._curve() if self._curve else None
         ends = [[plots.drawable(x) for x in row] for row in self.to_numpy()]
+        has_terms = self.fit and self.parameters.get("terms")
+        curve = self._curve() if self._curve and not has_terms else None
+        if self.fit and curve is None:
+            self._draw_terms(self._main_axes(figure), ends)
+            return
         if curve is None:
             panels = [figure.subplots()]
         elif ends and type(curve) is Spectrum:

@@ -30,6 +30,8 @@ class Weight(Result):
     lower: arb
     upper: arb
     _band: Callable[[], Cumulative]
+    #: Beside a free baseline, the energy from which ``cumulative`` counts.
+    cumulative_from: Fraction | None = None
 
     @property
     def value(self) -> arb:
@@ -80,8 +82,18 @@ class Weight(Result):
         *ends, lower, upper = self._row()
         return {"between": ends, "lower": lower, "upper": upper}
 
+    def _draw_lifetimes(self, figure: Any) -> None:
+        positive = [energy for energy, _ in self.cumulative if energy > 0]
+        if self.cumulative[0][0] < 0 or not positive:
+            super()._draw_lifetimes(figure)
+        self._draw(figure)
+        figure.axes[0].set(
+            xlim=tuple(map(plots.drawable, (positive[0], positive[-1]))), ylabel="weight of longer lifetimes"
+        )
+        plots.show_lifetimes(figure.axes[0], self._unit)
+
     def _draw(self, figure: Any) -> None:
-        axes = figure.subplots()
+        axes = self._main_axes(figure)
         energies = [plots.drawable(energy) for energy, _ in self.cumulative]
         lower, upper = zip(*(map(plots.drawable, bounds_float(ball)) for _, ball in self.cumulative))
         # The weight only rises, so between two energies it is above the earlier bound and below the later.
@@ -110,10 +122,15 @@ class Weight(Result):
         if energies[0] > 0 and energies[-1] > 100 * energies[0]:
             axes.set_xscale("log")
         top = min(max(upper), 1.6 * max(lower)) or min((end for end in upper if end > 0), default=1.0)
-        axes.set(xlabel="$E$", ylabel="weight up to $E$", xlim=(energies[0], energies[-1]))
+        start = f" from {plots.drawable(self.cumulative_from):g}" if self.cumulative_from else ""
+        axes.set(
+            xlabel=plots.rate_label(self._unit),
+            ylabel=f"weight{start} up to $E$",
+            xlim=(energies[0], energies[-1]),
+        )
         axes.set_ylim(-0.02 * top, 1.08 * top)
         axes.grid(alpha=0.25)
-        figure.legend(loc="outside lower center", ncols=2, frameon=False)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
 
 
 def _short(text: str) -> str:

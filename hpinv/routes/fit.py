@@ -21,14 +21,14 @@ _ALIKE = 4
 _MOST_TERMS = 12
 
 
-def fit_of(
-    source: Source, terms: int | None = None, positive: bool = True, always: bool = False
-) -> Fit | None:
-    """The fit with so many terms, or with the fewest that serve. Data without noise get one if ``always``."""
+def fit_of(source: Source, terms: int | None = None, positive: bool = True) -> Fit | None:
+    """The fit with so many terms, or with the fewest that serve. Exact data get one where it is needed."""
     import numpy as np
 
     samples = source.origin
-    if not isinstance(samples, Samples) or not (samples.sigmas or always) or (terms or 0) > _MOST_TERMS:
+    if not isinstance(samples, Samples) or (terms or 0) > _MOST_TERMS:
+        return None
+    if not (samples.sigmas or terms or not positive or samples.fermionic or samples.kernel.free_baseline):
         return None
     with precision(128), np.errstate(all="ignore"):
         try:

@@ -81,7 +81,7 @@ def eigenvalues(
     guess, fit = None, None
     if isinstance(terms, str) and terms == "auto":
         transform, options = source(transform, **options), {}
-        if (fit := fit_of(transform, positive=False, always=True)) is None:
+        if (fit := fit_of(transform, positive=False)) is None:
             raise InputError('terms="auto" (--terms auto) is for samples that can be fitted: state a number')
         terms = len(fit.rates)
         guess = f"{terms} is the fewest terms that fit; to certify the result, state that (--terms {terms})"
@@ -119,7 +119,7 @@ def eigenvalues(
     whole = matrix.size if matrix else whole_weight(given, facts)
     known = Weights(integer, floor, mirrored, ceiling=facts.ceiling, whole_weight=whole)
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
-    fit = fit or fit_of(given, terms, always=terms is not None)
+    fit = fit or fit_of(given, terms)
     problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic", fit)
     found, obstacle = direct_levels(matrix, goal, given.execution) if matrix else problem.solve()
     if goal.unmet(found.enclosed):

@@ -43,7 +43,7 @@ class LevelCurve:
 
     def _view(self) -> dict[str, Any]:
         """From half a gap below the lowest level to a gap above the highest."""
-        if not self.levels:
+        if not self.levels or (self.source and getattr(self.source.origin, "fermionic", False)):
             return {}
         centres = [(fraction(level.lower) + fraction(level.upper)) / 2 for level in self.levels]
         gaps = [b - a for a, b in zip(centres, centres[1:])] or [abs(centres[0]) or Fraction(1)]

@@ -1,5 +1,6 @@
 """``hpinv.spectrum`` for samples on any grid: the band-limited inverse, bounded from positivity."""
 
+import math
 from fractions import Fraction
 
 from flint import arb
@@ -16,6 +17,7 @@ from hpinv.plans.weights.energies import Ranges, marks_of
 from hpinv.plans.weights.maxima import maxima
 from hpinv.plans.weights.mesh import cover_work
 from hpinv.plans.weights.program import Program
+from hpinv.plans.weights.resolution import FloatSmearing
 from hpinv.proofs.hypotheses import Verdict, verdict
 from hpinv.proofs.mellin.windows import Window
 from hpinv.proofs.weights.band import Smeared
@@ -23,11 +25,13 @@ from hpinv.proofs.weights.bernstein import BITS
 from hpinv.proofs.weights.smearing import Smearing
 from hpinv.reading.samples import Samples
 from hpinv.report.plots import drawable
+from hpinv.results.fit import Fit as Estimate
 from hpinv.results.measured import MeasuredSpectrum, view_of
 from hpinv.results.spectrum import Peak, Spectrum
+from hpinv.routes.fit import fit_of
 from hpinv.routes.readings import narrowed
 from hpinv.routes.weights.smeared import band_at, interpolated_band, problem_for
-from hpinv.routes.weights.tabulation import data_from, knowledge_of
+from hpinv.routes.weights.tabulation import data_from, gap_beside_baseline, knowledge_of
 from hpinv.routes.weights.tolerant import fitting
 from hpinv.sources.source import Source
 from hpinv.work import foresee, spend
@@ -63,7 +67,8 @@ def measured_spectrum(
         raise InputError("alpha must not be negative")
     foresee(_USUAL_WORK)
     spend(basis_work(len(samples)), "keep fewer rows (--rows)")
-    gap = max(shift, known.gap or Fraction(0))
+    estimate = fit_of(source)
+    gap, guesses = gap_beside_baseline(source, max(shift, known.gap or Fraction(0)), estimate)
     if known.gap is not None and known.gap < min(shift, Fraction(0)):
         raise InputError("the method works in ln(E - shift): give a shift (--shift) at or below the gap")
 
@@ -86,10 +91,19 @@ def measured_spectrum(
         notes = [*source.value_notes, *known.unused(used)]
         if not y_max and smearing is candidates[-1]:
             notes.append(_TOP)
-        return _result(verdict(source.value_hypotheses, hypotheses, notes), fit, smearing, where, band)
+        grounds = verdict(
+            source.value_hypotheses, (*hypotheses, *guesses), [*notes, resolution_text(smearing)]
+        )
+        return _result(grounds, fit, smearing, where, band, estimate, samples.unit)
 
     with precision(BITS + 32):
         return fitting(source, gap, job)
+
+
+def resolution_text(smearing: Smearing) -> str:
+    """Two equal levels show a dip between them once they are about the kernel's full half-width apart."""
+    factor = math.exp(min(2 * resolution.half_width(smearing), 600))
+    return f"rates closer than a factor of {factor:.3g} are not separated"
 
 
 def _band(program: Program, smearing: Smearing, at: Points, pilots: list[float]) -> list[Smeared]:
@@ -111,7 +125,15 @@ def _band(program: Program, smearing: Smearing, at: Points, pilots: list[float])
     )
 
 
-def _result(grounds: Verdict, fit: Fit, smearing: Smearing, at: Points, band: list[Smeared]) -> Spectrum:
+def _result(
+    grounds: Verdict,
+    fit: Fit,
+    smearing: Smearing,
+    at: Points,
+    band: list[Smeared],
+    estimate: Estimate | None,
+    unit: str,
+) -> Spectrum:
     energies, power = at.balls(smearing.shift), ball(smearing.alpha - 1)
     values = [each.value * energy**power for each, energy in zip(band, energies)]
     widest = max(range(len(values)), key=lambda k: values[k].rad())
@@ -132,5 +154,13 @@ def _result(grounds: Verdict, fit: Fit, smearing: Smearing, at: Points, band: li
         at=at.decimals,
         values=tuple(values),
         peaks=tuple(Peak(drawable(energy), drawable(height)) for energy, height in peaks),
-        _fit=view_of(fit, ""),
+        estimates=tuple(FloatSmearing(smearing).of_atoms(fit, [energy.log() for energy in energies])),
+        fit=estimate,
+        _fit=estimate.view if estimate else view_of(fit, unit),
+        _seen=(
+            drawable(1 / fit.data.rows[-1].beta),
+            drawable(1 / next(r.beta for r in fit.data.rows if r.beta)),
+        )
+        if fit.data.rows[-1].beta
+        else None,
     )

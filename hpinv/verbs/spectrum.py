@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Unpack
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, exact, rounded_down
+from hpinv.balls.numbers import Number, exact, positive, rounded_down
 from hpinv.balls.points import Points, points
 from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
@@ -18,10 +18,12 @@ from hpinv.plans.mellin.parameters import DEFAULT_DIGITS, Request, request_from
 from hpinv.plans.mellin.peaks import find_peaks, grows
 from hpinv.plans.mellin.trends import DivergenceError
 from hpinv.plans.search import LN10
+from hpinv.proofs.confidence_ball import most_combinations
 from hpinv.proofs.mellin.log_grid import confidence_left
 from hpinv.proofs.mellin.synthesis import band_limited
 from hpinv.proofs.mellin.y_integral import waves
 from hpinv.reading.samples import Samples
+from hpinv.reading.stated_errors import with_less_risk
 from hpinv.results.spectrum import Peak, Spectrum
 from hpinv.routes.mellin import majorants
 from hpinv.routes.mellin.log_samples import is_logarithmic
@@ -31,6 +33,7 @@ from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
 from hpinv.verbs.calling import log_shortfall, verb
+from hpinv.verbs.smeared import smeared_spectrum
 from hpinv.work import foresee, reserve_output
 
 _ATTEMPTS = 4
@@ -50,6 +53,7 @@ def spectrum(
     digits: int | None = None,
     step: Number | None = None,
     span: str | Sequence[Number] | None = None,
+    smearing: Number | None = None,
     max_work: float = limits.MAX_WORK,
     **options: Unpack[SourceOptions],
 ) -> Spectrum:
@@ -66,11 +70,20 @@ def spectrum(
         digits: A goal: each radius is at most 10^-digits · max(1, |value|).
         step: The grid's step in ln β. It is rounded down to a multiple or a whole fraction of ln 2.
         span: The grid's first and last β.
+        smearing: Smear the measure instead by a unit Gaussian of this width in E. Under the fermionic
+            kernel that is the only curve, and a width is chosen by default.
         max_work: The budget of work, in units of about a second.
         options: The accuracy and the hypotheses; see ``hpinv.source``.
     """
     given = source(transform, **options)
     check_one_sample(given)
+    if smearing is not None or (isinstance(given.origin, Samples) and given.origin.fermionic):
+        if any(x is not None for x in (alpha, y_max, step, span, digits)) or shift or window != "auto":
+            raise InputError(
+                "a Gaussian smearing goes with none of alpha, y_max, window, shift, digits, step and span"
+            )
+        width = None if smearing is None else positive(smearing, "smearing (--smearing)")
+        return smeared_spectrum(given, None if at is None else points(at, DEFAULT_DIGITS), width)
     fixed = isinstance(given.origin, Samples)
     flat = (
         fixed and alpha is not None and exact(rounded_down(alpha), "alpha") == 0
@@ -152,16 +165,16 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
 def _second_choice(given: Source) -> Source:
     """The samples with the risk that the x-integral leaves, since their values have turned it down.
 
-    Noise that is not independent needs no split: both proofs rest on the same bound for each row.
+    Noise with no confidence ball needs no split: both proofs rest on the same bound for each row.
     """
     from hpinv.routes.readings import narrowed
 
-    if not (isinstance(given.origin, Samples) and given.origin.sigmas and given.origin.independent):
+    if not (isinstance(given.origin, Samples) and most_combinations(given.origin)):
         return given
     given = narrowed(given)  # This may word the assumptions anew, which must name the user's confidence.
     samples = given.origin
     assert isinstance(samples, Samples)
-    return replace(given, origin=replace(samples, confidence=confidence_left(samples.confidence)))
+    return replace(given, origin=with_less_risk(samples, 1 - confidence_left(samples.confidence)))
 
 
 def _warnings(given: Source, found: CutIntegral, growing: bool) -> list[str]:

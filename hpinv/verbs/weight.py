@@ -9,7 +9,7 @@ from typing import Unpack
 from flint import arb
 
 from hpinv import limits
-from hpinv.balls.numbers import Number, brief, exact, rounded_down, rounded_up
+from hpinv.balls.numbers import Number, brief, exact, rounded_down, rounded_up, short_decimal
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
@@ -24,6 +24,7 @@ from hpinv.proofs.weights.interval import Weighed, intersection
 from hpinv.proofs.weights.rows import with_envelope
 from hpinv.reading.samples import Samples
 from hpinv.results.weight import Weight
+from hpinv.routes.fit import fit_of
 from hpinv.routes.readings import narrowed
 from hpinv.routes.weights.intervals import cumulative_band, interval_weight
 from hpinv.routes.weights.precise import precise_weight
@@ -39,6 +40,10 @@ from hpinv.work import spend
 _INFINITIES = ("inf", "infinity", "oo", "∞")
 #: A linear program cannot improve on bounds that are so close.
 _BEYOND_FLOATS = 1e-10
+_HIDDEN = (
+    "weight at E = 0 cannot be told from a free baseline, so nothing bounds it from above: start the "
+    "interval above 0, or state a gap (--gap E) or the baseline (--baseline B)"
+)
 _FEWER = "narrow the range of beta (--beta-range), or state a gap (--gap) nearer the lowest level"
 
 
@@ -71,7 +76,12 @@ def weight(
     check_one_sample(given)
     given = narrowed(given)
     known = knowledge_of(given)
-    if known.gap is None and high is not None and high < 0:
+    whole_line = isinstance(given.origin, Samples) and given.origin.fermionic
+    if whole_line and (known.stated.gap is not None or known.stated.near_zero):
+        raise InputError(
+            "under the fermionic kernel the measure lies on the whole line: state no gap or near_zero"
+        )
+    if known.gap is None and high is not None and high < 0 and not whole_line:
         raise InputError(
             "the interval lies below E = 0, where the measure is taken to have no support: state a gap "
             "(--gap E) below its lowest level"
@@ -80,7 +90,7 @@ def weight(
     envelope = known.stated.near_zero or (known.near_zero if high is None else None)
     if known.stated.near_zero:
         on_whole_axis(given, "near_zero (--near-zero)")
-    used, ceiling = Properties(gap=gap, near_zero=envelope), known.facts.ceiling
+    used, ceiling = Properties(gap=None if whole_line else gap, near_zero=envelope), known.facts.ceiling
     top = min((end for end in (high, ceiling) if end is not None), default=None)
     called = None
     if isinstance(given.origin, Samples):
@@ -92,7 +102,10 @@ def weight(
     def job(given: Source) -> Weight:
         samples = called or given.origin
         assert isinstance(samples, Samples)
-        data = data_from(samples, gap)
+        data = data_from(samples, gap, next((end for end in (low, high) if end and end > 0), None))
+        # Beside a free baseline, the weight below the data's small gap may be anything.
+        hidden = data.gap > gap
+        start = 2 * data.gap if hidden and not (low and low > 0) else low
         basis = basis_for(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
         spend(2 * cover_work(basis), _FEWER)
         found = Weighed(arb(0), arb.pos_inf(), {})
@@ -102,8 +115,10 @@ def weight(
             found = intersection(basis.data, found, *precise_weight(table, gap, low, top))
         for end in dict.fromkeys((top, high)):
             if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
-                found = intersection(basis.data, interval_weight(basis, low, end), found.lower, found.upper)
-        notes = (*given.value_notes, *known.unused(used), *_remarks(known, low, found))
+                found = intersection(basis.data, interval_weight(basis, start, end), found.lower, found.upper)
+        remarks = [_HIDDEN] if start != low else _remarks(known, None if whole_line else low, found)
+        found = Weighed(found.lower, arb.pos_inf(), {}) if start != low else found
+        notes = (*given.value_notes, *known.unused(used), *remarks)
         proof = (*known.hypotheses(used), *convergence(given).hypotheses)
         return Weight(
             claim="weight",
@@ -114,11 +129,19 @@ def weight(
             between=(low, high),
             lower=found.lower,
             upper=found.upper,
-            _band=partial(cumulative_band, basis.data, basis.plan, low, high, called is not None),
+            fit=fit_of(given),
+            cumulative_from=(origin := _rounded_start(start, data.rows[-1].beta) if hidden else None),
+            _band=partial(cumulative_band, basis.data, basis.plan, low, high, called is not None, origin),
         )
 
     with precision(bits_for(MOST_DIGITS) + 64):
         return fitting(given, gap, job)
+
+
+def _rounded_start(start: Fraction | None, last: Fraction) -> Fraction:
+    """Where the cumulative weight starts beside a free baseline: at a rate that the data can tell from it."""
+    assert start is not None
+    return max(start, short_decimal(1 / last, 1))
 
 
 def _end(value: Number | None, name: str, side: int) -> Fraction | None:

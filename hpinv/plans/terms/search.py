@@ -8,7 +8,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, arb_mat
+from flint import arb_mat
 
 from hpinv.balls.numbers import log_size
 from hpinv.plans.ball_program import BallProgram
@@ -137,16 +137,18 @@ class Search:
         columns, owners, error = self._columns(region)
         masses = np.zeros(len(region.spans))
         for signs in sorted(region.signs):
-            self.left -= 1
             signed = columns * np.array(signs)[owners]
             program = BallProgram(signed, self._centre)
             if not program.make_feasible() or (program.distance > 0.7 and self._may_exclude(program.dual)):
                 dual = self._with_margin(program.dual, signed, np.zeros(len(owners)), error)
                 self.regions.exclude(region, signs, dual.tolist())
+            self.left -= 1 + len(owners) // 100 + program.steps // 8
             if signs in region.signs:
                 used, levels = program.masses()
                 sizes = levels * np.linalg.norm(signed[:, used], axis=0)
                 masses = np.maximum(masses, np.bincount(owners[used], sizes, len(masses)))
+                if max(high - low for low, high in region.spans) > 1:
+                    break  # It will be split, whatever the other signs do.
         if region.signs:
             stops = list(itertools.accumulate(run.terms for run in region.runs))
             shared = [
@@ -214,17 +216,16 @@ class Search:
 
         def step(region: Region) -> list[Region] | None:
             k = nearest(region, place)
-            (low, high), cones = region.spans[k], self.regions.cones
+            low, high = region.spans[k]
             if region not in solved and is_alone(region, k) and high - low <= 1:
                 solved.add(region)
                 self._bound_amplitude(region, k, side)
                 return [region]
             if (coarse := self._coarsest(region)) is not None:
                 return self._split(region, coarse)
-            drift = cones.groups[-1].hull if self.regions.kernel.name == "fermionic" else arb(0)
-            drift += abs(cones.reference(math.floor(low), Factor(0, 1)))
+            scale = self.regions.scale((low, high))
             wide = self._width((low, high)) > 1e-12 and high - low > _SHARE * abs(low - place)
-            blurs = not drift * (cones.rate(high) - cones.rate(low)) < 0.3 / math.hypot(*self._centre)
+            blurs = not scale.rad() < scale * 0.05 / math.hypot(*self._centre)
             return self._split(region, k) if wide and blurs else None
 
         self._refine(key, step)

@@ -32,6 +32,22 @@ class Fit:
         sums = np.cumsum(np.exp(self.log_shares))
         return float(self.places[min(np.searchsorted(sums, share * sums[-1]), len(sums) - 1)])
 
+    def log_weights(self) -> Any:
+        """ln of each atom's weight."""
+        import numpy as np
+
+        beta, kernel = ball(self.data.rows[0].beta), self.data.kernel
+        sizes = (kernel.at(beta, ball(self.data.gap) + arb(place).exp()) for place in self.places.tolist())
+        return self.log_shares + np.array([log_size(self.unit / size) for size in sizes])
+
+    def atoms(self) -> tuple[Any, Any]:
+        """Their energies and their weights."""
+        import numpy as np
+
+        return float(ball(self.data.gap)) + np.exp(self.places.clip(max=700)), np.exp(
+            self.log_weights().clip(max=700)
+        )
+
     def log_at_zero(self) -> float:
         """About ln F(0)."""
         beta, gap = ball(self.data.rows[0].beta), ball(self.data.gap)
@@ -44,7 +60,7 @@ class Fit:
         import numpy as np
 
         logs = log_kernels(self.data, rows, self.places)
-        values, errors = _scaled(rows, self.unit)
+        values, errors = scaled_rows(rows, self.unit)
         return values, np.exp(np.minimum(logs - logs[0] + self.log_shares, 600)).sum(axis=1), errors
 
     def visible_range(self) -> tuple[float, float]:
@@ -53,7 +69,7 @@ class Fit:
         return -log_size(betas[-1]), max(-log_size(ball(betas[0])), self.quantile(0.7) + 0.5)
 
 
-def _scaled(rows: list[Row], unit: arb) -> tuple[Any, Any]:
+def scaled_rows(rows: list[Row], unit: arb) -> tuple[Any, Any]:
     import numpy as np
 
     values = np.array([float(row.centre.mid() / unit) for row in rows])
@@ -67,7 +83,7 @@ def best_fit(data: Data, reduced: list[Row]) -> Fit:
 
     rows = [data.rows[0], *reduced[1:]]
     unit = max(row.value.abs_upper() for row in rows).max(arb((1, -(10**6)))).mid()
-    values, errors = _scaled(rows, unit)
+    values, errors = scaled_rows(rows, unit)
     places = log_grid(
         [row.beta - rows[0].beta for row in rows if row.beta > rows[0].beta] or [rows[0].beta], _RATES
     )
@@ -75,7 +91,9 @@ def best_fit(data: Data, reduced: list[Row]) -> Fit:
     def model(trial: Any) -> Any:
         return (log_kernels(data, rows, trial) - np.log(errors)[:, None]).T[:, :, None]
 
-    best = nonnegative_fit(model, values / errors, np.append(places[0] - 30, places), places[1] - places[0])
+    free = 1 / errors / np.linalg.norm(1 / errors) if data.kernel.free_baseline else None
+    grid = places[places > places[0] + 3] if data.kernel.free_baseline else np.append(places[0] - 30, places)
+    best = nonnegative_fit(model, values / errors, grid, places[1] - places[0], free)
     found, logs = best or (places[_RATES // 2 :][:1], np.array([-600.0]))
     return Fit(data, found, logs + log_kernels(data, rows, found)[0] if best else logs, unit)
 

@@ -1,6 +1,8 @@
 """Data go in; a basis comes out: combinations of rows, far from parallel, in units of their errors."""
 
+import itertools
 from fractions import Fraction
+from operator import sub
 from typing import Any
 
 from flint import arb, arb_mat
@@ -8,11 +10,14 @@ from flint import arb, arb_mat
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import bits_for, precision
+from hpinv.plans.directions import directions_for, mixing_for, signal_decades
 from hpinv.plans.weights.reduction import MOST_DIGITS, digits_of, is_noisy, is_precise, reduced
 from hpinv.proofs.weights.basis import (
     Basis,
     BasisPlan,
     Vector,
+    balanced,
+    ball_of,
     basis_of,
     combinations,
     exponentials,
@@ -20,7 +25,7 @@ from hpinv.proofs.weights.basis import (
 )
 from hpinv.proofs.weights.rows import Data, Row
 
-_MOST_DIRECTIONS, _MOST_NOISY_DIRECTIONS = 32, 64
+_MOST_DIRECTIONS = 32
 #: The linear program takes no combination to be more accurate than this fraction of its range.
 _FLOAT_ACCURACY = 1e-11
 
@@ -41,9 +46,9 @@ def basis_for(data: Data, like: BasisPlan | None = None) -> Basis:
     precise, bits = is_precise(digits) and not gaussian, 2 * bits_for(max(digits, 12)) + 128
     data, bits = (data, like.bits) if like else (reduced(data, digits), bits)
     with precision(bits):
-        sizes = _sizes([*data.rows, *data.stated])
+        sizes = _sizes(data)
         anchor = tuple((1 / (size * len(sizes))).mid() for size in sizes)
-        curve = _on_grid(data, anchor, 240 if precise else 60)
+        curve = _on_grid(data, balanced(data, anchor), 240 if precise else 60)
         if like:
             directions = like.directions
         elif gaussian:
@@ -52,31 +57,45 @@ def basis_for(data: Data, like: BasisPlan | None = None) -> Basis:
             directions = _orthogonal(data.rows, sizes, curve)
         else:
             directions = tuple(unit_vector(j, len(data.rows)) for j in range(len(data.rows)))
-        scales = _scales(*combinations(data, directions, gaussian), curve)
-    return basis_of(data, BasisPlan(anchor, directions, gaussian, scales, bits))
+        scales = _scales(*combinations(data, () if gaussian else directions), curve)
+        mixing = tuple(map(tuple, mixing_for(ball_of(data, directions)).tolist())) if gaussian else ()
+    return basis_of(data, BasisPlan(anchor, directions, gaussian, scales, bits, mixing))
 
 
-def _sizes(rows: list[Row]) -> list[arb]:
+def _sizes(data: Data) -> list[arb]:
     """A positive scale for each row."""
-    sizes = [row.value.abs_upper() for row in rows]
+    level = data.rows[-1].value if data.kernel.free_baseline else 0
+    sizes = [(row.value - level).abs_upper() for row in data.rows] + [
+        r.value.abs_upper() for r in data.stated
+    ]
     least = min((size for size in sizes if size > 0), default=arb(1))
     return [size if size > 0 else least for size in sizes]
 
 
 def _on_grid(data: Data, anchor: Vector, count: int) -> arb_mat:
     """Each row's kernel over the anchor, at x = 0 and on a grid."""
-    rates, coefficients = exponentials(data)
-    places = [arb(0), *(arb(float(u)).exp().mid() for u in log_grid(rates, count))]
-    negated = [ball(-rate) for rate in rates]
-    kernels = coefficients * arb_mat([[(rate * x).exp() for x in places] for rate in negated])
-    scales = [1 / size for size in (arb_mat([list(anchor)]) * kernels).entries()]
-    return arb_mat([[k * scale for k, scale in zip(row, scales)] for row in kernels.tolist()]).mid()
+    halves = []
+    for mirrored in (False, True)[: 1 + data.two_sided]:
+        rates, coefficients = exponentials(data, mirrored)
+        places = [arb(0), *(arb(float(u)).exp().mid() for u in log_grid(rates, count))]
+        negated = [ball(-rate) for rate in rates]
+        kernels = coefficients * arb_mat([[(rate * x).exp() for x in places] for rate in negated])
+        scales = [1 / size for size in (arb_mat([list(anchor)]) * kernels).entries()]
+        halves.append([[k * scale for k, scale in zip(row, scales)] for row in kernels.tolist()])
+    rows = [list(itertools.chain(*parts)) for parts in zip(*halves)]
+    if data.kernel.free_baseline:
+        rows[: len(data.rows)] = [
+            list(map(sub, row, rows[len(data.rows) - 1])) for row in rows[: len(data.rows)]
+        ]
+    return arb_mat(rows).mid()
 
 
 def _scales(weights: list[Vector], values: list[arb], curve: arb_mat) -> Vector:
     """1 over each combination's error, or 0 where that error far exceeds its range."""
     result = []
-    for value, along in zip(values, (arb_mat([list(w) for w in weights]) * curve).tolist()):
+    for value, along in zip(
+        values, (arb_mat([list(w) for w in weights]) * curve).tolist() if weights else ()
+    ):
         reach = max(map(arb.abs_upper, along))
         useful = reach > 0 and (value.rad() < 1.5 * reach or not value.contains(0))
         error = value.rad().max(reach.max(value.abs_upper()) * _FLOAT_ACCURACY)
@@ -108,34 +127,16 @@ def log_kernels(data: Data, rows: list[Row], places: Any) -> Any:
 
 
 def _singular(data: Data) -> tuple[Vector, ...]:
-    """The singular vectors of the kernels over σ, themselves divided by σ.
-
-    Only β and σ may be read here: the proof needs directions that do not depend on the values.
-    """
+    """The directions of the confidence ball."""
     import numpy as np
 
-    rows = data.rows
-    logs = log_kernels(data, rows, log_grid([row.beta - rows[0].beta for row in rows], 120))
-    logs -= np.array([log_size(row.sigma) for row in rows])[:, None]
-    kernels = np.exp(logs - logs.max(axis=0))
-    vectors = _left_singular(kernels / np.linalg.norm(kernels, axis=0)).tolist()
-    return tuple(tuple((arb(u) / row.sigma).mid() for u, row in zip(vector, rows)) for vector in vectors)
-
-
-def _left_singular(matrix: Any) -> Any:
-    """As rows, those that doubles resolve. Finding their span first keeps the threads of BLAS asleep."""
-    import numpy as np
-
-    span, rest = np.zeros((0, len(matrix))), matrix.copy()
-    while len(span) < min(_MOST_NOISY_DIRECTIONS, len(matrix)):
-        norms = np.linalg.norm(rest, axis=0)
-        if norms.max() < 1e-13:
-            break
-        vector = rest[:, norms.argmax()] - (span @ rest[:, norms.argmax()]) @ span
-        span = np.vstack([span, vector / np.linalg.norm(vector)])
-        rest -= np.outer(span[-1], span[-1] @ rest)
-    turn = np.linalg.svd(np.einsum("ij,jk->ik", span, matrix), full_matrices=False)[0]
-    return np.einsum("ij,ik->jk", turn, span)
+    rows, free = data.rows, data.kernel.free_baseline
+    places = log_grid([row.beta - rows[0].beta for row in rows], 120)
+    logs = log_kernels(data, rows, places)
+    if data.two_sided:
+        logs = np.hstack([logs, -logs])
+    decades = signal_decades(data.bounded(), data.sigmas, free)
+    return tuple(map(tuple, directions_for(logs, data.sigmas, data.covariance, free, decades, len(rows))))
 
 
 def _orthogonal(rows: list[Row], sizes: list[arb], curve: arb_mat) -> tuple[Vector, ...]:

@@ -1,6 +1,7 @@
 """Intervals go in; where to sample for them, and the witness of their weights, come out."""
 
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, partial
@@ -16,7 +17,8 @@ from hpinv.proofs.weights.basis import Basis
 from hpinv.proofs.weights.bernstein import BITS
 from hpinv.proofs.weights.cells import Cell
 from hpinv.proofs.weights.duality import Witness
-from hpinv.proofs.weights.interval import Interval, growth
+from hpinv.proofs.weights.interval import Interval, density, undoing_rates
+from hpinv.proofs.weights.rows import Data
 
 #: Past this much growth of e^(tilt · x), a cell with more than this step is out of the data's sight.
 _LARGEST_GROWTH, _LARGEST_STEP = 60, 30
@@ -41,22 +43,26 @@ def grid_for(ends: list[Fraction], open_ended: bool, count: int) -> list[Fractio
 
 def interval_witness(basis: Basis, interval: Interval) -> Witness:
     """The witness of ``weight_bounds`` for one interval."""
-    start, stop = interval
-    marks, target = [start] if stop is None or stop < 0 else [start, stop], _FloatGrowth(basis.data.tilt)
+    marks, target = Counter[Fraction](), _FloatGrowth(basis.data)
+    for start, stop, _ in filter(None, (interval, interval.mirror)):
+        marks |= Counter([start] if stop is None or stop < 0 else [start, stop])
     with precision(BITS):
-        program = Program(basis, marks, target.demand)
+        program = Program(basis, marks.elements(), target.demand)
         found = program.tighten(partial(target.within, interval), _SHARE)
     return program.witness([found[ABOVE].combination, found[BELOW].combination])
 
 
-def cumulative_witness(basis: Basis, energies: Sequence[Fraction]) -> Witness:
+def cumulative_witness(basis: Basis, energies: Sequence[Fraction], start: Fraction | None = None) -> Witness:
     """The witness of ``cumulative_bounds``, for energies that are not below the gap."""
-    stops, target = [energy - basis.data.gap for energy in energies], _FloatGrowth(basis.data.tilt)
+    stops, target = sorted({abs(energy - basis.data.gap) for energy in energies}), _FloatGrowth(basis.data)
+    stops += [start - basis.data.gap] if start else []
     combinations = []
-    with precision(BITS), progress(len(stops), "cumulative weight") as advance:
+    with precision(BITS), progress(len(energies), "cumulative weight") as advance:
         program = Program(basis, stops + [stop for stop in stops if not stop], target.demand, tolerance=0.03)
-        for stop in stops:
-            found = program.tighten(partial(target.within, Interval(Fraction(0), stop)), 0.05, 0.002)
+        for energy in energies:
+            found = program.tighten(
+                partial(target.within, Interval.on(basis.data, start, energy)), 0.05, 0.002
+            )
             combinations += [found[ABOVE].combination, found[BELOW].combination]
             advance(1)
     return program.witness(combinations)
@@ -82,15 +88,19 @@ def cumulative_grid(fit: Fit, low: Fraction | None, high: Fraction | None, near:
 
 
 class _FloatGrowth:
-    """Follows ``growth`` in floats."""
+    """Follows ``density`` in floats."""
 
-    def __init__(self, tilt: Fraction) -> None:
-        self.tilt, self._on = tilt, cache(partial(_in_floats, tilt))
+    def __init__(self, data: Data) -> None:
+        self._on = cache(partial(_in_floats, data))
+        self._rates = {rate for side in (False, data.two_sided) for rate in undoing_rates(data, side)}
 
     def demand(self, left: Fraction, right: Fraction) -> int:
-        if self.tilt * right > _LARGEST_GROWTH and self.tilt * (right - left) > _LARGEST_STEP:
-            return 0
-        return degree_for(float(self.tilt * (right - left) / 2), 1e-13)
+        degrees = [0]
+        for rate in self._rates:
+            far = rate * right > _LARGEST_GROWTH and rate * (right - left) > _LARGEST_STEP
+            if not (far or rate * left < -_LARGEST_STEP):
+                degrees.append(degree_for(float(abs(rate) * (right - left) / 2), 1e-13 if rate > 0 else 1e-9))
+        return max(degrees)
 
     def within(self, interval: Interval, cells: list[Cell]) -> Estimate:
         import numpy as np
@@ -99,9 +109,9 @@ class _FloatGrowth:
         return Estimate(*np.hstack(parts))
 
 
-def _in_floats(tilt: Fraction, cell: Cell) -> Any:
+def _in_floats(data: Data, cell: Cell) -> Any:
     """Rows of lower, upper and logs, as an ``Estimate`` has them."""
     import numpy as np
 
-    lower, upper = (np.array([min(log_size(c), 1e15) for c in side]) for side in growth(tilt, cell))
+    lower, upper = (np.array([min(log_size(c), 1e15) for c in side]) for side in density(data, cell))
     return np.array([np.ones(len(lower)), np.exp(np.minimum(upper - lower, 200)), lower])

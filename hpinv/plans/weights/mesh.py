@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
 
-from flint import arb
+from flint import arb, arb_poly
 
 from hpinv import limits
 from hpinv.balls.numbers import ball, log_size, total
@@ -48,7 +48,7 @@ def halves(basis: Basis, cell: Cell, demand: Demand = no_demand) -> list[Cell]:
     """Cells that cover both halves of a finite cell."""
     assert cell.right is not None
     middle = (cell.left + cell.right) / 2
-    parts = Cell(cell.left, middle, cell.degree, cell), Cell(middle, cell.right, cell.degree, cell)
+    parts = cell.part(cell.left, middle, cell.degree), cell.part(middle, cell.right, cell.degree)
     return [each for part in parts for each in economised(basis, part, demand)]
 
 
@@ -57,7 +57,7 @@ def economised(basis: Basis, cell: Cell, demand: Demand) -> list[Cell]:
     assert cell.right is not None
     found = enclosure(basis, cell)
     anchor = found.series[0]
-    least = min(float(total(anchor) / anchor[0]), 1.0)
+    least = min(float(total(anchor) / anchor[0]), float(arb_poly(anchor)(-1) / anchor[0]), 1.0)
     allowed, dropped, degree = anchor[0] * max(least, 0.02) * _TOLERANCE / 4, arb(0), cell.degree
     while degree > 0 and (dropped := dropped + found.largest(degree)) < allowed:
         degree -= 1
@@ -70,7 +70,7 @@ def economised(basis: Basis, cell: Cell, demand: Demand) -> list[Cell]:
 
 
 def _of_degree(cell: Cell, degree: int) -> Cell:
-    return cell if degree == cell.degree else Cell(cell.left, cell.right, degree, cell)
+    return cell if degree == cell.degree else cell.part(cell.left, cell.right, degree)
 
 
 def interpolating(basis: Basis, left: Fraction, right: Fraction, anchor: arb) -> Cell:
@@ -85,7 +85,13 @@ def interpolating(basis: Basis, left: Fraction, right: Fraction, anchor: arb) ->
     for degree in _DEGREES:
         errors = math.log(2) + (degree + 1) * phases - math.lgamma(degree + 2)
         if np.logaddexp.reduce(logs + np.where(small, 0, errors)) < 0:
-            cell = Cell(left, right, degree, skipped=frozenset(np.flatnonzero(small).tolist()))
+            cell = Cell(
+                left,
+                right,
+                degree,
+                skipped=frozenset(np.flatnonzero(small).tolist()),
+                mirrored=basis.mirrored,
+            )
             if enclosure(basis, cell).remainder < 2 * goal:
                 return cell
             break
@@ -110,17 +116,20 @@ def cover(basis: Basis, marks: Iterable[Fraction], demand: Demand = no_demand) -
         while pending:
             left, right = pending.pop()
             if left >= flat:
-                cells += economised(basis, Cell(left, right, 0), demand)
-            elif log_size(anchor_at(left) / anchor_at(right)) <= _ANCHOR_FALL:
-                cells += economised(basis, interpolating(basis, left, right, anchor_at(right)), demand)
+                cells += economised(basis, Cell(left, right, 0, mirrored=basis.mirrored), demand)
+            elif abs(log_size(anchor_at(left) / anchor_at(right))) <= _ANCHOR_FALL:
+                least = anchor_at(left).min(anchor_at(right))
+                cells += economised(basis, interpolating(basis, left, right, least), demand)
             else:
                 pending += [((left + right) / 2, right), (left, (left + right) / 2)]
-    return [*cells, Cell(edges[-1], None, 0)]
+    return [*cells, Cell(edges[-1], None, 0, mirrored=basis.mirrored)]
 
 
 def cover_work(basis: Basis) -> float:
     """The estimated units of work in ``cover``."""
     anchor, rates = basis.matrix[0], basis.rates
     octaves = log_size(rates[-1] / rates[1]) / math.log(2) if len(rates) > 1 else 0
-    intervals = 2 * log_size(total(anchor) / anchor[0]) / _ANCHOR_FALL + octaves + 8
+    intervals = (2 * abs(log_size(total(anchor) / anchor[0])) / _ANCHOR_FALL + octaves + 8) * len(
+        basis.halves
+    )
     return limits.work(intervals * (20 * len(rates) * (20 + len(basis.values)) + 3e4), basis.plan.bits)

@@ -4,18 +4,21 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import arb
 
 from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import LOW, precision
+from hpinv.plans.ball_program import CappedBallProgram
 from hpinv.plans.weights.mesh import Demand, cover, economised, halves, is_divisible, no_demand
 from hpinv.plans.weights.simplex import Simplex
 from hpinv.proofs.weights.basis import Basis, Vector
 from hpinv.proofs.weights.bernstein import BITS
 from hpinv.proofs.weights.cells import Cell, enclosure
 from hpinv.proofs.weights.duality import Witness, refute
+
+_Solver: TypeAlias = Simplex | CappedBallProgram
 
 ABOVE, BELOW = 1, -1
 _MOST_COLUMNS = 12_000
@@ -54,7 +57,7 @@ class Suggestion(NamedTuple):
 
 
 class Program:
-    """Cells that cover the half-line, and a simplex for each side. It works at ``bernstein.BITS``.
+    """Cells that cover the half-line, and a solver for each side. It works at ``bernstein.BITS``.
 
     To save pivots, each bound may give away the share ``tolerance`` of the width.
     """
@@ -62,17 +65,22 @@ class Program:
     def __init__(
         self, basis: Basis, marks: Iterable[Fraction], demand: Demand = no_demand, tolerance: float = 0.0
     ) -> None:
+        """On a basis with two halves, each mark is an edge on both."""
         import numpy as np
 
         self.basis, self.demand, self._tolerance = basis, demand, tolerance
-        self.cells = cover(basis, marks, demand)
+        marks = list(marks)
+        self.cells = [cell for half in basis.halves for cell in cover(half, marks, demand)]
         self._floats = {cell: self._in_floats(cell) for cell in self.cells}
         self._ranges = np.max([np.abs(part).max(axis=1) for part, _ in self._floats.values()], axis=0).clip(1)
+        self._in_ball = np.zeros(len(self._ranges), dtype=bool)
+        if basis.sphere:
+            self._ranges[:], self._in_ball[1 : 1 + len(basis.sphere.centre)] = 1, True
         self._centre = np.array([float(value) for value in basis.values]) / self._ranges
         self._radius = 1 / self._ranges
         self._radius[0] = 2  # The anchor only keeps the program bounded.
         self._gather()
-        self._solvers: dict[int, Simplex] = {}
+        self._solvers: dict[int, _Solver] = {}
         self._solver(ABOVE)
 
     def witness(self, combinations: Iterable[Vector]) -> Witness:
@@ -96,7 +104,7 @@ class Program:
         self._logs = np.concatenate(logs)
         self._starts = np.cumsum([0, *(cell.degree + 1 for cell in self.cells)])
 
-    def _solver(self, side: int) -> Simplex:
+    def _solver(self, side: int) -> _Solver:
         """A feasible simplex. If floats find none and balls cannot prove why, it gets more room."""
         for _ in range(40):
             if side not in self._solvers:
@@ -109,8 +117,11 @@ class Program:
             self._radius = 2 * self._radius
         return self._solvers.setdefault(side, self._fresh())
 
-    def _fresh(self) -> Simplex:
-        return Simplex(self._columns, self._centre, self._radius, max(self._tolerance / 3, _NOISE_SHARE))
+    def _fresh(self) -> _Solver:
+        tolerance = max(self._tolerance / 3, _NOISE_SHARE)
+        if self.basis.sphere:
+            return CappedBallProgram(self._columns, self._centre, self._radius, self._in_ball, tolerance)
+        return Simplex(self._columns, self._centre, self._radius, tolerance)
 
     def suggest(self, estimate: Estimate, sides: Sequence[int] = (ABOVE, BELOW)) -> dict[int, Suggestion]:
         """Solve on the cells as they are, no more exactly than the width between the bounds calls for."""
@@ -131,14 +142,14 @@ class Program:
             floors = {side: min(floors[side], wanted[side] / 3) for side in sides}
         return found
 
-    def _solve(self, solver: Simplex, cost: Any, floor: float, log_unit: float) -> Suggestion:
+    def _solve(self, solver: _Solver, cost: Any, floor: float, log_unit: float) -> Suggestion:
         solver.maximise(cost, floor)
         slack = solver.dual @ self._columns - cost
-        noise = float(abs(solver.dual) @ self._radius)
+        noise = solver.noise()
         value = float(solver.dual @ self._centre + noise - min(slack.min(), 0))
         return Suggestion(solver.dual / self._ranges, value, log_unit, slack, noise)
 
-    def _losses(self, solver: Simplex, slack: Any) -> dict[int, float]:
+    def _losses(self, solver: _Solver, slack: Any) -> dict[int, float]:
         """What each divisible cell's coarseness costs: each mass times the true curve's slack beside it."""
         import numpy as np
 

@@ -1,9 +1,12 @@
 """Data with many rows go in; data with few enough for a linear program come out."""
 
 import math
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from hpinv.balls.numbers import ball, log_size
+from hpinv.proofs.confidence_ball import most_combinations
 from hpinv.proofs.weights.pooling import ORDER, pooled, with_noise
 from hpinv.proofs.weights.rows import Data, Row, selected
 
@@ -11,7 +14,7 @@ from hpinv.proofs.weights.rows import Data, Row, selected
 MOST_DIGITS = 30
 #: Up to so many digits, floats can work with the rows themselves; and with their noise.
 _PLAIN_DIGITS, _NOISY_DIGITS = 8.5, 10.5
-_PLAIN_ROWS, _PRECISE_ROWS, _NOISY_ROWS = 64, 80, 800
+_PLAIN_ROWS, _PRECISE_ROWS, _NOISY_ROWS, _DRAWN_ROWS = 64, 80, 1100, 40
 #: ln of the most that the noise varies within a block.
 _NOISE_RANGE = 7.0
 _SMOOTH_DEGREE = 7
@@ -31,20 +34,43 @@ def is_precise(digits: float) -> bool:
 
 
 def is_noisy(data: Data, digits: float) -> bool:
-    """Whether the noise is independent, and large enough for floats to average it."""
-    return data.independent and digits <= _NOISY_DIGITS
+    """Whether the noise has a confidence ball, and is large enough for floats to average it."""
+    return most_combinations(data) > 2 and digits <= _NOISY_DIGITS
 
 
 def reduced(data: Data, digits: float) -> Data:
     """Noisy rows are pooled. Of rows with bounds of their own, the tightest are kept."""
     if is_noisy(data, digits):
-        data = pooled(data, blocks_of(with_noise(data.rows)))
-        return selected(data, range(0, len(data.rows), math.ceil(len(data.rows) / _NOISY_ROWS)))
+        draws = data.covariance.draws if data.covariance else 0
+        if data.independent:
+            rows = with_noise(data.rows)
+            data = replace(data, rows=rows) if data.two_sided else pooled(data, blocks_of(rows))
+        most = max(3, min(draws // 4, _DRAWN_ROWS)) if draws else _NOISY_ROWS
+        return selected(data, _spread(len(data.rows), most, data.two_sided, bool(draws)))
     if is_precise(digits):
         return selected(data, tightest(data.rows, _PRECISE_ROWS))
     return (
         data if len(data.rows) <= _PLAIN_ROWS else selected(data, tightest(data.rows, 3 * _PLAIN_ROWS // 4))
     )
+
+
+def small_gap(data: Data, below: Fraction | None) -> Fraction:
+    """A gap for ``off_zero`` that costs a small share of the errors."""
+    first, last = data.rows[0], data.rows[-1]
+    error = min(log_size(row.sigma + row.centre.rad()) for row in data.rows)
+    share = max(min(error - log_size(first.value - last.value), 0), -25) - math.log(
+        300 * len(data.rows) ** 0.5
+    )
+    gap = Fraction(2) ** math.floor((share + log_size((last.beta - first.beta) / last.beta**2)) / math.log(2))
+    return min(gap, below / 4) if below else gap
+
+
+def _spread(count: int, most: int, both_ends: bool, graded: bool) -> list[int]:
+    """At most so many rows, with the first and the last. If ``graded``, they are closer toward the ends."""
+    shares = [k / (most - 1) for k in range(most)]
+    if graded:
+        shares = [(1 - math.cos(math.pi * x)) / 2 if both_ends else x**1.5 for x in shares]
+    return sorted({round(x * (count - 1)) for x in shares}) if count > most else list(range(count))
 
 
 def blocks_of(rows: list[Row]) -> list[range]:

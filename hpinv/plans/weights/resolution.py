@@ -10,6 +10,7 @@ from flint import arb
 
 from hpinv import limits
 from hpinv.balls.numbers import log_size
+from hpinv.plans.weights.atoms import Fit
 from hpinv.plans.weights.mesh import degree_for
 from hpinv.plans.weights.program import ABOVE, BELOW, Estimate, Program
 from hpinv.proofs.weights import bernstein
@@ -106,6 +107,15 @@ def lattice_for(smearing: Smearing, places: list[arb]) -> Lattice:
     return Lattice(_PHASE_STEP / smearing.y_max, tuple(math.floor(float(xi) * density) for xi in places))
 
 
+def half_width(smearing: Smearing) -> float:
+    """The distance in ln E at which the kernel has fallen to half."""
+    import numpy as np
+
+    offsets = np.linspace(0, 4 + float(smearing.window.b), 400) / float(smearing.y_max)
+    values = FloatSmearing(smearing)._kernel(offsets, envelope=False)
+    return float(offsets[(values < values[0] / 2).argmax()])
+
+
 class FloatSmearing:
     """Follows ``Smearing.ceilings`` in floats, for any ξ. It keeps what does not depend on ξ."""
 
@@ -125,6 +135,15 @@ class FloatSmearing:
             controls[columns] = np.einsum("ck,kj->cj", controls[columns], _to_controls(degree))
         size = flat * self._kernel(np.maximum(np.maximum(lefts - xi, xi - rights), 0), envelope=True)
         return Estimate(controls - size, controls + size, logs)
+
+    def of_atoms(self, fit: Fit, places: list[arb]) -> list[float]:
+        """C_Y at each ξ, for the atoms of a fit."""
+        import numpy as np
+
+        alpha, xi = float(self.smearing.alpha), np.array(list(map(float, places)))[:, None]
+        logs = np.logaddexp(fit.places, log_size(fit.data.gap - self.smearing.shift))
+        sizes = np.exp((fit.log_weights() - alpha * logs + (alpha - 1) * xi).clip(max=700))
+        return list(map(float, (sizes * self._kernel(xi - logs, envelope=False)).sum(axis=1)))
 
     def _gather(self, cells: list[Cell]) -> None:
         import numpy as np

@@ -47,6 +47,10 @@ class Simplex:
         used = self.basis >= self.size
         return self.basis[used] - self.size, self.levels[used]
 
+    def noise(self) -> float:
+        """What the errors of the data add to the dual's value."""
+        return float(abs(self.dual) @ self.radius)
+
     def make_feasible(self) -> bool:
         """Drive the retired variables to zero. If that fails, ``dual`` may show that it must."""
         import numpy as np

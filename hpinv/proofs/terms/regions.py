@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
+from hpinv.balls.numbers import ball, total
 from hpinv.proofs.confidence_ball import Sphere
 from hpinv.proofs.kernel import Kernel
 from hpinv.proofs.levels.enclosed import Level
@@ -114,17 +115,20 @@ class Regions:
         (low, high), bounds = region.spans[k], []
         if not (is_alone(region, k) and len(pieces((low, high))) == 1 and duals.keys() >= region.signs):
             return
-        rates, tau = (
-            (self.cones.rate(low), self.cones.rate(high)),
-            self.cones.reference(math.floor(low), Factor(0, 1)),
-        )
-        scale = arb.union(*((tau * e).exp() for e in rates)) * arb.union(*map(self.kernel.divisor, rates))
         for signs in region.signs:
             floors = [side * signs[k] * (i == k) for i in range(len(signs))]
-            bounds.append(self._most(region, signs, duals[signs], floors) * scale)
+            bounds.append(self._most(region, signs, duals[signs], floors) * self.scale((low, high)))
         if all(bound.is_finite() for bound in bounds):
             known = region.amplitudes.get((k, side), arb.pos_inf())
             region.amplitudes[k, side] = min(known, max(bound.upper() for bound in bounds))
+
+    def scale(self, span: Span) -> arb:
+        """The amplitude of a term in this span of one cell, over its mass among the generators."""
+        tau = self.cones.reference(math.floor(span[0]), Factor(0, 1))
+        ends = [self.cones.rate(place) for place in span]
+        return total(
+            arb.union(*(((tau - ball(x)) * e).exp() for e in ends)) for x in self.kernel.divisor_exponents
+        )
 
     def level(self, pick: Callable[[Region], int]) -> Level | None:
         """An interval that holds the picked rate of each region, if it is finite.

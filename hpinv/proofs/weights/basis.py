@@ -1,17 +1,19 @@
 """Rows and a plan go in; a few combinations of the rows come out, each a kernel with its value."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, reduce
+from operator import add
 from typing import Any
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from flint import arb, arb_mat
 
-from hpinv.balls.numbers import ball, widen
+from hpinv.balls.numbers import ball, total
 from hpinv.balls.precision import precision
 from hpinv.compatibility import stored
-from hpinv.proofs.noise import gaussian_factor
+from hpinv.proofs.confidence_ball import ConfidenceBall, Sphere, confidence_ball
 from hpinv.proofs.weights.rows import ROW_SHARE, Data, require
 
 Vector = tuple[arb, ...]
@@ -26,18 +28,21 @@ class BasisPlan:
     anchor: Vector
     #: For each further combination, a weight for each measured row.
     directions: tuple[Vector, ...]
-    #: Whether the noise is bounded along the directions. They must then not depend on the values.
+    #: Whether the noise is bounded by the directions' confidence ball. They must then not depend on the
+    #: values, but for a choice between two sets that are fixed beforehand.
     gaussian: bool
-    #: A factor for each direction and then each stated row. With 0 it is left out.
+    #: A factor for each direction outside a ball, and then each stated row. With 0 it is left out.
     scales: Vector
     bits: int
+    #: With a ball: the further combinations of the directions that become the kernels.
+    mixing: tuple[Vector, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
     """∫ ψ_i dν lies in values[i], where ψ_i(x) = Σ_m matrix[i][m] e^(-rates[m] x). ψ_0 is the anchor.
 
-    Here x = E - gap ≥ 0, dν = e^(-tilt · x) dμ, and the rates rise from 0.
+    Here x = E - gap ≥ 0, dν = e^(-tilt · x) dμ over the kernel's divisor, and the rates rise from 0.
     """
 
     data: Data
@@ -45,8 +50,25 @@ class Basis:
     rates: list[Fraction]
     matrix: list[list[arb]]
     values: list[arb]
+    #: The ball that bounds the kernels after the anchor together. Their ``values`` then lack the noise.
+    sphere: Sphere | None = None
+    #: The same kernels on the half E < 0, if the measure lies there too; and whether this is that half.
+    mirror: "Basis | None" = None
+    mirrored: bool = False
     #: What has been proved on each cell.
     enclosures: WeakKeyDictionary[Any, Any] = field(default_factory=WeakKeyDictionary, init=False)
+
+    @property
+    def halves(self) -> list["Basis"]:
+        return [self, self.mirror] if self.mirror else [self]
+
+    def integrals(self, combinations: Sequence[Vector]) -> list[arb]:
+        """A ball for the integral of each combination of the kernels."""
+        stop = 1 + (len(self.sphere.centre) if self.sphere else 0)
+        others = _sums([(c[0], *c[stop:]) for c in combinations], [self.values[0], *self.values[stop:]])
+        if self.sphere is None:
+            return others
+        return list(map(add, others, self.sphere.integrals(arb_mat([list(c[1:stop]) for c in combinations]))))
 
     @cached_property
     def rate_balls(self) -> list[arb]:
@@ -71,53 +93,66 @@ def basis_of(data: Data, plan: BasisPlan) -> Basis:
     require(len(plan.anchor) == len(rows), "the anchor has a weight for each row")
     require(plan.bits >= 20, "the precision suffices to find a quantile")
     with precision(plan.bits):
-        weights, values = combinations(data, plan.directions, plan.gaussian)
+        sphere = Sphere(ball_of(data, plan.directions), arb_mat(plan.mixing)) if plan.gaussian else None
+        weights, values = combinations(data, () if sphere else plan.directions)
         require(len(plan.scales) == len(values), "each combination has a scale")
         kept = [i for i, scale in enumerate(plan.scales) if not scale.is_zero()]
-        scaled = [list(plan.anchor), *([w * plan.scales[i] for w in weights[i]] for i in kept)]
-        values = _sums([plan.anchor], [row.value for row in rows]) + [
-            values[i] * plan.scales[i] for i in kept
+        anchor, padding = balanced(data, plan.anchor), [arb(0)] * len(data.stated)
+        joint = [row + padding for row in sphere.weights.tolist()] if sphere else []
+        scaled = arb_mat([list(anchor), *joint, *([w * plan.scales[i] for w in weights[i]] for i in kept)])
+        values = [
+            *_sums([anchor], [row.value for row in rows]),
+            *(sphere.centre if sphere else ()),
+            *(values[i] * plan.scales[i] for i in kept),
         ]
-        rates, kernels = exponentials(data)
-        found = _IN_USE[data, plan] = Basis(data, plan, rates, (arb_mat(scaled) * kernels).tolist(), values)
+
+        def half(mirrored: bool, mirror: Basis | None) -> Basis:
+            rates, kernels = exponentials(data, mirrored)
+            return Basis(data, plan, rates, (scaled * kernels).tolist(), values, sphere, mirror, mirrored)
+
+        found = _IN_USE[data, plan] = half(False, half(True, None) if data.two_sided else None)
     return found
 
 
-def combinations(
-    data: Data, directions: tuple[Vector, ...], gaussian: bool
-) -> tuple[list[Vector], list[arb]]:
+def balanced(data: Data, weights: Vector) -> Vector:
+    """The weights; beside a free baseline, with that of the last measured row such that it drops out."""
+    last = len(data.rows) - 1
+    return (
+        (*weights[:last], -total(weights[:last]), *weights[last + 1 :])
+        if data.kernel.free_baseline
+        else weights
+    )
+
+
+def combinations(data: Data, directions: tuple[Vector, ...]) -> tuple[list[Vector], list[arb]]:
     """Weights on all rows, and a ball for Σ_j w_j F(β_j): for each direction, and then each stated row."""
-    require({len(w) for w in directions} == {len(data.rows)}, "each direction has a weight for each row")
-    values = projections(data, directions) if gaussian else _sums(directions, [r.value for r in data.rows])
+    require(all(len(w) == len(data.rows) for w in directions), "each direction has a weight for each row")
     first, count = len(data.rows), len(data.rows) + len(data.stated)
+    directions = tuple(balanced(data, w) for w in directions)
+    values = _sums(directions, [row.value for row in data.rows]) if directions else []
     weights = [(*w, *[arb(0)] * len(data.stated)) for w in directions]
     weights += [unit_vector(j, count) for j in range(first, count)]
     return weights, values + [row.value for row in data.stated]
 
 
-def projections(data: Data, directions: tuple[Vector, ...]) -> list[arb]:
-    """Balls that hold Σ_j w_j F(β_j) together, for directions w that do not depend on the values.
-
-    With independent noise each sum is Gaussian, of deviation at most ‖wσ‖. By the union bound all lie within
-    z ‖wσ‖, and then every combination of them is bounded, however it is chosen from the data.
-    """
-    require(data.independent, "only independent noise is projected")
-    z = gaussian_factor(len(directions), data.failure * (1 - 2 * ROW_SHARE))
-    centres = _sums(directions, [row.centre for row in data.rows])
-    variances = _sums([[w * w for w in each] for each in directions], [r.sigma * r.sigma for r in data.rows])
-    return [widen(centre, z * variance.abs_upper().sqrt()) for centre, variance in zip(centres, variances)]
+def ball_of(data: Data, directions: tuple[Vector, ...]) -> ConfidenceBall:
+    """The directions' ball, with half of the chance of failure that the bounds on single rows leave."""
+    require(all(len(w) == len(data.rows) for w in directions), "each direction has a weight for each row")
+    weights = arb_mat([list(balanced(data, w)) for w in directions])
+    return confidence_ball(data, weights, data.failure * (1 - 2 * ROW_SHARE) / 2)
 
 
-def exponentials(data: Data) -> tuple[list[Fraction], arb_mat]:
-    """(rates, C), so that the kernel of row j is e^(-tilt · x) Σ_m C[j, m] e^(-rates[m] x)."""
-    exponents = [data.kernel.exponents(row.beta) for row in (*data.rows, *data.stated)]
+def exponentials(data: Data, mirrored: bool = False) -> tuple[list[Fraction], arb_mat]:
+    """(rates, C), so that row j's kernel is e^(-tilt · x) Σ_m C[j, m] e^(-rates[m] x) over its divisor."""
+    require(not (data.two_sided and data.stated), "an envelope is for one half-line")
+    exponents = [data.exponents(row.beta, mirrored) for row in (*data.rows, *data.stated)]
     distinct = sorted({beta for betas in exponents for beta in betas})
     column = {beta: m for m, beta in enumerate(distinct)}
     matrix = arb_mat(len(exponents), len(distinct))
     for j, betas in enumerate(exponents):
         for beta in betas:
             matrix[j, column[beta]] += ball(-beta * data.gap).exp()
-    return [beta - data.tilt for beta in distinct], matrix
+    return [beta - data.tilt_of(mirrored) for beta in distinct], matrix
 
 
 def unit_vector(index: int, length: int) -> Vector:

@@ -31,6 +31,11 @@ class Cell:
     degree: int
     parent: "Cell | None" = None
     skipped: frozenset[int] = frozenset()
+    #: Whether x is -E.
+    mirrored: bool = False
+
+    def part(self, left: Fraction, right: Fraction | None, degree: int) -> "Cell":
+        return Cell(left, right, degree, self, mirrored=self.mirrored)
 
     def points(self, bits: int = BITS) -> list[arb]:
         """The Chebyshev points of a finite cell."""
@@ -71,7 +76,11 @@ class Enclosure:
 
 def enclosure(basis: Basis, cell: Cell) -> Enclosure:
     """The polynomials that the cell asks for."""
+    basis = basis.mirror if cell.mirrored and basis.mirror else basis
     if (found := basis.enclosures.get(cell)) is None:
+        require(
+            basis.mirrored == cell.mirrored == (cell.parent or cell).mirrored, "each cell lies on its half"
+        )
         proper = not (cell.degree or cell.parent) if cell.right is None else cell.left <= cell.right
         require(proper and cell.degree >= 0, "each cell is an interval with a degree")
         with precision(BITS):

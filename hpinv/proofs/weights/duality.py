@@ -6,12 +6,10 @@ at most the same combination of the rows' values.
 
 from collections.abc import Callable
 from functools import reduce
-from operator import mul
 from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from hpinv.balls.numbers import total
 from hpinv.balls.precision import precision
 from hpinv.proofs.weights.basis import BasisPlan, Vector, basis_of
 from hpinv.proofs.weights.bernstein import BITS, diagonal
@@ -43,8 +41,9 @@ def upper_bounds(data: Data, witness: Witness, ceilings: Callable[[Cell], list[l
     every cell, then c_n · ψ + δ ψ_0 ≥ T_n everywhere, and ν ≥ 0 gives ∫ T_n dν ≤ c_n · values + δ values[0].
     """
     basis, cells, combinations = basis_of(data, witness.basis), witness.cells, witness.combinations
-    lefts, rights = [cell.left for cell in cells], [cell.right for cell in cells]
-    require([*lefts, None] == [0, *rights], "the cells cover the half-line")
+    for half in basis.halves:
+        ends = [(cell.left, cell.right) for cell in cells if cell.mirrored == half.mirrored]
+        require([*(a for a, _ in ends), None] == [0, *(b for _, b in ends)], "the cells cover the half-line")
     require({len(c) for c in combinations} == {len(basis.values)}, "each combination suits the basis")
     with precision(BITS):
         matrix, shortfalls = arb_mat([list(c) for c in combinations]), [arb(0)] * len(combinations)
@@ -54,8 +53,8 @@ def upper_bounds(data: Data, witness: Witness, ceilings: Callable[[Cell], list[l
             rows = (arb_mat(wanted) * diagonal(scales) - matrix * controls).tolist()
             shortfalls = [reduce(arb.max, row, most).upper() for row, most in zip(rows, shortfalls)]
         result = []
-        for combination, shortfall in zip(combinations, shortfalls):
-            integral, repair = total(map(mul, combination, basis.values)), shortfall * basis.values[0]
+        for integral, shortfall in zip(basis.integrals(combinations), shortfalls):
+            repair = shortfall * basis.values[0]
             value = (integral + repair).upper()
             result.append(Bound(value if value.is_finite() else arb.pos_inf(), repair.upper()))
     return result

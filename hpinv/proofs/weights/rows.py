@@ -12,8 +12,9 @@ from hpinv.balls.numbers import ball, widen
 from hpinv.balls.printing import exact_text, rough_text
 from hpinv.compatibility import stored
 from hpinv.errors import ContradictionError, ProofError
-from hpinv.proofs.kernel import Kernel
-from hpinv.proofs.noise import gaussian_factor
+from hpinv.proofs.confidence_ball import Covariance
+from hpinv.proofs.kernel import Fermionic, Kernel
+from hpinv.proofs.noise import gaussian_factor, student_factor
 from hpinv.proofs.properties import Envelope
 
 #: With independent noise, the share of the failure probability that goes to bounds on single rows.
@@ -64,14 +65,35 @@ class Data:
     stated: tuple[Row, ...] = ()
     near_zero: Envelope | None = None
     near_infinity: Envelope | None = None
+    #: That of the rows' noise, if it is correlated and this is known.
+    covariance: Covariance | None = None
 
     @cached_property
     def tilt(self) -> Fraction:
         """The exponent of the slowest exponential in any row's kernel."""
         return min(min(self.kernel.exponents(row.beta)) for row in (*self.rows, *self.stated))
 
+    @property
+    def two_sided(self) -> bool:
+        """Whether the measure lies on the whole line. The gap is then 0, where its two halves meet."""
+        return isinstance(self.kernel, Fermionic)
+
+    def exponents(self, beta: Fraction, mirrored: bool) -> tuple[Fraction, ...]:
+        """Those of a row's kernel, in x = E - gap, or on the ``mirrored`` half in x = -E."""
+        return (self.kernel.divisor_exponents[-1] - beta,) if mirrored else self.kernel.exponents(beta)
+
+    def tilt_of(self, mirrored: bool) -> Fraction:
+        return self.exponents(self.rows[-1].beta, True)[0] if mirrored else self.tilt
+
+    @property
+    def sigmas(self) -> tuple[arb, ...]:
+        return tuple(row.sigma for row in self.rows)
+
+    def bounded(self) -> list[arb]:
+        return [row.centre for row in self.rows]
+
     def contradiction(self, evidence: str) -> ContradictionError:
-        return misfit(self.label, self.gap, bool(self.stated), evidence)
+        return misfit(self.label, None if self.two_sided else self.gap, bool(self.stated), evidence)
 
 
 def misfit(
@@ -105,13 +127,25 @@ def tabulated(
     """
     folded = list(map(empty.kernel.fold, beta))
     if sigmas:
-        z = gaussian_factor(len(beta), empty.failure * ROW_SHARE if empty.independent else empty.failure)
+        z = gaussian_factor(
+            len(beta), empty.failure * (ROW_SHARE if empty.independent or empty.covariance else 1)
+        )
+        if empty.covariance and empty.covariance.draws:  # The deviations were enlarged for a smaller z.
+            z *= ball(student_factor(empty.covariance.draws - 1, z))
         rows = [Row(x, widen(v, z * s), v, s) for x, v, s in zip(folded, centres, sigmas)]
     else:
         rows = list(map(certain, folded, centres))
     order = range(len(rows)) if empty.kernel.plain else sorted(range(len(rows)), key=folded.__getitem__)
-    data = replace(empty, rows=[rows[j] for j in order])
-    for row in data.rows:
+    data = replace(
+        empty, rows=[rows[j] for j in order], covariance=empty.covariance and empty.covariance.taken(order)
+    )
+    require(
+        not (jitter and (data.covariance or data.two_sided or data.kernel.free_baseline)), "beta is exact"
+    )
+    require(
+        data.gap == 0 if data.two_sided else data.gap >= 0 or not data.kernel.free_baseline, "the gap suits"
+    )
+    for row in data.rows if not data.kernel.free_baseline else ():
         if row.value < 0:
             raise data.contradiction(f"the value at beta = {rough_text(row.beta)} is negative")
     return replace(data, rows=_pinned(data, [beta[j] * jitter for j in order])) if jitter else data
@@ -121,19 +155,48 @@ def selected(data: Data, indices: Sequence[int]) -> Data:
     """Some of the rows. None is taken twice, so their noise stays independent."""
     rising = all(a < b for a, b in zip([-1, *indices], [*indices, len(data.rows)]))
     require(rising and len(indices) > 0, "the rows that are kept are distinct and in order")
-    return replace(data, rows=[data.rows[j] for j in indices])
+    covariance = data.covariance and data.covariance.taken(indices)
+    return replace(data, rows=[data.rows[j] for j in indices], covariance=covariance)
+
+
+def off_zero(data: Data, gap: Fraction) -> Data:
+    """Beside a free baseline: rows for the measure whose part below a small gap is moved to it or to 0.
+
+    For E < h, e^(-βE) is within β²hE/2 of (1 - E/h) + (E/h) e^(-βh), and the constant joins the baseline.
+    The first and last rows differ by at least Δβ e^(-βh) ∫ E dμ over that part, for the last β.
+    """
+    first, last = data.rows[0], data.rows[-1]
+    require(
+        data.kernel.base.plain and data.gap == 0 < gap and first.beta < last.beta, "a plain decay has a range"
+    )
+    moment = (
+        (first.value - last.value).abs_upper() * ball(last.beta * gap).exp() / ball(last.beta - first.beta)
+    )
+    return replace(
+        data, gap=gap, rows=[moved(row, moment * ball(row.beta**2 * gap / 2)) for row in data.rows]
+    )
 
 
 def derivative_bound(data: Data, order: int, earlier: list[Row], low: Fraction, high: Fraction) -> arb:
     """A bound on |F^(order)| for low ≤ β ≤ high, from upper bounds on F at a few of the rows before.
 
-    As μ ≥ 0, a bound on the kernel's derivative over k(β', E) is one on F's derivative over F(β').
+    As μ ≥ 0, a bound on the kernel's derivative over k(β', E) is one on F's derivative over F(β'). Beside a
+    free baseline F(β') less the last value serves, since 1/(1 - e^(-ΔE)) ≤ 1 + 1/(ΔE).
     """
+    if data.two_sided or (data.kernel.free_baseline and not data.kernel.base.plain):
+        return arb.pos_inf()
     last, bounds = len(earlier) - 1, [arb.pos_inf()]
     for known in (earlier[j] for j in {0, last // 2, 7 * last // 8, last} if earlier):
         if known.beta < low:
             ratio = data.kernel.derivative_ratio(order, known.beta, low, high, data.gap)
-            bounds.append((ratio * known.value.abs_upper()).upper())
+            size, end = known.value, data.rows[-1]
+            if data.kernel.free_baseline:
+                lower = data.kernel.derivative_ratio(order - 1, known.beta, low, high, data.gap)
+                size, ratio = (
+                    size - end.value,
+                    ratio + (lower if order > 1 else 1) / ball(end.beta - known.beta),
+                )
+            bounds.append((ratio * size.abs_upper()).upper())
     return min(bounds)
 
 

@@ -20,12 +20,14 @@ from hpinv.plans.terms.mixtures import TOLERABLE_MISFIT, terms_plans
 from hpinv.plans.terms.rates import Fit, polished
 from hpinv.plans.terms.starts import called_starts, table_starts
 from hpinv.proofs.confidence_ball import most_combinations
+from hpinv.proofs.kernel import Periodic
 from hpinv.proofs.levels.enclosed import EnclosedLevels
 from hpinv.proofs.levels.rows import Rows
 from hpinv.proofs.levels.witness import DESCARTES
 from hpinv.proofs.terms.bins import Bins, disjoint, table_bins
 from hpinv.proofs.terms.sums import named, prove_terms
 from hpinv.reading.samples import Samples
+from hpinv.reading.stated_errors import with_less_risk
 from hpinv.results.fit import Fit as Estimate
 from hpinv.routes.levels.noisy_terms import ball_levels, promising
 from hpinv.routes.levels.outcome import Outcome
@@ -61,12 +63,14 @@ def table_terms(samples: Samples, terms: int, fit: Estimate | None = None) -> Ou
     if most_combinations(samples):
         work = min(_SEARCH_WORK * terms, allowance() / 2)
         levels = ball_levels(samples, fit, failure * (1 - _BINS_SHARE), work) if fit else None
-        samples = replace(samples, confidence=1 - failure * _BINS_SHARE)
+        samples = with_less_risk(samples, failure * _BINS_SHARE)
     if levels and len(levels) == terms:
         return Outcome(EnclosedLevels(levels, None, DESCARTES), _all_fixed(terms), {"samples": len(samples)})
     found = Outcome(EnclosedLevels([], None, DESCARTES), _not_fixed(terms))
     is_hopeless = samples.sigmas and fit and fit.p > 1e-6 and len(promising(fit, _CLEAR)) < terms
-    if not is_hopeless:
+    if not (samples.kernel.plain or isinstance(samples.kernel, Periodic)):
+        found = found if levels is not None else _transformed(samples, terms, fit)
+    elif not is_hopeless:
         try:
             found = _from_bins(samples, terms, fit.rates if fit else ())
         except ProofError:
@@ -79,6 +83,21 @@ def table_terms(samples: Samples, terms: int, fit: Estimate | None = None) -> Ou
         "fits, and the others may lie anywhere"
     )
     return Outcome(EnclosedLevels(levels, None, DESCARTES), note, {"samples": len(samples)})
+
+
+def _transformed(samples: Samples, terms: int, fit: Estimate | None) -> Outcome:
+    """Under the plain kernel, a baseline is one more term, and the fermionic kernel scales each amplitude."""
+    plain, free = replace(samples, fermionic=False), samples.kernel.free_baseline
+    plain = replace(plain, baseline=None) if free else replace(plain, period=None)
+    rates = sorted((*fit.rates, *[0.0] * free)) if fit else ()
+    found = _from_bins(plain, terms + free, rates)
+    levels = [x for x in found.enclosed.levels if not (free and x.lower <= 0 <= x.upper)]
+    if len(levels) != terms:  # The constant may be zero, so that a sum of more terms is not fixed.
+        return Outcome(EnclosedLevels([], None, DESCARTES), _not_fixed(terms))
+    with precision(256):
+        weights = [x.weight * arb.union(*map(samples.kernel.divisor, (x.lower, x.upper))) for x in levels]
+        levels = [replace(x, weight_lower=w.lower(), weight_upper=w.upper()) for x, w in zip(levels, weights)]
+    return replace(found, enclosed=found.enclosed._replace(levels=levels), reason=_all_fixed(terms))
 
 
 def _from_bins(samples: Samples, terms: int, rates: Sequence[float]) -> Outcome:

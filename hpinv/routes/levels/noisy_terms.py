@@ -12,7 +12,7 @@ from flint import arb, arb_mat
 from hpinv.balls.numbers import ball, log_size
 from hpinv.balls.precision import precision
 from hpinv.errors import ContradictionError
-from hpinv.plans.directions import directions, mixing_for, signal_decades
+from hpinv.plans.directions import directions_for, mixing_for, signal_decades
 from hpinv.plans.terms.binning import noisy_runs
 from hpinv.plans.terms.search import Search, edges_for, nearest, run_rule
 from hpinv.proofs.confidence_ball import Sphere, confidence_ball, most_combinations, without_constant
@@ -95,7 +95,7 @@ def _sphere(
     # Few terms need few directions, however strong they are. But every scale of β must be seen by some.
     seen = (rates >= rates[0] / 10) & (rates <= rates[-1] / 10)
     count = 2 * terms + 3 + round(seen.sum() / 4 * (math.log(rates[-1] / rates[-2]) / 0.42))
-    weights = arb_mat(directions(logs[:, seen], means.sigmas, means.covariance, free, 12, count))
+    weights = arb_mat(directions_for(logs[:, seen], means.sigmas, means.covariance, free, 12, count))
     found = confidence_ball(means, without_constant(weights) if free else weights, failure)
     return Sphere(found, mixing_for(found))
 

@@ -9,7 +9,7 @@ from flint import arb
 
 from hpinv import limits
 from hpinv.balls.numbers import ball, fraction
-from hpinv.errors import ContradictionError, LimitError
+from hpinv.errors import ContradictionError, InputError, LimitError
 from hpinv.plans.levels.goal import Goal
 from hpinv.plans.levels.row_source import FixedRows, best_digits, table_of
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
@@ -19,6 +19,7 @@ from hpinv.reading.samples import Samples
 from hpinv.results.fit import Fit
 from hpinv.routes.levels.determinant import determinant_levels, determinant_work, moment_digits
 from hpinv.routes.levels.exponential_sum import called_terms, table_terms, terms_work
+from hpinv.routes.levels.from_weights import weighed_levels
 from hpinv.routes.levels.logarithmic import Logarithmic
 from hpinv.routes.levels.outcome import Outcome, combined
 from hpinv.routes.levels.positivity import (
@@ -131,6 +132,12 @@ class LevelProblem:
         if self.terms is not None:
             spend(terms_work(self.terms, table.digits, count if samples.sigmas else 0), remedy)
             return [table_terms(samples, self.terms, self.fit)]
+        if samples.fermionic or samples.kernel.free_baseline:
+            if self.weights.floor is not None:
+                raise InputError(
+                    "weights and min_weight go with neither the fermionic kernel nor a free baseline"
+                )
+            return [weighed_levels(samples, self.source.stated.gap or Fraction(0), self.fit)]
         work = partial(levels_work, uniform=table.uniform, rows=count)
         if not self._has_determinant or count < 3:
             spend(work(table.digits), remedy)

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from hpinv.compatibility import stored
 from hpinv.plans.weights.atoms import best_fit
+from hpinv.plans.weights.gaussian import atoms_of, bulk, default_energies, default_width
 from hpinv.plans.weights.indicators import cumulative_grid, cumulative_witness, interval_witness
 from hpinv.proofs.weights.basis import Basis, BasisPlan, basis_of
 from hpinv.proofs.weights.interval import Interval, Weighed, cumulative_bounds, weight_bounds
@@ -13,14 +14,28 @@ from hpinv.results.weight import Cumulative
 
 def interval_weight(basis: Basis, low: Fraction | None, high: Fraction | None) -> Weighed:
     """Bounds on μ([low, high]). None is an infinite end."""
-    interval = Interval.of(basis.data.gap, low, high)
+    interval = Interval.on(basis.data, low, high)
     return weight_bounds(basis.data, [interval], interval_witness(basis, interval))[0]
 
 
 @stored
 def cumulative_band(
-    data: Data, plan: BasisPlan, low: Fraction | None, high: Fraction | None, near: bool
+    data: Data,
+    plan: BasisPlan,
+    low: Fraction | None,
+    high: Fraction | None,
+    near: bool,
+    start: Fraction | None = None,
 ) -> Cumulative:
-    """The weight up to each energy of ``cumulative_grid``."""
-    basis, energies = basis_of(data, plan), cumulative_grid(best_fit(data, data.rows), low, high, near)
-    return tuple(zip(energies, cumulative_bounds(data, energies, cumulative_witness(basis, energies))))
+    """The weight from ``start``, or from the lowest energy, up to each of some energies."""
+    basis = basis_of(data, plan)
+    if data.two_sided:
+        ends = bulk(data, atoms_of(data, basis))
+        grid = default_energies(data, *ends, default_width(data, *ends))
+        energies = sorted({*grid, *(end for end in (low, high) if end is not None)})
+    else:
+        energies = [
+            e for e in cumulative_grid(best_fit(data, data.rows), low, high, near) if not start or e > start
+        ]
+    bounds = cumulative_bounds(data, energies, cumulative_witness(basis, energies, start), start)
+    return tuple(zip(energies, bounds))

@@ -68,7 +68,7 @@ def interpolated_band(
 
 def problem_for(data: Data, known: Knowledge, alpha: Fraction | None, shift: Fraction) -> Problem:
     """Settle α and both ends of the half-line. ``data.gap`` is at least the shift."""
-    basis = basis_for(data)
+    basis, data_gap = basis_for(data), data.gap
     spend(cover_work(basis), "narrow the range of beta (--beta-range)")
     fit = best_fit(data, basis.data.rows)
     visible, near_zero = fit.visible_range(), known.near_zero if basis.data.tilt else None
@@ -89,7 +89,7 @@ def problem_for(data: Data, known: Knowledge, alpha: Fraction | None, shift: Fra
         guesses += guessed(
             "the measure is taken to be positive; to certify that, state positive (--positive)"
         )
-    if basis.data.gap > (known.gap or 0):
+    if basis.data.gap > (known.gap or 0) and (basis.data.gap > data_gap or not data.kernel.free_baseline):
         guesses += guessed(
             f"the measure is taken to have no support below E = {exact_text(basis.data.gap)}; to certify "
             f"that, state a gap (--gap E){' above the shift, or use alpha = 0' if alpha else ''}"
@@ -119,7 +119,8 @@ def _guessed_envelope(basis: Basis, fit: Fit) -> Envelope:
     """F(0) is taken to be at most twice the least that the samples prove; if that fails, twice the fit's."""
     first = basis.data.rows[0]
     least = interval_weight(basis, None, None).lower * len(basis.data.kernel.exponents(first.beta))
-    for size in (max(log_size(least), log_size(first.value)), fit.log_at_zero()):
+    level = basis.data.rows[-1].value if basis.data.kernel.free_baseline else 0
+    for size in (max(log_size(least), log_size(first.value - level)), fit.log_at_zero()):
         if size < _LARGEST_LOG:
             envelope = Envelope(2 * decimal_at(max(size, -_LARGEST_LOG)), Fraction(0), first.beta)
             with suppress(ContradictionError):

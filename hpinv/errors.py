@@ -1,10 +1,19 @@
 """The errors that hpinv raises on purpose."""
 
-from typing import Any
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, Self
 
 
 class HpinvError(Exception):
     """Base of every error that hpinv raises on purpose."""
+
+    #: Keywords with which the same call is expected to work, if any are known.
+    retry: Mapping[str, Any] = MappingProxyType({})
+
+    def with_retry(self, **keywords: Any) -> Self:
+        self.retry = keywords
+        return self
 
 
 class InputError(HpinvError, ValueError):

@@ -11,20 +11,27 @@ import hpinv
 from hpinv import limits
 from hpinv.balls.numbers import brief
 from hpinv.errors import InputError
-from hpinv.reading.options import DECIMAL_MARKS, ERROR_MODELS
+from hpinv.reading.options import DECIMAL_MARKS, ERROR_MODELS, KERNELS
 
 _FILE_NAME = re.compile(r"[^()*^]*\.[A-Za-z][A-Za-z0-9]{1,4}|(\.{0,2}/|~)[^()*^]*")
 #: Each keyword of ``read`` that only a file takes, and how its flag is declared.
-_FILE_FLAGS: dict[str, dict[str, Any]] = {
+FILE_FLAGS: dict[str, dict[str, Any]] = {
     "columns": {"metavar": "X,Y[,ERROR]", "help": "the columns, by name or by number from 1"},
     "rows": {"metavar": "FIRST:LAST", "help": "keep these rows of data, counted from 1"},
     "skip_lines": {"metavar": "N", "type": int, "help": "ignore the first N lines"},
     "decimal": {"choices": DECIMAL_MARKS, "help": "the decimal mark, where the file leaves it in doubt"},
+    "block": {"metavar": "N", "type": int, "help": "one of several tables in text, counted from 1"},
+    "sheet": {"metavar": "NAME", "help": "the sheet of a workbook"},
+    "dataset": {"metavar": "PATH", "help": "the dataset of an HDF5 file"},
+    "phase": {"metavar": "DEGREES", "help": "the angle of complex values (taken from them)"},
     "tag": {"help": "keep the Monte Carlo samples with this tag"},
     "from_peak": {"action": "store_true", "help": "start at the largest value, and count beta from there"},
     "beta_unit": {"metavar": "U", "help": "multiply beta by U"},
     "beta_range": {"metavar": "LOW:HIGH", "help": "keep these beta; either end may be left open"},
-    "period": {"metavar": "T", "help": "the kernel is exp(-beta E) + exp(-(T - beta) E)"},
+    "beta_start": {"metavar": "B", "help": "the first beta, where the file has none (0)"},
+    "period": {"metavar": "T", "help": "the kernel is exp(-beta E) + exp(-(T - beta) E), or fermionic"},
+    "kernel": {"choices": KERNELS, "help": "a constant minus F, or exp(-beta E)/(1 + exp(-T E))"},
+    "baseline": {"metavar": "B|free", "help": "the values are this constant plus F"},
     "error_model": {
         "metavar": "MODEL",
         "choices": ERROR_MODELS,
@@ -76,8 +83,8 @@ def add_source_arguments(parser: argparse.ArgumentParser, *, lists: bool = False
     add("--near-infinity", metavar="B,Q[,EDGE]", help="|F| <= B beta^-Q for beta >= EDGE (1)")
     add("--sector", metavar="PHI", help="F is analytic, and both envelopes hold, for |arg beta| <= PHI")
     add = parser.add_argument_group("reading a file").add_argument
-    for name, declaration in _FILE_FLAGS.items():
-        add(_flag(name), default=None, **declaration)
+    for name, declaration in FILE_FLAGS.items():
+        add(flag_of(name), default=None, **declaration)
     group = parser.add_argument_group("costly transforms")
     where = group.add_mutually_exclusive_group()
     where.add_argument("--workers", metavar="N", type=int, help="sample in N processes")
@@ -97,7 +104,7 @@ def add_source_arguments(parser: argparse.ArgumentParser, *, lists: bool = False
 def call_from(flags: dict[str, Any], resources: ExitStack) -> tuple[Any, dict[str, Any]]:
     """The transform and the keywords of a verb. ``resources`` gets what must be closed after the call."""
     keywords = dict(flags)
-    reading = {name: value for name in _FILE_FLAGS if (value := keywords.pop(name)) is not None}
+    reading = {name: value for name in FILE_FLAGS if (value := keywords.pop(name)) is not None}
     source, matrix, overlap = (keywords.pop(name) for name in ("source", "matrix", "overlap"))
     potential, kinetic, circle = (keywords.pop(name, None) for name in ("potential", "kinetic", "circle"))
     if overlap is not None and not matrix:
@@ -107,7 +114,7 @@ def call_from(flags: dict[str, Any], resources: ExitStack) -> tuple[Any, dict[st
     if matrix and potential:
         raise InputError("SOURCE is either a matrix (--matrix) or a potential (--potential), not both")
     if reading and (matrix or potential):
-        named = ", ".join(map(_flag, reading))
+        named = ", ".join(map(flag_of, reading))
         raise InputError(
             f"{named} applies to a file of samples, not to --{'matrix' if matrix else 'potential'}"
         )
@@ -127,7 +134,7 @@ def call_from(flags: dict[str, Any], resources: ExitStack) -> tuple[Any, dict[st
 
 def _transform(source: str, reading: dict[str, Any]) -> Any:
     """What SOURCE names: the samples in a file, or else a formula."""
-    flags = ", ".join(map(_flag, reading))
+    flags = ", ".join(map(flag_of, reading))
     if source == "-" or (os.path.exists(source) and not os.path.isdir(source)):
         return hpinv.read(source, **reading)
     if _FILE_NAME.fullmatch(source) or flags:
@@ -137,7 +144,7 @@ def _transform(source: str, reading: dict[str, Any]) -> Any:
     return source
 
 
-def _flag(name: str) -> str:
+def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 

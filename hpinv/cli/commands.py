@@ -23,6 +23,7 @@ def _spectrum(parser: argparse.ArgumentParser) -> None:
     group = _x_integral(parser, "the energies")
     group.add_argument("--y-max", metavar="Y", help="where the y-integral is cut")
     group.add_argument("--digits", metavar="D", type=int, help="a goal: radii below 10^-D max(1, |value|)")
+    group.add_argument("--smearing", metavar="SIGMA", help="smear by a Gaussian of this width in E instead")
 
 
 def _invert(parser: argparse.ArgumentParser) -> None:

@@ -11,8 +11,9 @@ from typing import Any, TextIO
 import hpinv
 from hpinv.cli.arguments import add_source_arguments, call_from
 from hpinv.cli.commands import COMMANDS
+from hpinv.cli.retry import next_command
 from hpinv.errors import GoalError, HpinvError, InputError
-from hpinv.report.plots import check_plot_path
+from hpinv.report.plots import AXES, check_plot_path
 from hpinv.report.spelling import spelled_for
 from hpinv.report.table import printable
 from hpinv.results.base import Result
@@ -50,6 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
         form.add_argument("--json", action="store_true", help="print JSON")
         form.add_argument("--csv", action="store_true", help="print CSV")
         output.add_argument("--plot", metavar="FILE", help="also draw the result (.png, .svg, .pdf)")
+        output.add_argument("--axis", choices=AXES, default="rates", help="the plot's axis (rates)")
     return parser
 
 
@@ -85,13 +87,15 @@ def _show(result: Result, args: argparse.Namespace) -> None:
 
 def _plot(result: Result, args: argparse.Namespace) -> None:
     if args.plot:
-        result.plot(args.plot)
+        result.plot(args.plot, args.axis)
 
 
 def _run(args: argparse.Namespace) -> int:
     if args.plot is not None:
         check_plot_path(args.plot)
-    flags = {name: x for name, x in vars(args).items() if name not in ("command", "json", "csv", "plot")}
+    flags = {
+        name: x for name, x in vars(args).items() if name not in ("command", "json", "csv", "plot", "axis")
+    }
     with ExitStack() as resources:
         transform, keywords = call_from(flags, resources)
         try:
@@ -106,12 +110,15 @@ def _run(args: argparse.Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
+    argv = sys.argv[1:] if argv is None else argv
     try:
-        return _run(build_parser().parse_args(argv))
+        return _run(args := build_parser().parse_args(argv))
     except SystemExit as stop:
         return int(stop.code or 0)
     except HpinvError as error:
         _say(f"error: {error}")
+        if error.retry:
+            _say(f"try: {next_command(argv, args, error.retry)}")
         return BAD_INPUT if isinstance(error, InputError) else NOT_REACHED
     except KeyboardInterrupt:
         _say("interrupted")

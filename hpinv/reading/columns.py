@@ -51,7 +51,7 @@ def choose(table: Table, columns: str | int | Sequence[str | int] | None) -> Cho
 
 def check_varies(table: Table, choice: Choice) -> None:
     """Refuse a constant column that nobody named as the values. It is a setting, or an idle channel."""
-    rough = _floats(table.columns[choice.value])
+    rough = rough_values(table.columns[choice.value])
     if len(rough) < 2 or min(rough) < max(rough) or not is_constant(table, choice.value):
         return
     others = [k for k in table.numeric_columns() if k not in choice[:2]]
@@ -96,6 +96,7 @@ def _by_names(table: Table, numeric: list[int]) -> Choice | None:
     if not table.names:
         return None
     roles = {index: role(table.names[index]) for index in numeric}
+    roles = {index: None if each in ("real", "imaginary") else each for index, each in roles.items()}
     beta, value, errors = (
         [index for index in numeric if roles[index] in wanted]
         for wanted in (("beta",), ("value",), ERROR_ROLES)
@@ -116,7 +117,7 @@ def _by_names(table: Table, numeric: list[int]) -> Choice | None:
 def _by_contents(table: Table, numeric: list[int]) -> Choice | None:
     if len(numeric) > 4:
         return None
-    first, second, *others = (_floats(table.columns[index]) for index in numeric)
+    first, second, *others = (rough_values(table.columns[index]) for index in numeric)
     if not others:
         swapped = len(first) > 4 and _regularity(second) > _regularity(first) and _falls(second, first)
         return None if swapped and second[0] < second[-1] and first[0] > first[1] else Choice(*numeric)
@@ -128,10 +129,10 @@ def _by_contents(table: Table, numeric: list[int]) -> Choice | None:
     return None
 
 
-def _floats(column: Sequence[Any]) -> list[float]:
+def rough_values(column: Sequence[Any], count: int = _JUDGED_ROWS) -> list[float]:
     """Rough values of the first cells, to judge a column's role by. A faulty cell is reported later."""
     result = [0.0]
-    for cell in column[:_JUDGED_ROWS]:
+    for cell in column[:count]:
         try:
             value = float(_real(cell))
         except (TypeError, ValueError, OverflowError):
@@ -142,7 +143,7 @@ def _floats(column: Sequence[Any]) -> list[float]:
 
 def _real(cell: Any) -> Any:
     """The cell, or NaN for one that NumPy would turn into a float with a warning."""
-    return math.nan if isinstance(cell, complex) or hasattr(cell, "mask") else cell
+    return math.nan if type(cell).__name__.startswith("complex") or hasattr(cell, "mask") else cell
 
 
 def _is_index(column: list[float]) -> bool:

@@ -1,6 +1,7 @@
 """A path or a stream goes in; text, or the data of JSON or .npy with every digit, comes out."""
 
 import codecs
+import gzip
 import io
 import json
 import math
@@ -8,6 +9,7 @@ import os
 import re
 import sys
 import warnings
+import zlib
 from typing import Any
 
 from hpinv import limits
@@ -42,12 +44,6 @@ def is_file(data: Any) -> bool:
     return isinstance(data, str | os.PathLike) or hasattr(data, "readline")
 
 
-def load(file: Any, *, as_text: bool = False) -> tuple[str, Any]:
-    """(label, contents): an array for .npy, Python data for JSON unless ``as_text``, and otherwise text."""
-    label, raw = contents(file)
-    return label, parsed(raw, label, as_text=as_text)
-
-
 def parsed(raw: bytes | str, label: str, *, as_text: bool = False) -> Any:
     if isinstance(raw, bytes) and raw.startswith(b"\x93NUMPY"):
         return load_npy(raw, label)
@@ -56,7 +52,17 @@ def parsed(raw: bytes | str, label: str, *, as_text: bool = False) -> Any:
 
 
 def contents(file: Any) -> tuple[str, bytes | str]:
-    """(label, contents) of a path, of an open file, or of standard input for "-"."""
+    """(label, contents) of a path, of an open file, or of standard input for "-". Gzip is unpacked."""
+    label, raw = _stored_contents(file)
+    if not (isinstance(raw, bytes) and raw.startswith(b"\x1f\x8b")):
+        return label, raw
+    try:
+        return label, drain(gzip.GzipFile(fileobj=io.BytesIO(raw)), label)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{label} is a damaged gzip file: {error}") from None
+
+
+def _stored_contents(file: Any) -> tuple[str, bytes | str]:
     label = _label(file)
     try:
         if isinstance(file, str) and file == "-":
@@ -64,7 +70,7 @@ def contents(file: Any) -> tuple[str, bytes | str]:
         if not isinstance(file, str | os.PathLike):
             return label, drain(file, label)
         with open(os.path.expanduser(file), "rb") as stream:
-            _check_size(os.fstat(stream.fileno()).st_size, label)
+            check_size(os.fstat(stream.fileno()).st_size, label)
             return label, drain(stream, label)
     except InputError:
         raise
@@ -84,7 +90,7 @@ def _label(file: Any) -> str:
     return name if isinstance(name, str) else "the open file"
 
 
-def _check_size(size: int, label: str) -> None:
+def check_size(size: int, label: str) -> None:
     if size > limits.FILE_BYTES:
         raise LimitError(f"{label} is past the limit of a file's size, {limits.FILE_BYTES / 1e6:g} MB")
 
@@ -94,7 +100,7 @@ def drain(stream: Any, label: str) -> bytes | str:
     while stream is not None and (chunk := stream.read(_CHUNK)):
         chunks.append(chunk)
         size += len(chunk)
-        _check_size(size, label)
+        check_size(size, label)
     return chunks[0][:0].join(chunks) if chunks else b""
 
 

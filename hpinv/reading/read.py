@@ -1,6 +1,7 @@
 """``read``: a file or arrays as samples, with an error model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,17 +9,22 @@ from typing import Any
 from hpinv import limits
 from hpinv.balls.numbers import Number, exact, rounding_guess
 from hpinv.balls.precision import isolated
+from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 from hpinv.reading import options
 from hpinv.reading.arrays import array_table
-from hpinv.reading.columns import check_varies, choose, doubting_matrix
+from hpinv.reading.columns import Choice, check_varies, choose, doubting_matrix
+from hpinv.reading.containers import Part, block_of, load_part, refuse_blocks
 from hpinv.reading.covariance import with_covariance
 from hpinv.reading.delimited import text_table
-from hpinv.reading.file_formats import is_file, load
+from hpinv.reading.file_formats import is_file
 from hpinv.reading.models import with_model
 from hpinv.reading.monte_carlo import is_tagged, monte_carlo
+from hpinv.reading.number_columns import axis
 from hpinv.reading.options import Grid, flag, maybe_positive
+from hpinv.reading.phasing import phased
 from hpinv.reading.samples import Premise, Samples
+from hpinv.reading.shapes import Pulse, holds_draws, pulse_in
 from hpinv.reading.stated_errors import in_sigmas, restate, resting_on, with_beta_stated, with_stated_bounds
 from hpinv.reading.table import Table
 from hpinv.reading.tabulated import tabulated
@@ -32,6 +38,10 @@ def read(
     rows: str | Sequence[int | None] | None = None,
     skip_lines: int = 0,
     decimal: str | None = None,
+    block: int | None = None,
+    sheet: str | int | None = None,
+    dataset: str | None = None,
+    phase: Number | None = None,
     tag: str | None = None,
     from_peak: bool = False,
     beta_unit: Number | None = None,
@@ -55,12 +65,14 @@ def read(
     more than that, the noise is estimated from them, and results are ``estimated``.
 
     Args:
-        data: A path, "-" or an open file (delimited text, JSON or .npy); or (beta, values[, errors]),
-            a 2-D array, a list of rows, or a dictionary of columns.
+        data: A path, "-" or an open file (delimited text, JSON, .npy, .xlsx or HDF5, perhaps gzipped); or
+            (beta, values[, errors]), a 2-D array, a list of rows, or a dictionary of columns.
         columns: X,Y[,ERROR], by name or by number from 1. With Y alone, β is 0, 1, 2, ...
         rows: "FIRST:LAST" or a pair keeps those rows of data, counted from 1. Either end may be open.
         skip_lines: Ignore so many lines at the top of a text file.
         decimal: "point" or "comma", for a text file that leaves its decimal mark in doubt.
+        block, sheet, dataset: One table of several, in text (counted from 1), a workbook or an HDF5 file.
+        phase: The angle of complex values, in degrees. By default it is taken from them.
         tag: Keep the Monte Carlo samples that have this tag.
         from_peak: Start at the largest value, and count β from there.
         beta_unit: Multiply β by this.
@@ -102,24 +114,47 @@ def read(
         raise InputError(f"Monte Carlo samples use every column; narrow them with {flag('beta_range')}")
     if model != "monte-carlo" and tag is not None:
         raise InputError(f"{flag('tag')} applies only to Monte Carlo samples")
-    table = _table(data, options.row_slice(rows), skip_lines, decimal, model == "monte-carlo")
+    label, content = _content(data, Part(block, sheet, dataset), bool(skip_lines))
     correlated = None
     if covariance is not None:
         if model is not None or noise is not None:
             raise InputError(
                 f"{flag('covariance')} is the error model, so state no error_model, tag or noise"
             )
-        matrix = _table(covariance, slice(None), 0, None, True, "the given matrix")
+        matrix = _table(*_content(covariance, Part(), False, "the given matrix"), slice(None), 0, None, True)
         correlated = partial(with_covariance, table=matrix, rows=options.row_slice(rows))
-    if model == "monte-carlo" or (not (model or correlated) and columns is None and is_tagged(table)):
-        samples = monte_carlo(table, tag, grid)
-    elif columns is not None or _is_pair(data, table):
-        samples = tabulated(table, choose(table, columns), grid, model, not any(bounds), correlated)
-    else:
-        with doubting_matrix(table) as table:
-            choice = choose(table, None)
-            check_varies(table, choice)
-            samples = tabulated(table, choice, grid, model, not any(bounds), correlated)
+    try:
+        table = _table(label, content, options.row_slice(rows), skip_lines, decimal, model == "monte-carlo")
+        is_open = not (model or correlated) and columns is None
+        if model == "monte-carlo" or (is_open and is_tagged(table)):
+            samples = monte_carlo(table, tag, grid)
+        elif turned := phased(table, columns, phase, kernel == "recovery"):
+            samples = tabulated(turned.table, turned.choice, grid, model, False, correlated)
+            samples = turned.applied(samples, not (model or correlated or noise or any(bounds)))
+        elif is_open and len(table) != len(table.columns) and holds_draws(table):
+            samples = _guessing(
+                monte_carlo(table, None, grid),
+                "each row is a Monte Carlo sample",
+                "--error-model monte-carlo",
+            )
+        else:
+            is_named = columns is not None or _is_pair(data, table)
+            with nullcontext(table) if is_named else doubting_matrix(table) as table:
+                choice = choose(table, columns)
+                if not is_named:
+                    check_varies(table, choice)
+                read_from = partial(
+                    tabulated, table, choice, model=model, unstated=not any(bounds), correlated=correlated
+                )
+                is_whole = grid == Grid(False, grid.unit, None, None, None, None, symmetric=True)
+                if is_whole and (pulse := pulse_in(table, choice)):
+                    samples = _decay_of(pulse, table, choice, grid, read_from, baseline is None)
+                else:
+                    samples = read_from(grid)
+    except InputError:
+        if isinstance(content, str) and block is None:
+            refuse_blocks(content, label)
+        raise
     samples = with_stated_bounds(samples, *bounds)
     if box is not None:
         samples = in_sigmas(samples, box)
@@ -139,20 +174,51 @@ def _is_pair(data: Any, table: Table) -> bool:
     return as_columns and len(data) == len(table.columns) <= 3
 
 
+def _guessing(samples: Samples, reading: str, flags: str) -> Samples:
+    guess = f"it is taken that {reading}; to certify the result, state that ({flags})"
+    return resting_on(samples, *samples.premises, Premise("other", reading, guess=guess))
+
+
+def _decay_of(
+    pulse: Pulse,
+    table: Table,
+    choice: Choice,
+    grid: Grid,
+    read_from: Callable[[Grid], Samples],
+    with_background: bool,
+) -> Samples:
+    """The counts after their rise, and beside a free baseline if there is a background."""
+    beta = axis(table, choice.beta).centres
+    low, high = ((beta[row] - beta[pulse.peak]) * (grid.unit or 1) for row in (pulse.first, pulse.last))
+    if not 0 < low < high:
+        return read_from(grid)
+    samples = read_from(replace(grid, from_peak=True, low=low, high=high))
+    flags = f"--from-peak --beta-range {exact_text(low)}:{exact_text(high)}"
+    if with_background and pulse.has_background:
+        samples, flags = with_model(samples, None, "free", None), f"{flags} --baseline free"
+    return _guessing(samples, "the counts are a pure decay from shortly after their peak on", flags)
+
+
+def _content(data: Any, part: Part, as_text: bool, label: str = "the samples") -> tuple[str, Any]:
+    """The label and the text or the Python data of one table."""
+    if is_file(data):
+        label, data = load_part(data, part, as_text)
+    elif part.sheet is not None or part.dataset is not None:
+        raise InputError(f"{flag('sheet')} and {flag('dataset')} apply only to a file")
+    if part.block is None:
+        return label, data
+    if not isinstance(data, str):
+        raise InputError(f"{flag('block')} applies only to text and to workbooks")
+    return label, block_of(data, label, part.block)
+
+
 def _table(
-    data: Any,
-    rows: slice,
-    skip_lines: int,
-    decimal: str | None,
-    sample_a_row: bool,
-    label: str = "the samples",
+    label: str, content: Any, rows: slice, skip_lines: int, decimal: str | None, sample_a_row: bool
 ) -> Table:
     skip_lines = limits.whole(skip_lines, "skip_lines", 0, limits.FILE_BYTES)
     decimal = options.one_of(decimal, "decimal", options.DECIMAL_MARKS)
-    if is_file(data):
-        label, data = load(data, as_text=bool(skip_lines))
-        if isinstance(data, str):
-            return text_table(data, label, rows, skip_lines, decimal and options.DECIMAL_MARKS[decimal])
+    if isinstance(content, str):
+        return text_table(content, label, rows, skip_lines, decimal and options.DECIMAL_MARKS[decimal])
     if skip_lines or decimal:
         raise InputError(f"{flag('skip_lines')} and {flag('decimal')} apply only to delimited text")
-    return array_table(data, label, rows, sample_a_row)
+    return array_table(content, label, rows, sample_a_row)

@@ -18,6 +18,8 @@ _ROLES = {
     "sigma": "sigma sigmas σ std stdev stddev sd sdev stderr se sem noise standard",
     "bound": "bound bounds radius rad tol tolerance",
     "error": "error errors err dy df dz dc dg yerr uncertainty unc deviation fehler ±",
+    "real": "real re",
+    "imaginary": "imaginary imag im",
     "index": "index idx id no nr row unnamed",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
@@ -93,6 +95,12 @@ def _words(name: str) -> list[str]:
 
 
 def role(name: str) -> str | None:
-    """One of "beta", "value", "index" and ``ERROR_ROLES``, if the name is a usual one. A unit is ignored."""
+    """What a column holds, such as "beta" or "value", if its name is a usual one. A unit is ignored."""
     roles = [_ROLE_OF.get(word) for word in _words(name)]
     return next((found for found in ERROR_ROLES if found in roles), roles[0] if roles else None)
+
+
+def unit_in(name: str) -> str:
+    """The unit in a name such as "time (ms)"."""
+    found = re.search(r"[(\[]\s*([^\W\d_]{1,8})\s*[)\]]", name)
+    return found[1] if found else ""

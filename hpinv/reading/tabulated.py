@@ -25,7 +25,7 @@ from hpinv.reading.number_columns import Axis, Numbers, axis, numbers
 from hpinv.reading.options import Grid, flag
 from hpinv.reading.ordering import Arranged, arrange, placed
 from hpinv.reading.samples import Reading, Samples
-from hpinv.reading.table import Table, role
+from hpinv.reading.table import Table, role, unit_in
 
 
 def tabulated(
@@ -66,6 +66,9 @@ def tabulated(
         jitter=arranged.jitter,
         readings=distinct(Reading(name, placed(x, arranged, grid)) for name, x in meanings.items()),
         period=grid.period,
+        unit=unit_in(table.names[choice.beta])
+        if table.names and choice.beta is not None and not grid.unit
+        else "",
         notes=(_summary(table, choice, arranged), *_unused(table, choice), *table.notes, *arranged.notes),
     )
     if correlated:

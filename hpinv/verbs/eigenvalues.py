@@ -7,7 +7,7 @@ from hpinv import limits
 from hpinv.balls import numbers as exactly
 from hpinv.balls.numbers import Number, ball, brief
 from hpinv.balls.printing import exact_text, upper_text
-from hpinv.errors import ContradictionError, GoalError, InputError
+from hpinv.errors import ContradictionError, GoalError, InputError, ProofError
 from hpinv.plans.levels.goal import Goal
 from hpinv.proofs.hypotheses import Hypothesis, guessed, stated, verdict
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
@@ -22,6 +22,7 @@ from hpinv.routes.levels.outcome import Outcome
 from hpinv.routes.levels.problem import LevelProblem, whole_weight
 from hpinv.routes.mellin.log_samples import is_logarithmic
 from hpinv.routes.readings import narrowed
+from hpinv.routes.weights.misfits import as_recovery, with_advice
 from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convergence import convergence
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -81,6 +82,8 @@ def eigenvalues(
     guess, fit = None, None
     if isinstance(terms, str) and terms == "auto":
         transform, options = source(transform, **options), {}
+        if isinstance(transform.origin, Samples) and (recovery := as_recovery(transform.origin)):
+            transform = replace(transform, origin=recovery.samples)
         if (fit := fit_of(transform, positive=False)) is None:
             raise InputError('terms="auto" (--terms auto) is for samples that can be fitted: state a number')
         terms = len(fit.rates)
@@ -121,7 +124,10 @@ def eigenvalues(
     goal = Goal(count or (terms if digits else None), digits, known, sharp=bool(terms or known.floor))
     fit = fit or fit_of(given, terms)
     problem = LevelProblem(given, facts, known, terms, goal, grid == "logarithmic", fit)
-    found, obstacle = direct_levels(matrix, goal, given.execution) if matrix else problem.solve()
+    try:
+        found, obstacle = direct_levels(matrix, goal, given.execution) if matrix else problem.solve()
+    except (ContradictionError, ProofError) as error:
+        raise with_advice(error, given, fit) if fit and terms else error from None
     if goal.unmet(found.enclosed):
         message = f"asked for {goal}, but only {goal.reached(found.enclosed)} could be proved: {obstacle}"
         raise GoalError(

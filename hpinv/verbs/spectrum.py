@@ -78,7 +78,11 @@ def spectrum(
     given = source(transform, **options)
     check_one_sample(given)
     if smearing is not None or (isinstance(given.origin, Samples) and given.origin.fermionic):
-        if any(x is not None for x in (alpha, y_max, step, span, digits)) or shift or window != "auto":
+        if (
+            any(x is not None for x in (alpha, y_max, step, span, digits))
+            or exact(rounded_down(shift), "shift")
+            or window != "auto"
+        ):
             raise InputError(
                 "a Gaussian smearing goes with none of alpha, y_max, window, shift, digits, step and span"
             )

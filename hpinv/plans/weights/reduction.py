@@ -47,6 +47,10 @@ def reduced(data: Data, digits: float) -> Data:
             data = replace(data, rows=rows) if data.two_sided else pooled(data, blocks_of(rows))
         most = max(3, min(draws // 4, _DRAWN_ROWS)) if draws else _NOISY_ROWS
         return selected(data, _spread(len(data.rows), most, data.two_sided, bool(draws)))
+    if data.two_sided:
+        return selected(
+            data, _spread(len(data.rows), _PRECISE_ROWS if is_precise(digits) else _PLAIN_ROWS, True, True)
+        )
     if is_precise(digits):
         return selected(data, tightest(data.rows, _PRECISE_ROWS))
     return (

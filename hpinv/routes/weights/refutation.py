@@ -29,7 +29,11 @@ def refutation(samples: Samples, gap: Fraction | None, near_zero: Envelope | Non
     samples = replace(samples, confidence=max(samples.confidence, DEFAULT_CONFIDENCE))
     with precision(bits_for(MOST_DIGITS) + 64), suppress(ProofError):
         try:
-            data = _anywhere(samples) if gap is None else data_from(samples, gap)
+            data = (
+                _anywhere(samples)
+                if gap is None and samples.kernel.plain
+                else data_from(samples, gap or Fraction(0))
+            )
             if data is not None:
                 _try_to_refute(with_envelope(data, near_zero, data.rows[0].beta / 100) if near_zero else data)
         except Misfit as misfit:

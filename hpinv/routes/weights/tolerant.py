@@ -8,30 +8,29 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import TypeAlias, TypeVar
+from typing import TypeVar
 
 from flint import arb
 
 from hpinv.balls.numbers import ball
-from hpinv.balls.printing import exact_text, rough_text
+from hpinv.balls.printing import exact_text
 from hpinv.errors import ContradictionError
 from hpinv.proofs.weights.rows import ADVICE, misfit
 from hpinv.reading.samples import Premise, Samples
 from hpinv.reading.stated_errors import resting_on
+from hpinv.routes.fit import fit_of
 from hpinv.routes.mellin.log_samples import check_envelopes
+from hpinv.routes.weights.misfits import Test, remedy_for, rows_at_fault
 from hpinv.routes.weights.refutation import refutation, rows_of
 from hpinv.sources.source import Source
 
 _R = TypeVar("_R")
-_Test: TypeAlias = Callable[[Samples], str | None]
 _LEAST_PADDING = 8
 #: Guessed errors have room if a measure fits within this share of them.
 _ROOMY = Fraction(2, 3)
 #: Otherwise the least of these multiples within which one fits is taken, times ``_ROOM``.
 _MULTIPLES, _ROOM = (1, 2, 4), 3
 _WIDEST = _MULTIPLES[-1] * _ROOM
-#: A misfit is blamed on so many rows at the start, or after a peak, if at least so many others fit.
-_EARLY_ROWS, _LEAST_LEFT = (0, 1, 2, 4, 8, 16), 16
 
 
 def checked(source: Source, positive: bool = False, gap: Fraction | None = None) -> Source:
@@ -48,7 +47,7 @@ def checked(source: Source, positive: bool = False, gap: Fraction | None = None)
     check_envelopes(replace(_times(samples, _WIDEST), guess=None) if samples.guess else samples, stated)
     if not (positive or stated.positive):
         return source
-    mirror = Fraction(0) if samples.kernel.even else None
+    mirror = Fraction(0) if not samples.kernel.plain else None
     gap = next((end for end in (stated.gap, gap, mirror) if end is not None), None)
     test = partial(refutation, gap=gap, near_zero=stated.near_zero)
     return replace(source, origin=_remedied(samples, gap, test, bool(stated.near_zero)))
@@ -69,7 +68,7 @@ def fitting(source: Source, gap: Fraction, job: Callable[[Source], _R]) -> _R:
         return job(replace(passed, origin=_widened(passed.origin, _MULTIPLES[-1])))
 
 
-def _remedied(given: Samples, gap: Fraction | None, test: _Test, enveloped: bool) -> Samples:
+def _remedied(given: Samples, gap: Fraction | None, test: Test, enveloped: bool) -> Samples:
     samples, roomy = given, _ROOMY if given.guess else 1
     if (evidence := test(_times(samples, roomy))) is None:
         return samples
@@ -81,32 +80,17 @@ def _remedied(given: Samples, gap: Fraction | None, test: _Test, enveloped: bool
         evidence = evidence if test(samples) else None
     if evidence is None:
         return _widened(samples, 1)
-    blame = _early_rows(samples, gap, test)
-    if given.guess and not blame:
+    remedy = remedy_for(samples, gap, test)
+    if given.guess and remedy and remedy.samples:
+        return _remedied(remedy.samples, gap, test, enveloped)
+    if given.guess and not remedy:
         for multiple in _MULTIPLES[1:]:
             if test(_times(samples, multiple)) is None:
                 return _widened(samples, multiple)
+    advice = remedy.text if remedy else rows_at_fault(samples, fit_of(Source(samples))) + ADVICE
     doubt = f". Note that {given.guess}" if given.guess else ""
-    raise misfit(given.label, gap, enveloped, evidence, (blame or ADVICE) + doubt)
-
-
-def _early_rows(samples: Samples, gap: Fraction | None, test: _Test) -> str | None:
-    """What to do, if the values rise before they decay or only the first few do not fit. Neither is noise."""
-    values, count = samples.enclosures(), len(samples)
-    peak = max(range(count), key=lambda j: values[j].mid())
-    falls = samples.kernel.plain and (gap is None or gap >= 0) and values[-1] < values[peak]
-    if not (falls and any(value < values[peak] for value in values[:peak])):
-        peak = 0
-    starts = [peak + k for k in _EARLY_ROWS if 8 * k <= count and 0 < peak + k <= count - _LEAST_LEFT]
-    rise = f"The values rise until beta = {rough_text(samples.beta[peak])}, where --from-peak would start"
-    if not starts or test(rows_of(samples, starts[-1], count)):
-        return rise if peak else None
-    start = next(j for j in starts if j == starts[-1] or not test(rows_of(samples, j, count)))
-    first = exact_text(samples.beta[start])
-    return (
-        f"{rise + '. ' if peak else ''}Without the first {start:,} row(s) the rest do fit: to leave them "
-        f"out, give beta_range (--beta-range {first}:)"
-    )
+    error = misfit(given.label, None if given.fermionic else gap, enveloped, evidence, advice + doubt)
+    raise error.with_retry(**(remedy.keywords if remedy else {}))
 
 
 def _unpadded(samples: Samples) -> Samples | None:

@@ -15,7 +15,8 @@ from hpinv.proofs.levels.table_rows import Measurements
 
 MOST_TERMS = 8
 _TRIALS, _BINS = 30, 100
-#: A further term must lower χ² by so much, which chance does about once in a thousand fits.
+#: A further term must lower χ² by so much, which chance does about once in a thousand fits. If the fit is
+#: good already, it must do so by twice as much.
 _GAIN = 16
 
 
@@ -179,6 +180,7 @@ class Fitter:
         for found in itertools.islice(self.stages(), MOST_TERMS):
             noise = found.chi2 / max(found.dof, 1)
             gain = _GAIN * (max(noise, 1) if self._weighted else max(noise, 1e-3))
+            gain *= 2 if best and best.chi2 < best.dof + 2.5 * math.sqrt(2 * best.dof) else 1
             if best and (best.chi2 - found.chi2 < gain or (positive and min(found.amplitudes) < 0)):
                 break
             best = found

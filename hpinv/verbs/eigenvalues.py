@@ -18,11 +18,12 @@ from hpinv.results.fit import Fit
 from hpinv.results.levels import Levels
 from hpinv.routes.fit import fit_of
 from hpinv.routes.levels.direct import direct_levels, direct_matrix
+from hpinv.routes.levels.fewest_terms import fewest_terms
 from hpinv.routes.levels.outcome import Outcome
 from hpinv.routes.levels.problem import LevelProblem, whole_weight
 from hpinv.routes.mellin.log_samples import is_logarithmic
 from hpinv.routes.readings import narrowed
-from hpinv.routes.weights.misfits import as_recovery, with_advice
+from hpinv.routes.weights.misfits import with_advice
 from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.convergence import convergence
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -81,13 +82,8 @@ def eigenvalues(
     floor = None if min_weight is None else exactly.positive(exactly.rounded_down(min_weight), "min_weight")
     guess, fit = None, None
     if isinstance(terms, str) and terms == "auto":
-        transform, options = source(transform, **options), {}
-        if isinstance(transform.origin, Samples) and (recovery := as_recovery(transform.origin)):
-            transform = replace(transform, origin=recovery.samples)
-        if (fit := fit_of(transform, positive=False)) is None:
-            raise InputError('terms="auto" (--terms auto) is for samples that can be fitted: state a number')
-        terms = len(fit.rates)
-        guess = f"{terms} is the fewest terms that fit; to certify the result, state that (--terms {terms})"
+        transform, fit, guess = fewest_terms(source(transform, **options))
+        terms, options = len(fit.rates), {}
     terms = None if terms is None else limits.whole(terms, "terms", 1, _MOST_TERMS)
     is_matrix = isinstance(getattr(transform, "origin", None), MatrixSource)
     most = limits.MATRIX_ROWS if is_matrix else _MOST_LEVELS

@@ -28,7 +28,7 @@ from hpinv.results.fit import Fit
 MOST_TERMS, _MOST_DECADES = 5, 9
 _BITS = 192
 #: A term that is clear by fewer deviations than this is not searched for.
-_HOPELESS = 2.5
+_HOPELESS = 4.5
 #: The solves of a small program in one unit of work.
 SOLVES_A_UNIT, _SOLVES_AN_AMPLITUDE = 1200, 400
 

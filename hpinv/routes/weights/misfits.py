@@ -40,7 +40,7 @@ def as_recovery(samples: Samples) -> Remedy | None:
     if not samples.kernel.plain or samples.baseline is not None or len(samples) < 4:
         return None
     late, peak = total(v.mid() for v in values[-count:]) / count, max(v.mid() for v in values)
-    if not (late - values[0] > 4 * values[0].rad() and late - values[0] > 2 * (peak - late)):
+    if not (late - values[0] > 4 * values[0].rad() and late - values[0] > 4 * (peak - values[-1].upper())):
         return None
     guess = "the values rise and level off, so they are read as a recovery; state that (--kernel recovery)"
     other = with_model(samples, "recovery", None, None)
@@ -107,7 +107,7 @@ def _signed_sum(samples: Samples) -> Remedy | None:
     """A few terms of both signs that fit, for which the verb is ``eigenvalues``."""
     if not (samples.kernel.plain and samples.sigmas and samples.baseline is None):
         return None
-    models = (({}, samples), ({"baseline": "free"}, with_model(samples, None, "free", None)))
+    models = ((dict[str, Any](), samples), ({"baseline": "free"}, with_model(samples, None, "free", None)))
     fits = [(keywords, fit) for keywords, each in models if (fit := fit_of(Source(each), positive=False))]
     good = [(keywords, fit) for keywords, fit in fits if fit.p > _PLAUSIBLE and len(fit.rates) < 5]
     keywords, fit = max(good, key=lambda pair: pair[1].dof, default=({}, None))

@@ -1,0 +1,43 @@
+"""``terms="auto"``: samples go in, and come out as they are best read, with the fit of fewest terms."""
+
+from dataclasses import replace
+
+from hpinv.errors import ContradictionError, InputError
+from hpinv.reading.models import with_model
+from hpinv.reading.samples import Samples
+from hpinv.results.fit import Fit
+from hpinv.routes.fit import fit_of
+from hpinv.routes.weights.misfits import as_recovery
+from hpinv.routes.weights.tolerant import checked
+from hpinv.sources.source import Source
+
+
+def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
+    """The source, its fit, and what to state.
+
+    Terms of both signs can mimic another kernel, a baseline or a few bad rows, so those are looked for.
+    """
+    if isinstance(source.origin, Samples) and (recovery := as_recovery(source.origin)) and recovery.samples:
+        source = replace(source, origin=recovery.samples)
+    samples, fit, flags = source.origin, fit_of(source, positive=False), ""
+    if fit is None or not isinstance(samples, Samples):
+        raise InputError('terms="auto" (--terms auto) is for samples that can be fitted: state a number')
+    mimics_rows = fit.rates[-1] * float(samples.beta[1] - samples.beta[0]) > 0.3 and fit.amplitudes[-1] < 0
+    try:
+        if min(fit.amplitudes) < 0:
+            checked(replace(source, stated=replace(source.stated, gap=source.stated.gap or 0)), positive=True)
+    except ContradictionError as error:
+        if "kernel" in error.retry or ("beta_range" in error.retry and mimics_rows):
+            raise
+        if "baseline" in error.retry:
+            source, flags = (
+                replace(source, origin=with_model(samples, None, "free", None)),
+                " --baseline free",
+            )
+            fit = fit_of(source, positive=False) or fit
+    count = len(fit.rates)
+    return (
+        source,
+        fit,
+        f"{count} is the fewest terms that fit; to certify the result, state that (--terms {count}{flags})",
+    )

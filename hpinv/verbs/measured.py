@@ -67,13 +67,14 @@ def measured_spectrum(
         raise InputError("alpha must not be negative")
     foresee(_USUAL_WORK)
     spend(basis_work(len(samples)), "keep fewer rows (--rows)")
-    estimate = fit_of(source)
-    gap, guesses = gap_beside_baseline(source, max(shift, known.gap or Fraction(0)), estimate)
+    least = max(shift, known.gap or Fraction(0))
     if known.gap is not None and known.gap < min(shift, Fraction(0)):
         raise InputError("the method works in ln(E - shift): give a shift (--shift) at or below the gap")
 
     def job(source: Source) -> Spectrum:
         assert isinstance(source.origin, Samples)
+        estimate = fit_of(source)
+        gap, guesses = gap_beside_baseline(source, least, estimate)
         basis, fit, power, reach, used, hypotheses = problem_for(
             data_from(source.origin, gap), known, alpha, shift
         )
@@ -97,7 +98,7 @@ def measured_spectrum(
         return _result(grounds, fit, smearing, where, band, estimate, samples.unit)
 
     with precision(BITS + 32):
-        return fitting(source, gap, job)
+        return fitting(source, least, job)
 
 
 def resolution_text(smearing: Smearing) -> str:

@@ -11,7 +11,7 @@ from hpinv.plans.weights import gaussian
 from hpinv.plans.weights.combinations import basis_for, basis_work
 from hpinv.plans.weights.mesh import cover_work
 from hpinv.plans.weights.reduction import MOST_DIGITS
-from hpinv.proofs.hypotheses import guessed, verdict
+from hpinv.proofs.hypotheses import Hypothesis, guessed, verdict
 from hpinv.proofs.properties import Properties
 from hpinv.proofs.weights.gaussian import Gaussian, smeared_bounds
 from hpinv.reading.samples import Samples
@@ -30,23 +30,25 @@ _FEWER = "ask for fewer points, or for a wider smearing (--smearing)"
 def smeared_spectrum(source: Source, at: Points | None, width: Fraction | None) -> SmearedSpectrum:
     """Balls for ∫ e^(-(E' - E)²/2σ²)/(σ√2π) dμ(E'), for each positive measure that fits."""
     source = narrowed(source)
-    known, called, fit = knowledge_of(source), None, fit_of(source)
-    gap, guesses = gap_beside_baseline(source, known.gap or Fraction(0), fit)
+    known, called, unstated = knowledge_of(source), None, tuple[Hypothesis, ...]()
+    least = known.gap or Fraction(0)
     if isinstance(source.origin, Samples):
         spend(basis_work(len(source.origin)), "keep fewer rows (--rows)")
     else:
         assert width is not None
         called = samples_for(
-            source, [abs(end - gap) + width for end in at.ends] if at else [8 * width], False
+            source, [abs(end - least) + width for end in at.ends] if at else [8 * width], False
         )
     if not known.positive and not (isinstance(source.origin, Samples) and source.origin.fermionic):
-        guesses += guessed(
+        unstated = guessed(
             "the measure is taken to be positive; to certify that, state positive (--positive)"
         )
 
     def job(source: Source) -> SmearedSpectrum:
         samples = called or source.origin
         assert isinstance(samples, Samples)
+        fit = fit_of(source)
+        gap, guesses = gap_beside_baseline(source, least, fit)
         basis = basis_for(data := data_from(samples, gap))
         atoms = gaussian.atoms_of(data, basis)
         sigma = width or gaussian.default_width(data, *gaussian.bulk(data, atoms))
@@ -57,7 +59,7 @@ def smeared_spectrum(source: Source, at: Points | None, width: Fraction | None) 
         band = smeared_bounds(targets, energies, gaussian.gaussian_witness(basis, targets, energies))
         widest = max(band, key=lambda each: each.value.rad())
         used = Properties(gap=None if data.two_sided else gap)
-        proof = (*known.hypotheses(used), *convergence(source).hypotheses, *guesses)
+        proof = (*known.hypotheses(used), *convergence(source).hypotheses, *unstated, *guesses)
         estimates = tuple(map(float, gaussian.estimates(atoms, energies, sigma)))
         return SmearedSpectrum(
             claim="smeared",
@@ -76,4 +78,4 @@ def smeared_spectrum(source: Source, at: Points | None, width: Fraction | None) 
         )
 
     with precision(bits_for(MOST_DIGITS) + 64):
-        return fitting(source, gap, job)
+        return fitting(source, least, job)

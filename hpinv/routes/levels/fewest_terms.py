@@ -1,6 +1,7 @@
 """``terms="auto"``: samples go in, and come out as they are best read, with the fit of fewest terms."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from hpinv.errors import ContradictionError, InputError
 from hpinv.reading.models import with_model
@@ -25,7 +26,10 @@ def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
     mimics_rows = fit.rates[-1] * float(samples.beta[1] - samples.beta[0]) > 0.3 and fit.amplitudes[-1] < 0
     try:
         if min(fit.amplitudes) < 0:
-            checked(replace(source, stated=replace(source.stated, gap=source.stated.gap or 0)), positive=True)
+            checked(
+                replace(source, stated=replace(source.stated, gap=source.stated.gap or Fraction(0))),
+                positive=True,
+            )
     except ContradictionError as error:
         if "kernel" in error.retry or ("beta_range" in error.retry and mimics_rows):
             raise

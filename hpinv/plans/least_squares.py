@@ -1,5 +1,6 @@
 """The usual estimate: a sum of exponentials fitted to samples by least squares. It proves nothing."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -87,10 +88,12 @@ class Fitter:
         return np.exp(-(beta[:, :, None] - origins) * rates), origins
 
     def _design(self, beta: Any, x: Any) -> Any:
+        return self._with_constant(self._exponentials(beta, x)[0].sum(axis=1))
+
+    def _with_constant(self, columns: Any) -> Any:
         import numpy as np
 
-        columns = self._exponentials(beta, x)[0].sum(axis=1)
-        return np.column_stack([columns, np.ones(len(beta))]) if self.kernel.free_baseline else columns
+        return np.column_stack([columns, np.ones(len(columns))]) if self.kernel.free_baseline else columns
 
     def stages(self) -> Iterator[Solution]:
         """The best fits of 1, 2, ... terms, while there are rows enough."""
@@ -117,20 +120,24 @@ class Fitter:
 
         values = self._whitened(self.values)
 
-        def solved(x: Any) -> tuple[Any, Any]:
-            design = self._whitened(self._design(self._beta, x))
-            linear = np.linalg.lstsq(design, values, rcond=1e-14)[0]
-            return linear, values - design @ linear
+        @functools.lru_cache(maxsize=1)
+        def at(x: tuple[float, ...]) -> tuple[Any, Any, Any]:
+            """The amplitudes, the residuals, and Kaufman's derivative of those."""
+            terms, origins = self._exponentials(self._beta, np.array(x))
+            design = self._whitened(self._with_constant(terms.sum(axis=1)))
+            slopes = self._whitened(((self._beta[:, :, None] - origins) * terms).sum(axis=1)) * np.cosh(
+                np.clip(x, -40, 40)
+            )
+            both = np.column_stack([values, slopes])
+            linear = np.linalg.lstsq(design, both, rcond=1e-14)[0]
+            rest = both - design @ linear
+            return linear[:, 0], rest[:, 0], rest[:, 1:] * linear[: len(x), 0]
 
-        found = least_squares(
-            lambda x: solved(x)[1],
-            start,
-            "3-point",
-            method="lm",
-            xtol=1e-14,
-            ftol=1e-14,
-            max_nfev=20 * (2 * len(start) + 1),
-        )
+        def solved(x: Any) -> tuple[Any, Any]:
+            return at(tuple(x))[:2]
+
+        ends = {"xtol": 1e-13, "ftol": 1e-11 if len(values) > 1000 else 1e-14, "max_nfev": 25}
+        found = least_squares(lambda x: solved(x)[1], start, lambda x: at(tuple(x))[2], method="lm", **ends)
         x = np.sort(abs(found.x) if self.kernel.even else found.x).clip(-40, 40)
         (linear, residuals), count = solved(x), len(x)
         terms, origins = self._exponentials(self._beta, x)

@@ -1,5 +1,6 @@
 """Samples go in, and the least-squares fit that stands beside a proof comes out."""
 
+import functools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -23,13 +24,18 @@ _MOST_TERMS = 12
 
 def fit_of(source: Source, terms: int | None = None, positive: bool = True) -> Fit | None:
     """The fit with so many terms, or with the fewest that serve. Exact data get one where it is needed."""
-    import numpy as np
-
     samples = source.origin
     if not isinstance(samples, Samples) or (terms or 0) > _MOST_TERMS:
         return None
     if not (samples.sigmas or terms or not positive or samples.fermionic or samples.kernel.free_baseline):
         return None
+    return _fit(samples, terms, positive)
+
+
+@functools.lru_cache(maxsize=2)  # A verb may ask before it checks the samples, and after.
+def _fit(samples: Samples, terms: int | None, positive: bool) -> Fit | None:
+    import numpy as np
+
     with precision(128), np.errstate(all="ignore"):
         try:
             fitter = Fitter(samples, *_deviations(samples))

@@ -15,8 +15,8 @@ MOST_DIGITS = 30
 #: Up to so many digits, floats can work with the rows themselves; and with their noise.
 _PLAIN_DIGITS, _NOISY_DIGITS = 8.5, 10.5
 _PLAIN_ROWS, _PRECISE_ROWS, _NOISY_ROWS, _DRAWN_ROWS = 64, 80, 1100, 40
-#: ln of the most that the noise varies within a block.
-_NOISE_RANGE = 7.0
+#: The most that the noise varies within a block.
+_NOISE_RANGE = 1024
 _SMOOTH_DEGREE = 7
 #: ln of the least relative error that a residual in floats can show.
 _VISIBLE = -28.0
@@ -82,11 +82,11 @@ def blocks_of(rows: list[Row]) -> list[range]:
 
     Only β and σ may be read here: the proof needs blocks that do not depend on the values.
     """
-    starts, end, noise = [0], rows[0].beta, log_size(rows[0].sigma)
+    starts, end, noise = [0], rows[0].beta, (rows[0].sigma, rows[0].sigma)
     for j, row in enumerate(rows[1:], 1):
-        if j == 1 or row.beta > end or abs(log_size(row.sigma) - noise) > _NOISE_RANGE:
+        if j == 1 or row.beta > end or not noise[0] <= row.sigma <= noise[1]:
             starts.append(j)
-            end, noise = 2 * row.beta - rows[0].beta, log_size(row.sigma)
+            end, noise = 2 * row.beta - rows[0].beta, (row.sigma / _NOISE_RANGE, row.sigma * _NOISE_RANGE)
     runs = zip(starts, [*starts[1:], len(rows)])
     return [range(a, b, math.ceil((b - a) / (2 * ORDER)) if b - a > 2 * ORDER + 2 else 1) for a, b in runs]
 

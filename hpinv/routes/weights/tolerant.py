@@ -5,6 +5,7 @@ fits leave next to none that do, and the bounds then close in on a wrong value. 
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -15,6 +16,7 @@ from flint import arb
 from hpinv.balls.numbers import ball
 from hpinv.balls.printing import exact_text
 from hpinv.errors import ContradictionError
+from hpinv.proofs.confidence_ball import most_combinations
 from hpinv.proofs.weights.rows import ADVICE, misfit
 from hpinv.reading.samples import Premise, Samples
 from hpinv.reading.stated_errors import resting_on
@@ -28,6 +30,9 @@ _R = TypeVar("_R")
 _LEAST_PADDING = 8
 #: Guessed errors have room if a measure fits within this share of them.
 _ROOMY = Fraction(2, 3)
+#: Noise alone takes up most of a confidence ball's radius.
+_ROOMY_BALL = Fraction(7, 8)
+_PLAUSIBLE, _OUTLYING = 0.01, 4.8
 #: Otherwise the least of these multiples within which one fits is taken, times ``_ROOM``.
 _MULTIPLES, _ROOM = (1, 2, 4), 3
 _WIDEST = _MULTIPLES[-1] * _ROOM
@@ -55,7 +60,11 @@ def checked(source: Source, positive: bool = False, gap: Fraction | None = None)
 
 def fitting(source: Source, gap: Fraction, job: Callable[[Source], _R]) -> _R:
     """The job's result on the ``checked`` source. A job may refute guessed errors that the check did not."""
-    passed = checked(replace(source, stated=replace(source.stated, gap=gap)), positive=True)
+    source = replace(source, stated=replace(source.stated, gap=gap))
+    if _plainly_fits(source, gap):
+        with suppress(ContradictionError):
+            return job(source)
+    passed = checked(source, positive=True)
     try:
         return job(passed)
     except ContradictionError as error:
@@ -68,8 +77,20 @@ def fitting(source: Source, gap: Fraction, job: Callable[[Source], _R]) -> _R:
         return job(replace(passed, origin=_widened(passed.origin, _MULTIPLES[-1])))
 
 
+def _plainly_fits(source: Source, gap: Fraction) -> bool:
+    """Whether least squares finds a positive measure that fits well, so that the check would find nothing."""
+    samples, stated = source.origin, source.stated
+    if not (isinstance(samples, Samples) and samples.sigmas) or stated.near_zero or stated.near_infinity:
+        return False
+    fit = fit_of(source)
+    if fit is None or not (fit.p > _PLAUSIBLE and max(map(abs, fit.view.residuals)) < _OUTLYING):
+        return False
+    return min(fit.amplitudes) > 0 and (samples.fermionic or fit.rates[0] > gap)
+
+
 def _remedied(given: Samples, gap: Fraction | None, test: Test, enveloped: bool) -> Samples:
-    samples, roomy = given, _ROOMY if given.guess else 1
+    samples = given
+    roomy = 1 if not given.guess else _ROOMY_BALL if most_combinations(given) else _ROOMY
     if (evidence := test(_times(samples, roomy))) is None:
         return samples
     evidence = test(samples) if given.guess else evidence

@@ -26,7 +26,7 @@ _MARKS = (
 _CONTAINERS = {
     b"PK\x03\x04": "a zip archive, a workbook or an .npz file",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "compressed with gzip",
+    b"\x1f\x8b": "compressed with gzip twice",
     b"\x89HDF": "an HDF5 file",
     b"%PDF-": "a PDF file",
 }

@@ -10,7 +10,7 @@ import hpinv
 from tests.reading.decay import ROWS, numbers_in, read, text
 
 IDLE = {
-    "named": "X\tY\tReal\tImaginary\n" + text([(t, 0, y, y) for t, y in ROWS], "\t"),
+    "named": "X\tY\tReal\tEcho\n" + text([(t, 0, y, y) for t, y in ROWS], "\t"),
     "by its name": "time,signal,other\n" + text([(t, "2.50", y) for t, y in ROWS]),
     "before its errors": text([(t, 100, y) for t, y in ROWS[1:]]),
     "alone": text([(t, ["0", "0.0", "-0e3"][k % 3]) for k, (t, _) in enumerate(ROWS)]),
@@ -26,7 +26,7 @@ def test_a_constant_column_is_not_taken_unasked(form):
 
 
 def test_the_refusal_names_the_other_columns():
-    with pytest.raises(hpinv.InputError, match=r"also column 3 \(Real\), column 4 \(Imaginary\)"):
+    with pytest.raises(hpinv.InputError, match=r"also column 3 \(Real\), column 4 \(Echo\)"):
         read(IDLE["named"])
     assert numbers_in(read(IDLE["named"], columns="X,Real")) == numbers_in(read(text()))
 

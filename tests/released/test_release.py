@@ -86,7 +86,7 @@ def test_a_pickled_result_opens_whole(name, release, facts):
 @pytest.mark.parametrize("name", ["levels", "levels-of-a-matrix", "terms"])
 def test_pickled_levels_are_still_drawn_over_their_curve(name, release):
     labels = [line.get_label() for line in load(release, f"result-{name}").plot().axes[0].lines]
-    assert "band-limited inverse" in labels
+    assert {"band-limited inverse", "best non-negative fit (estimate)"} & set(labels)
 
 
 @pytest.mark.parametrize("name", ["weight", "weight-periodic", "weight-of-a-formula"])

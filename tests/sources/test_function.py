@@ -72,7 +72,7 @@ def test_what_a_function_works_on_is_detected(expected, function):
 def test_samples_hold_the_truth_to_the_digits_they_have(function, options, digits, guessed):
     source = hpinv.source(function, **options)
     sampled = sample(source, NODES, 50)
-    assert bool(source.value_notes) == guessed and (guessed or source.value_assumptions)
+    assert ("is a guess" in str(source.value_notes)) == guessed and (guessed or source.value_assumptions)
     with precision(600):
         for value, beta in zip(sampled.values, nodes.abscissas(NODES)):
             assert value.contains(-(-beta).expm1()) and value.rad() < abs(value) / 10**digits

@@ -74,7 +74,8 @@ def _other_models(samples: Samples) -> Iterator[tuple[Remedy, Samples]]:
     least = min(abs(v).upper() for v in values)
     if values[0] * values[-1] > 0 and abs(values[0]) > least and (abs(values[-1]) > least or values[0] < 0):
         text = f"kernel and period (--kernel fermionic --period {exact_text(period)})"
-        text = f"The values are like a Green's function: give {text}, or for bosons the period alone"
+        text = f"The values are like a Green's function: give {text}"
+        text += ", or for bosons the period alone, or for levels below zero a gap (--gap)" * (values[0] > 0)
         keywords = {"kernel": "fermionic", "period": exact_text(period)}
         yield Remedy(text, keywords), with_model(samples, "fermionic", None, period)
     late = values[-(len(values) // 8 + 1) :]

@@ -21,7 +21,7 @@ from hpinv.plans.weights.program import Program
 from hpinv.proofs.mellin.windows import Window
 from hpinv.proofs.properties import Envelope
 from hpinv.proofs.weights import band
-from hpinv.proofs.weights.basis import projections
+from hpinv.proofs.weights.basis import ball_of
 from hpinv.proofs.weights.cells import Cell, enclosure
 from hpinv.proofs.weights.duality import refute
 from hpinv.proofs.weights.interval import Interval, cumulative_bounds, weight_bounds
@@ -256,8 +256,8 @@ def test_noise_that_may_be_correlated_is_not_averaged():
     data = data_from(replace(decay(grid(6, "0.5"), noise="1e-3"), independent=False), ZERO)
     with pytest.raises(ProofError, match="independent"):
         pooled(data, [range(6)])
-    with pytest.raises(ProofError, match="independent"):
-        projections(data, ((arb(1),) * 6,))
+    with pytest.raises(ProofError, match="does not suit"):
+        ball_of(data, ((arb(1),) * 6,))
 
 
 @pytest.mark.parametrize(("place", "depth"), [(3, 1), (1, -1)])

@@ -87,7 +87,11 @@ def test_noisy_combinations_hold_together_as_often_as_stated():
         truths = [
             total(w * k for (_, w), k in zip(ATOMS, ks)) for ks in zip(*(kernels(basis, e) for e, _ in ATOMS))
         ]
-        misses += not all(value.overlaps(truth) for value, truth in zip(basis.values, truths))
+        errors = tuple((truth - value).mid() for value, truth in zip(basis.values, truths))
+        worst = (arb(0), *errors[1:])
+        misses += not basis.integrals([worst])[0].overlaps(
+            total(c * truth for c, truth in zip(worst, truths))
+        )
     assert 2 <= misses <= 15
 
 

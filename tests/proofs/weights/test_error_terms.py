@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 from flint import arb
+from scipy.stats import chi2
 
 import hpinv
 from hpinv.balls.numbers import ball, total
@@ -20,7 +21,7 @@ from hpinv.proofs.mellin.windows import Window
 from hpinv.proofs.properties import Envelope, Properties
 from hpinv.proofs.weights import band, interval, pooling
 from hpinv.proofs.weights.assumptions import Knowledge
-from hpinv.proofs.weights.basis import projections
+from hpinv.proofs.weights.basis import ball_of
 from hpinv.proofs.weights.cells import Cell, Enclosure, enclosure
 from hpinv.proofs.weights.duality import Witness, between, refute, upper_bounds
 from hpinv.proofs.weights.rows import Row, derivative_bound, with_envelope
@@ -238,18 +239,16 @@ def test_independent_rows_pooled_rows_and_combinations_share_the_stated_risk():
     data = data_from(decay(grid(200, "0.02"), noise="1e-3", confidence="0.9"), ZERO)
     basis = basis_for(data)
     own, pooled = row_risks(data.rows), row_risks(row for row in basis.data.rows if row not in data.rows)
-    risk = 0
-    for weights, value in zip(basis.plan.directions, projections(basis.data, basis.plan.directions)):
-        deviation = math.hypot(*(float(w * row.sigma) for w, row in zip(weights, basis.data.rows)))
-        hard = total(w * row.centre for w, row in zip(weights, basis.data.rows)).rad()
-        risk += math.erfc(float(value.rad() - hard) / deviation / 2**0.5)
+    directions = basis.plan.directions
+    risk = 2 * chi2.sf(float(ball_of(basis.data, directions).radius) ** 2, len(directions))
     assert own <= 0.005 and 0 < pooled <= 0.005 and 0.08 < risk <= 0.09
 
 
 def test_noisy_combinations_keep_hard_errors():
     samples = decay(grid(12, "0.2"), [*ATOMS, (0, "0.000999")], noise="1e-7", abs_error="1e-3")
     basis = basis_for(data_from(samples, ZERO))
-    for weights, value in zip(basis.plan.directions, projections(basis.data, basis.plan.directions)):
+    found = ball_of(basis.data, basis.plan.directions)
+    for weights, value in zip(basis.plan.directions, found.integrals(found.covariance**0)):
         assert value.overlaps(total(w * transform(row.beta) for w, row in zip(weights, basis.data.rows)))
 
 

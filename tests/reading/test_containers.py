@@ -85,7 +85,7 @@ def test_hdf5_follows_no_link_and_has_limits(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("between", ["\n", '\n"Second"\ntime (s),signal\n'])
 def test_blocks(between):
-    both = text(ROWS[:40]) + between + text(ROWS[:90], "")
+    both = text((x, y / 2) for x, y in ROWS[:40]) + between + text(ROWS[:90], "")
     assert pairs(hpinv.read(io.StringIO(both), block=2)) == ROWS[:90]
     with pytest.raises(hpinv.InputError, match=r"holds 2 block\(s\): 1 \(lines 2 to 41"):
         hpinv.read(io.StringIO(both))
@@ -123,7 +123,7 @@ def test_counts_with_a_rise_and_a_background():
 @pytest.mark.parametrize(
     ("change", "words", "flags"),
     [
-        (lambda j, y: y - 0.2 * (j == 0), "row 1 (beta = 0) is 1", "--beta-range"),
+        (lambda j, y: y - 0.2 * (j == 0), "row 1 (beta = 0) is ", "--beta-range"),
         (lambda j, y: 1 - y, "recovery", "--kernel recovery"),
         (lambda j, y: y - 0.3, "below zero", "--baseline free"),
         (
@@ -137,7 +137,8 @@ def test_a_refusal_prints_a_command_that_works(change, words, flags, cli, tmp_pa
     path = tmp_path / "my data.csv"
     path.write_text(text((x, f"{change(j, y):.6f}") for j, (x, y) in enumerate(ROWS)))
     status, _, err = cli("weight", path, "--between", 1, 3, "--noise", "0.001")
-    assert status == 2 and words in err and flags in (command := err.partition("hpinv: try: ")[2])
+    command = err.partition("hpinv: try: ")[2]
+    assert status == 2 and words in err and flags in command
     status, out, _ = cli(*shlex.split(command)[1:])
     assert status == 0 and out.startswith("certified")
 

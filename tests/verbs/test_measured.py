@@ -53,7 +53,7 @@ def test_the_default_result_in_every_form(tmp_path):
         for axes in again.plot(tmp_path / "a.png").axes[:2]
         for text in axes.get_legend().texts
     ]
-    assert {"estimated bounds", "data", "best non-negative fit (estimate)"} <= set(labels)
+    assert {f"{result.status} bounds", "data", "best non-negative fit (estimate)"} <= set(labels)
 
 
 def test_the_resolution_follows_the_noise():

@@ -62,7 +62,7 @@ def table_terms(samples: Samples, terms: int, fit: Estimate | None = None) -> Ou
     failure, levels = 1 - samples.confidence, None
     if most_combinations(samples):
         work = min(_SEARCH_WORK * terms, allowance() / 2)
-        levels = ball_levels(samples, fit, failure * (1 - _BINS_SHARE), work) if fit else None
+        levels = ball_levels(samples, terms, fit, failure * (1 - _BINS_SHARE), work) if fit else None
         samples = with_less_risk(samples, failure * _BINS_SHARE)
     if levels and len(levels) == terms:
         return Outcome(EnclosedLevels(levels, None, DESCARTES), _all_fixed(terms), {"samples": len(samples)})

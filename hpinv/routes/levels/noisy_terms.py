@@ -23,6 +23,8 @@ from hpinv.proofs.terms.regions import Regions
 from hpinv.proofs.terms.sums import named
 from hpinv.reading.samples import Samples
 from hpinv.results.fit import Fit
+from hpinv.routes.fit import fit_of
+from hpinv.sources.source import Source
 
 #: The search is made for so many terms at most, and up to so many decades of signal over noise.
 MOST_TERMS, _MOST_DECADES = 5, 9
@@ -33,7 +35,7 @@ _HOPELESS = 4.5
 SOLVES_A_UNIT, _SOLVES_AN_AMPLITUDE = 1200, 400
 
 
-def ball_levels(samples: Samples, fit: Fit, failure: Fraction, work: float) -> list[Level] | None:
+def ball_levels(samples: Samples, terms: int, fit: Fit, failure: Fraction, work: float) -> list[Level] | None:
     """An interval around each fitted rate that is proved to hold a term, but for the chance ``failure``.
 
     It is None if the samples have no confidence ball that a search in floats can use.
@@ -41,7 +43,10 @@ def ball_levels(samples: Samples, fit: Fit, failure: Fraction, work: float) -> l
     Raises:
         ContradictionError: No sum of so many terms fits.
     """
-    rates, terms, kernel = fit.rates, len(fit.rates), samples.kernel
+    if len(promising(fit, _HOPELESS)) < terms and (fewer := fit_of(Source(samples), positive=False)):
+        # A needless term blurs the errors of its neighbours.
+        fit = max(fit, fewer, key=lambda each: len(promising(each, _HOPELESS)) * (len(each.rates) <= terms))
+    rates, kernel = fit.rates, samples.kernel
     if not most_combinations(samples) > 2 * terms or terms > MOST_TERMS or not all(map(math.isfinite, rates)):
         return None
     with precision(_BITS):

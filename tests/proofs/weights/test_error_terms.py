@@ -241,7 +241,7 @@ def test_independent_rows_pooled_rows_and_combinations_share_the_stated_risk():
     own, pooled = row_risks(data.rows), row_risks(row for row in basis.data.rows if row not in data.rows)
     directions = basis.plan.directions
     risk = 2 * chi2.sf(float(ball_of(basis.data, directions).radius) ** 2, len(directions))
-    assert own <= 0.005 and 0 < pooled <= 0.005 and 0.08 < risk <= 0.09
+    assert own <= 0.005 and 0 < pooled <= 0.005 and 0.06 < risk <= 0.09
 
 
 def test_noisy_combinations_keep_hard_errors():

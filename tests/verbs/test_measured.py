@@ -180,6 +180,6 @@ def test_public_decays_show_their_peak(public_data, cli_json, name, flags, peak)
     assert found["status"] == "estimated" and peak[0] < float(found["peaks"][0]["at"]) < peak[1]
 
 
-def test_an_inversion_recovery_is_refused(public_data, cli):
-    status, _, err = cli("spectrum", public_data / "IR_sandstone.csv")
-    assert status == 2 and "no positive measure" in err
+def test_an_inversion_recovery_is_taken_for_one(public_data, cli):
+    status, out, _ = cli("spectrum", public_data / "IR_sandstone.csv")
+    assert status == 0 and out.startswith("estimated") and "--kernel recovery" in out

@@ -43,9 +43,9 @@ def test_public_files_come_near_the_optimum(public_data, name, reading, ends, op
     assert upper - lower < 1.1 * (optimum[1] - optimum[0])
 
 
-def test_an_inversion_recovery_is_refused(public_data, cli):
-    status, _, err = cli("weight", public_data / "IR_sandstone.csv", "--between", 1, 10)
-    assert status == 2 and "no positive measure" in err
+def test_an_inversion_recovery_is_taken_for_one(public_data, cli):
+    status, out, _ = cli("weight", public_data / "IR_sandstone.csv", "--between", 1, 10)
+    assert status == 0 and out.startswith("estimated") and "--kernel recovery" in out
 
 
 @settings(max_examples=12)

@@ -8,8 +8,10 @@ import pytest
 import hpinv
 
 PACKAGE = Path(hpinv.__file__).parent
-LAYERS = "errors limits work progress balls formulas proofs plans report reading running sources results"
-LAYERS += " routes verbs cli"
+LAYERS = (
+    "checker errors limits work progress balls formulas proofs plans report reading running sources results"
+)
+LAYERS += " routes certificates verbs cli"
 MODULES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
 #: The one module of the proofs that may multiply integers in NumPy's doubles.
 EXACT_PRODUCTS = "proofs/matrices/products.py"

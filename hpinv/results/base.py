@@ -1,7 +1,7 @@
 """What every result holds, and the forms it can take."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
@@ -13,7 +13,7 @@ from hpinv.balls.numbers import brief
 from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.compatibility import stored
-from hpinv.errors import InputError
+from hpinv.errors import InputError, ProofError
 from hpinv.proofs.hypotheses import Hypothesis, Status
 from hpinv.report import plots
 from hpinv.report.files import PathLike, write_atomically
@@ -74,6 +74,8 @@ class Result:
     _hypotheses: tuple[Hypothesis, ...] = ()
     #: For noisy data, the usual least-squares estimate.
     fit: Fit | None = None
+    #: Gives what a certificate holds beside the result, if there can be one. It pickles with the result.
+    _certify: Callable[[Any], dict[str, Any]] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", FrozenMap(self.parameters))
@@ -158,6 +160,22 @@ class Result:
             "notes": list(self.notes),
         }
         return _deliver(json.dumps(document, indent=1) + "\n", path)
+
+    @isolated
+    def to_certificate(self, path: PathLike | None = None) -> str:
+        """A certificate for ``hpinv.verify`` as JSON text, which is also written to ``path`` if one is given."""
+        if self._certify is None:
+            raise ProofError(
+                "this result has no certificate: there are certificates for weights, and for levels without "
+                "terms or a logarithmic grid"
+            )
+        document = {
+            "certificate": 1,
+            "result": json.loads(self.to_json()),
+            "samples": [],
+            **self._certify(self),
+        }
+        return _deliver(json.dumps(document) + "\n", path)
 
     @isolated
     def to_csv(self, path: PathLike | None = None) -> str:

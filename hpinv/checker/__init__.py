@@ -1,0 +1,1 @@
+"""Checks a certificate of hpinv. It needs python-flint alone, and runs as ``python checker FILE``."""

@@ -50,7 +50,7 @@ def exact(text: Any) -> Fraction:
 
 
 def ball(value: Any) -> arb:
-    """A ball, at the working precision, for a fraction or for a number in text. "inf" and "-inf" are allowed."""
+    """A ball, at the working precision, for a fraction, a number in text, "inf" or "-inf"."""
     if value in ("inf", "-inf"):
         return arb(value)
     number = value if isinstance(value, Fraction) else exact(value)
@@ -69,7 +69,7 @@ class Document:
         return name in self.data["hypotheses"]
 
     def assume(self, name: str, meaning: str) -> Any:
-        """The value of a hypothesis that a proof uses. ``meaning`` is reported, with the value in place of {}.
+        """The value of a hypothesis that a proof uses. ``meaning`` is reported, with the value for {}.
 
         One that the user stated has the sentence by which the result lists it. Any other is hpinv's finding
         about the source, which is not checked here.

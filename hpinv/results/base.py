@@ -163,7 +163,7 @@ class Result:
 
     @isolated
     def to_certificate(self, path: PathLike | None = None) -> str:
-        """A certificate for ``hpinv.verify`` as JSON text, which is also written to ``path`` if one is given."""
+        """A certificate for ``hpinv.verify`` as JSON text, also written to ``path`` if one is given."""
         if self._certify is None:
             raise ProofError(
                 "this result has no certificate: there are certificates for weights, and for levels without "

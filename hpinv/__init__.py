@@ -28,6 +28,7 @@ if _typing.TYPE_CHECKING:
     from hpinv.verbs.spectrum import spectrum
     from hpinv.verbs.spectrum_nd import spectrum_nd
     from hpinv.verbs.sweep import sweep
+    from hpinv.verbs.verify import verify
     from hpinv.verbs.weight import weight
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "spectrum",
     "spectrum_nd",
     "sweep",
+    "verify",
     "weight",
 ]
 

@@ -51,6 +51,15 @@ def test_proofs_import_only_balls_and_the_standard_library():
     assert not wrong, "\n".join(wrong)
 
 
+def test_the_checker_imports_only_flint_and_the_standard_library():
+    for module in (each for each in MODULES if layer(each) == "checker"):
+        for node in nodes(module):
+            if isinstance(node, ast.Import | ast.ImportFrom) and getattr(node, "level", 0) != 1:
+                names = [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
+                assert not getattr(node, "level", 0), module
+                assert {name.split(".")[0] for name in names} <= {"flint", *sys.stdlib_module_names}, module
+
+
 def test_only_a_proof_calls_a_hypothesis_proved():
     wrong = []
     for module in (each for each in MODULES if layer(each) != "proofs"):
@@ -61,7 +70,7 @@ def test_only_a_proof_calls_a_hypothesis_proved():
 
 
 def test_one_rule_gives_every_status():
-    for module in set(MODULES) - {"proofs/hypotheses.py"}:
+    for module in set(MODULES) - {"proofs/hypotheses.py", "checker/verify.py"}:
         assert "certified" not in [node.value for node in nodes(module) if isinstance(node, ast.Constant)]
         assert "status" not in [node.arg for node in nodes(module) if isinstance(node, ast.keyword)]
 

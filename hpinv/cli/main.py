@@ -13,6 +13,7 @@ from hpinv.cli.arguments import add_source_arguments, call_from
 from hpinv.cli.commands import COMMANDS
 from hpinv.cli.retry import next_command
 from hpinv.errors import GoalError, HpinvError, InputError
+from hpinv.report.files import check_writable
 from hpinv.report.plots import AXES, check_plot_path
 from hpinv.report.spelling import spelled_for
 from hpinv.report.table import printable
@@ -52,6 +53,11 @@ def build_parser() -> argparse.ArgumentParser:
         form.add_argument("--csv", action="store_true", help="print CSV")
         output.add_argument("--plot", metavar="FILE", help="also draw the result (.png, .svg, .pdf)")
         output.add_argument("--axis", choices=AXES, default="rates", help="the plot's axis (rates)")
+        if name in ("eigenvalues", "weight"):
+            output.add_argument("--certificate", metavar="FILE", help="also write a proof, for hpinv verify")
+    summary = "check a certificate, and print what was verified and what remains assumed"
+    command = commands.add_parser("verify", help=summary, description=summary, allow_abbrev=False)
+    command.add_argument("file", metavar="FILE", help="written by eigenvalues or weight with --certificate")
     return parser
 
 
@@ -83,6 +89,8 @@ def _show(result: Result, args: argparse.Namespace) -> None:
         _plot(result, args)
         raise
     _plot(result, args)
+    if getattr(args, "certificate", None) is not None:
+        result.to_certificate(args.certificate)
 
 
 def _plot(result: Result, args: argparse.Namespace) -> None:
@@ -91,10 +99,17 @@ def _plot(result: Result, args: argparse.Namespace) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
+    if args.command == "verify":
+        _write(sys.stdout, str(hpinv.verify(args.file)))
+        return DONE
     if args.plot is not None:
         check_plot_path(args.plot)
+    if getattr(args, "certificate", None) is not None:
+        check_writable(args.certificate)
     flags = {
-        name: x for name, x in vars(args).items() if name not in ("command", "json", "csv", "plot", "axis")
+        name: x
+        for name, x in vars(args).items()
+        if name not in ("command", "json", "csv", "plot", "axis", "certificate")
     }
     with ExitStack() as resources:
         transform, keywords = call_from(flags, resources)

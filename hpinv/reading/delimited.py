@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from hpinv import limits
@@ -46,8 +47,7 @@ def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | 
     body = [line for line in lines[start:stop] if line.text not in headers]
     check_shape(len(body), layout.width, label)
     kept = selected(rows, len(body), label)
-    places = [body[index].number for index in kept]
-    grid = [layout.row(body[index]) for index in kept]
+    places, cells = [line.number for line in body[rows]], layout.columns(body[rows])
     notes = [f"skipped the header, up to line {lines[start - 1].number}"] if start else []
     if len(body) < stop - start:
         notes.append(f"skipped {stop - start - len(body)} repeated header line(s)")
@@ -55,7 +55,7 @@ def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | 
         notes.append(f"skipped the text from line {lines[stop].number} on, {brief(lines[stop].text, 30)}")
     if inner := [c.number for c in comments if places[0] < c.number < places[-1]]:
         notes.append(f"skipped {len(inner)} comment line(s) among the rows, the first on line {inner[0]}")
-    columns = notation.plain_columns(grid, places, label, layout.delimiter, mark)
+    columns = notation.in_plain_spelling(cells, places, label, layout.delimiter, mark)
     while len(columns) > 2 and not any(columns[-1]) and not (names and names[len(columns) - 1]):
         columns.pop()  # Each line ends with the delimiter.
     names = names and names[: len(columns)]
@@ -161,6 +161,16 @@ class _Layout:
         elif self.delimiter not in text:
             yield text.split()
 
+    def columns(self, lines: Sequence[Line]) -> Sequence[Sequence[str]]:
+        """The cells of these rows. Full rows without quotes are split all at once."""
+        texts, mark = [line.text for line in lines], self.delimiter
+        whole, separator = mark.join(texts), None if mark == " " else mark
+        if '"' in whole or set(map(len, map(str.split, texts, repeat(separator)))) != {self.width}:
+            cells = list(chain.from_iterable(map(self.row, lines)))
+        else:
+            cells = split(whole, mark)
+        return [cells[k :: self.width] for k in range(self.width)]
+
     def row(self, line: Line) -> list[str]:
         """The cells of a row. It may differ from the others only by empty cells at its end."""
         row, width = split(line.text, self.delimiter), self.width
@@ -189,8 +199,8 @@ def content_lines(text: str, label: str, skip: int = 0) -> tuple[list[Line], lis
                 comments.append(Line(number, line.strip()))
                 continue
             line = _TRAILING_COMMENT.sub("", line) if '"' not in line else line
-        if not _BLANK.fullmatch(line):
-            content.append(Line(number, line))
+        if line[-1:].isdigit() or not _BLANK.fullmatch(line):
+            content.append(tuple.__new__(Line, (number, line)))
     return content, comments
 
 

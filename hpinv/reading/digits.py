@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
+from itertools import repeat
 
 from flint import arb
 
 from hpinv.balls.precision import LOW, precision
-from hpinv.reading.number_columns import Numbers, Printed
+from hpinv.reading.decimals import Decimals, Printed
+from hpinv.reading.number_columns import Numbers
 
 #: In fewer rows, values that are worse than they look may go unseen.
 FEW_ROWS = 16
@@ -25,43 +27,46 @@ def half_units(places: Sequence[int]) -> tuple[arb, ...]:
     return tuple(map(_half_unit, places))
 
 
-def _is_whole(number: Printed) -> bool:
+def _is_whole(digits: str, last: int) -> bool:
     """Whether the number has no decimals, but for the ".0" that marks a float."""
-    return number.last >= 0 or (number.last == -1 and number.digits[-1:] in ("", "0"))
+    return last >= 0 or (last == -1 and digits[-1:] in ("", "0"))
 
 
-def _keeps_zeros(column: Sequence[Printed]) -> bool:
-    return any(number.last < -1 and number.digits.endswith("0") for number in column)
+def _keeps_zeros(column: Decimals) -> bool:
+    return any(last < -1 and digits.endswith("0") for digits, last in zip(column.digits, column.lasts))
 
 
-def _significant_digits(column: Sequence[Printed]) -> int:
+def _significant_digits(column: Decimals) -> int:
     """The most digits that a number has. Zeros that only fill up to the point, as in 39800.0, are none."""
-    longest = max(len(number.digits) for number in column)
-    if _keeps_zeros(column):
-        return longest
-    proved = max(len(n.digits.rstrip("0") if _is_whole(n) else n.digits) for n in column)
-    filled_up = sum(len(number.digits) > proved for number in column)
-    return proved if filled_up > 2 or any(number.last < -1 for number in column) else longest
+    if _keeps_zeros(column) or any(last < -1 and size == column.longest for last, size in column.shapes):
+        return column.longest
+    proved = max(
+        len(d.rstrip("0") if _is_whole(d, last) else d) for d, last in zip(column.digits, column.lasts)
+    )
+    filled_up = sum(count for (_, size), count in column.shapes.items() if size > proved)
+    return proved if filled_up > 2 or any(last < -1 for last, _ in column.shapes) else column.longest
 
 
-def format_places(column: Sequence[Printed]) -> list[int] | None:
+def format_places(column: Decimals) -> list[int] | None:
     """The last place of each number before trailing zeros were dropped, or None if no one format fits.
 
     The format has a fixed count of decimals or of significant digits. The coarser of the two places is taken,
     which is right for either. One number in ten ends in a zero, so few may fall short of the format.
     """
-    filled = [number for number in column if number.digits]
-    if not filled:
+    shapes = column.shapes
+    if not shapes:
         return None
-    finest, longest = min(n.last for n in filled), _significant_digits(filled)
-    if all(map(_is_whole, filled)):
+    finest, longest, filled = min(shapes)[0], _significant_digits(column), shapes.total()
+    if all(_is_whole(digits, last) for digits, last in zip(column.digits, column.lasts) if digits):
         finest = max(finest, 0)
-    places = [max(finest, n.last + len(n.digits) - longest) if n.digits else finest for n in column]
-    short = sum(n.last > place for n, place in zip(column, places) if n.digits)
-    return places if short <= min(1.5 + 0.1 * len(filled) + len(filled) ** 0.5, len(filled) / 2) else None
+    places = {(last, size): max(finest, last + size - longest) for last, size in shapes}
+    short = sum(count for shape, count in shapes.items() if shape[0] > places[shape])
+    if short > min(1.5 + 0.1 * filled + filled**0.5, filled / 2):
+        return None
+    return list(map(places.get, zip(column.lasts, column.lengths), repeat(finest)))
 
 
-def last_places(column: Sequence[Printed], starts_at_zero: bool) -> list[int]:
+def last_places(column: Decimals, starts_at_zero: bool) -> list[int]:
     """The place to which each number is taken to be rounded: that of its last digit, but for dropped zeros.
 
     A number gets back as many zeros as chance explains. One that is shorter still may really be coarse, so
@@ -70,14 +75,12 @@ def last_places(column: Sequence[Printed], starts_at_zero: bool) -> list[int]:
     """
     places = format_places(column)
     if places is None:
-        return [max(number.last, 0) if _is_whole(number) else number.last for number in column]
+        return [max(last, 0) if _is_whole(d, last) else last for d, last in zip(column.digits, column.lasts)]
     zeros_kept = _keeps_zeros(column)
     by_chance = 0 if zeros_kept or len(column) < FEW_ROWS else math.log10(30 * len(column))
     result = [
-        place
-        if number.last - place <= by_chance or (not number.digits and number.last >= -1)
-        else number.last
-        for number, place in zip(column, places)
+        place if last - place <= by_chance or (not digits and last >= -1) else last
+        for digits, last, place in zip(column.digits, column.lasts, places)
     ]
     if starts_at_zero and (not zeros_kept or column[0].digits == "1"):
         result[0] = places[0]
@@ -86,7 +89,7 @@ def last_places(column: Sequence[Printed], starts_at_zero: bool) -> list[int]:
 
 def longest(numbers: Numbers) -> int:
     """The most digits that a decimal in the column has."""
-    return max((len(number.digits) for number in numbers.printed or ()), default=0)
+    return numbers.printed.longest if numbers.printed else 0
 
 
 def float_bits(numbers: Numbers) -> int | None:
@@ -98,7 +101,8 @@ def float_bits(numbers: Numbers) -> int | None:
     column = numbers.printed
     # Doubles in full take 17 digits, but a few rows may happen to need only 16.
     full = 16 if len(column) < 24 and not _keeps_zeros(column) else 17
-    return 53 if longest(numbers) >= full and all(map(is_double, column[:: len(column) // 200 + 1])) else None
+    some = range(0, len(column), len(column) // 200 + 1)
+    return 53 if column.longest >= full and all(is_double(column[row]) for row in some) else None
 
 
 def is_double(number: Printed) -> bool:

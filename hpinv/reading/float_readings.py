@@ -13,7 +13,8 @@ from hpinv.balls.numbers import ball, fraction, short_decimal, widen
 from hpinv.balls.precision import LOW, precision
 from hpinv.balls.printing import exact_text
 from hpinv.reading import digits
-from hpinv.reading.number_columns import Axis, Numbers, Printed
+from hpinv.reading.decimals import Decimals
+from hpinv.reading.number_columns import Axis, Numbers
 from hpinv.reading.ordering import jitter_for
 from hpinv.reading.samples import Reading, Samples
 
@@ -26,12 +27,12 @@ _STEEPER, _MOST_SLACK = 64, Fraction(1, 16)
 _UNSEEN = 1 / 8
 
 
-def _as_doubles(column: Sequence[Printed]) -> list[float] | None:
+def _as_doubles(column: Decimals) -> list[float] | None:
     """The doubles that the decimals were written from, if there are such."""
     if not all(map(digits.is_double, column)):
         return None
-    doubles = [float(number.text()) for number in column]
-    in_range = all(1e-300 < abs(x) < 1e300 or not number.digits for x, number in zip(doubles, column))
+    doubles = column.doubles()
+    in_range = all(1e-300 < abs(x) < 1e300 or not size for x, size in zip(doubles, column.lengths))
     return doubles if in_range else None
 
 
@@ -42,12 +43,15 @@ def float_axis(
 
     Text holds floats if it has doubles in full, or stands beside such a column (``among_doubles``).
     """
-    meanings = {}
-    if any(map(floats.is_float, cells)):
+    meanings, is_text = {}, all(issubclass(kind, str) for kind in set(map(type, cells)))
+    if not is_text and any(map(floats.is_float, cells)):
         binary = [floats.binary(cell) if floats.is_float(cell) else x for cell, x in zip(cells, beta.centres)]
         meanings = {_DECIMAL: beta.centres, _BINARY: binary}
-    elif beta.printed and all(isinstance(cell, str) for cell in cells):
-        in_full = any(len(number.digits.rstrip("0")) > _SURVIVING_DIGITS for number in beta.printed)
+    elif beta.printed and is_text:
+        in_full = any(
+            len(x) > _SURVIVING_DIGITS and len(x.strip("+-0")) > _SURVIVING_DIGITS
+            for x in beta.printed.mantissas
+        )
         if (in_full or among_doubles) and (doubles := _as_doubles(beta.printed)):
             shortest, binary = list(map(floats.printed, doubles)), list(map(Fraction, doubles))
             meanings = {_DECIMAL: shortest, _BINARY: binary, _WRITTEN: beta.centres}
@@ -74,7 +78,7 @@ def with_binary_values(values: Numbers, cells: Sequence[Any]) -> Numbers:
     if any(map(floats.is_float, cells)):
         binary = [floats.from_binary(x) if floats.is_float(x) else y for x, y in zip(cells, values.balls)]
     else:
-        doubles = (float(number.text()) for number in values.printed)
+        doubles = values.printed.doubles()
         binary = [arb(x) if x and math.isfinite(x) else y for x, y in zip(doubles, values.balls)]
     with precision(LOW):
         return replace(values, balls=[widen(x, x.mid() - y) for x, y in zip(values.balls, binary)])

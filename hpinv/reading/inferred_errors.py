@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from operator import gt
 from statistics import median_low
 from typing import TypeAlias
 
@@ -68,7 +69,7 @@ def from_digits(samples: Samples, numbers: Numbers) -> Samples:
         raise InputError(
             f"{flag('error_model')} digits needs decimals; state {flag('sample_digits')} instead"
         )
-    bounds = digits.half_units([number.last for number in numbers.printed])
+    bounds = digits.half_units(numbers.printed.lasts)
     return with_bounds(samples, bounds, Premise("bounds", HALF_UNIT))
 
 
@@ -200,7 +201,7 @@ def _as_guess(samples: Samples, guess: str) -> Samples:
 def _as_printed(samples: Samples, numbers: Numbers, beta_errors: HalfUnits) -> Samples:
     assert numbers.printed is not None
     places = digits.last_places(numbers.printed, samples.beta[0] == 0)
-    padded = sum(number.last > place for number, place in zip(numbers.printed, places))
+    padded = sum(map(gt, numbers.printed.lasts, places))
     text = HALF_UNIT + (f", after dropped zeros are put back on {padded:,} of them" if padded else "")
     bounds = list(digits.half_units(places))
     if digits.longest(numbers) in _DIGITS_OF_DOUBLES:

@@ -160,7 +160,7 @@ def _averaged(columns: Sequence[Numbers]) -> list[arb]:
 
 def _rounding(columns: Sequence[Numbers]) -> tuple[arb, arb]:
     """The most that rounding the samples has changed their mean, and its standard error."""
-    if all(number.last >= 0 for column in columns for number in column.printed or ()):
+    if all(min(column.printed.lasts) >= 0 for column in columns if column.printed):
         return arb(0), arb(0)
     units = [
         unit

@@ -13,6 +13,7 @@ apart never reach it, and that is no evidence either way.
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from operator import sub, truediv
 from statistics import median_low
 from typing import Any, NamedTuple
 
@@ -55,7 +56,7 @@ def differences(axis: Sequence[arb], values: Sequence[arb], highest: int) -> Ite
     """The divided differences of order 1, 2, ..., ``highest``."""
     row = list(values)
     for order in range(1, highest + 1):
-        row = [(b - a) / (right - left) for a, b, left, right in zip(row, row[1:], axis, axis[order:])]
+        row = list(map(truediv, map(sub, row[1:], row), map(sub, axis[order:], axis)))
         yield row
 
 
@@ -121,9 +122,9 @@ def _blocks_to_examine(
         return
     import numpy as np
 
-    top = max(value.abs_upper() for value in values) + max(bounds)
-    x = np.array([float(b / beta[-1]) for b in beta])
-    y, radii = (np.array([float(item / top) for item in column]) for column in (values, bounds))
+    top, bottom = beta[-1].as_integer_ratio()
+    x = np.array([a * bottom / (b * top) for a, b in map(Fraction.as_integer_ratio, beta)])
+    y, radii = _doubles(values, bounds)
     radii += 1e-14 * abs(y)
     with np.errstate(all="ignore"):
         for order in range(1, 7):
@@ -133,6 +134,17 @@ def _blocks_to_examine(
         turns = np.minimum(abs(ratios[1:]), abs(ratios[:-1])) * (ratios[1:] * ratios[:-1] < 0)
     start = min(max(int(turns.argmax()) + 4 - BLOCK_ROWS // 2, 0), len(beta) - BLOCK_ROWS)
     yield range(start, start + BLOCK_ROWS)
+
+
+def _doubles(values: Sequence[arb], bounds: Sequence[arb]) -> Any:
+    """Both columns, divided by about the largest entry."""
+    import numpy as np
+
+    found = np.array([list(map(float, column)) for column in (values, bounds)])
+    if 1e-9 < (largest := abs(found).max()) < 1e300:
+        return found / largest
+    top = max(map(arb.abs_upper, (*values, *bounds)))
+    return np.array([[float(item / top) for item in column] for column in (values, bounds)])
 
 
 def has_faint_noise(beta: Sequence[Fraction], values: Sequence[arb], bounds: Sequence[arb]) -> bool:
@@ -155,9 +167,8 @@ def _floor(beta: Sequence[Fraction], values: Sequence[arb], bounds: Sequence[arb
     """(sum of squares, count) of the coefficients that are left, in the basis that needs the fewest."""
     import numpy as np
 
-    top = max(value.abs_upper() for value in (*values, *bounds))
     x = np.array([float(ball((b - beta[0]) / (beta[-1] - beta[0]))) for b in beta])
-    y, units = (np.array([float(item / top) for item in column]) for column in (values, bounds))
+    y, units = _doubles(values, bounds)
     if (units < _FINEST * abs(y)).any():
         return math.inf, 0
     deviations = np.maximum(units, 1e-280) / math.sqrt(3)  # That of a uniform error.

@@ -74,7 +74,8 @@ def _after_rise(beta: Sequence[Fraction], values: Sequence[arb]) -> int:
 
     Differences do not remove a sharp rise, which would pass for noise large enough to hide it.
     """
-    peak = max(range(len(values)), key=lambda j: values[j].abs_upper())
+    sizes = list(map(arb.abs_upper, values))
+    peak = sizes.index(max(sizes))
     start = peak + _SHOULDER
     if not peak or len(values) - start < 2 * LEAST_ROWS:
         return 0
@@ -123,6 +124,9 @@ def _residuals(beta: Sequence[Fraction], values: Sequence[arb], logarithmic: boo
 def _logs(balls: Sequence[arb]) -> Any:
     import numpy as np
 
+    sizes = list(map(float, map(arb.abs_upper, balls)))
+    if all(1e-300 < size < 1e300 for size in sizes):
+        return np.log(sizes)
     return np.clip([log_size(x) for x in balls], -1e7, 1e7)
 
 

@@ -25,6 +25,16 @@ _MANTISSA = {
     mark: re.compile(rf"([0-9]*+|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})++)(?:[{mark}]([0-9]*+))?")
     for mark, group in (".,", ",.")
 }
+#: Lines of one ``DECIMAL`` each, far within the limits on digits and on exponents.
+_PLAIN_LINES = re.compile(
+    r"(?:[+-]?+(?=\.?[0-9])[0-9]{0,2000}+\.?+[0-9]{0,2000}+(?:[eE][+-]?+[0-9]{1,4}+)?+\n)*+"
+)
+
+
+def are_plain(cells: Sequence[str]) -> bool:
+    """Whether every cell is a ``DECIMAL`` of no great length or exponent."""
+    text = "\n".join(cells) + "\n"
+    return text.count("\n") == len(cells) and bool(_PLAIN_LINES.fullmatch(text))
 
 
 def respelled(cell: str, mark: str) -> str | None:
@@ -76,11 +86,17 @@ def plain_columns(
     rows: Sequence[Sequence[str]], places: Sequence[int], label: str, delimiter: str, mark: str | None
 ) -> list[list[str]]:
     """The columns of equally long rows, with each number in its plain spelling."""
-    columns = list(zip(*rows))
+    return in_plain_spelling(list(zip(*rows)), places, label, delimiter, mark)
+
+
+def in_plain_spelling(
+    columns: Sequence[Sequence[str]], places: Sequence[int], label: str, delimiter: str, mark: str | None
+) -> list[list[str]]:
+    """The columns with each number in its plain spelling."""
     if mark is not None:
-        return [[plain(cell, mark) for cell in column] for column in columns]
+        return [_plain_column(column, mark) for column in columns]
     doubtful = [delimiter == ";" or _may_be_grouped(column) for column in columns]
-    step = len(rows) // 500 + 1
+    step = len(places) // 500 + 1
     proved = [proved_marks(column[::step]) if any(doubtful) else {"."} for column in columns]
     everywhere = set().union(*proved)
     result = []
@@ -91,19 +107,23 @@ def plain_columns(
             if len(marks) != 1:
                 _refuse_ambiguous(column, places, label)
         mark = "," if marks == {","} else "."
-        result.append([plain(cell, mark) for cell in column])
+        result.append(_plain_column(column, mark))
     return result
+
+
+def _plain_column(column: Sequence[str], mark: str) -> list[str]:
+    return list(column) if mark == "." and are_plain(column) else [plain(cell, mark) for cell in column]
 
 
 def _may_be_grouped(column: Sequence[str]) -> bool:
     """Whether a column has commas, or points that may separate thousands, as in 1.204, 987, 803."""
-    if any("," in cell for cell in column):
+    if "," in "".join(column):
         return True
     whole = [int(cell) for cell in column if len(cell) < 4 and cell.isascii() and cell.isdigit()]
-    dotted = [cell for cell in column if "." in cell] if whole else []
-    if not dotted or not all(map(is_ambiguous, dotted)):
+    if len(whole) < 2 or max(whole) < 100:
         return False
-    return max(whole) >= 100 and len(whole) > 1
+    dotted = [cell for cell in column if "." in cell]
+    return bool(dotted) and all(map(is_ambiguous, dotted))
 
 
 def _refuse_ambiguous(column: Sequence[str], places: Sequence[int], label: str) -> None:

@@ -16,6 +16,7 @@ from hpinv.balls.numbers import DECIMAL, ball, brief, exact, fraction, widen
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError, LimitError
+from hpinv.reading.decimals import Decimals, Printed, plain_decimals
 from hpinv.reading.notation import MISSING, RATIO
 from hpinv.reading.table import Table
 
@@ -23,17 +24,8 @@ from hpinv.reading.table import Table
 _UNWRITTEN_ZEROS = 1_000_000
 #: The bits of a ball for a decimal, and for an exact number, unless its own digits take more.
 _BITS, _EXACT_BITS = 128, 1024
-
-
-class Printed(NamedTuple):
-    """The decimal ``sign`` ``digits`` · 10^``last``. With no leading zeros, zero has no digits."""
-
-    sign: str
-    digits: str
-    last: int
-
-    def text(self) -> str:
-        return f"{self.sign}{self.digits or 0}e{self.last}"
+#: The bits that a ball has beyond those digits.
+_SPARE_BITS = 56
 
 
 @dataclass(frozen=True)
@@ -43,12 +35,14 @@ class Numbers:
     balls: list[arb]
     form: Literal["decimal", "binary", "ball", "exact", "mixed"]
     #: Each cell as a decimal, if all are decimals.
-    printed: list[Printed] | None = None
+    printed: Decimals | None = None
     #: The precision of binary floats, or of those that the decimals were printed from, if that is known.
     bits: int | None = None
 
     def taken(self, rows: Sequence[int]) -> "Numbers":
-        printed = self.printed and [self.printed[row] for row in rows]
+        if rows == list(range(len(self.balls))):
+            return self
+        printed = self.printed and self.printed.taken(rows)
         return Numbers([self.balls[row] for row in rows], self.form, printed, self.bits)
 
 
@@ -119,8 +113,10 @@ def _interval(cell: Any) -> arb:
         return low.union(high)
 
 
-def parsed(table: Table, column: int) -> list[Printed | Fraction | arb]:
+def parsed(table: Table, column: int) -> Decimals | list[Printed | Fraction | arb]:
     """Every cell of a column as a number. A cell that is none raises an error that says where it is."""
+    if plain := plain_decimals(table.columns[column]):
+        return plain
     result: list[Printed | Fraction | arb] = []
     try:
         result.extend(map(_parse, table.columns[column]))
@@ -135,7 +131,8 @@ def parsed(table: Table, column: int) -> list[Printed | Fraction | arb]:
         elif 0 < len(result) == len(table) - 1:
             remedy += ", or leave it out with rows (--rows FIRST:LAST)"
         raise type(error)(f"{table.where(len(result))}: {fault}{remedy}") from None
-    return result
+    decimals = [item for item in result if isinstance(item, Printed)]
+    return Decimals.of(decimals) if len(decimals) == len(result) else result
 
 
 def is_constant(table: Table, column: int) -> bool:
@@ -152,7 +149,7 @@ class Axis(NamedTuple):
     #: The radius of each row that is a ball.
     radii: dict[int, Fraction]
     #: Each cell as a decimal, if all are decimals.
-    printed: list[Printed] | None = None
+    printed: Decimals | None = None
 
 
 def axis(table: Table, column: int | None) -> Axis:
@@ -160,28 +157,34 @@ def axis(table: Table, column: int | None) -> Axis:
     if column is None:
         return Axis(list(map(Fraction, range(len(table)))), {})
     items = parsed(table, column)
-    decimals = [x for x in items if isinstance(x, Printed)]
-    if sum(max(0, abs(x.last) - len(x.digits) - 400) for x in decimals) > _UNWRITTEN_ZEROS:
+    decimals = (
+        items if isinstance(items, Decimals) else Decimals.of([x for x in items if isinstance(x, Printed)])
+    )
+    unwritten = (
+        max(0, abs(last) - len(digits) - 400) for last, digits in zip(decimals.lasts, decimals.digits)
+    )
+    if max(map(abs, decimals.lasts), default=0) > 400 and sum(unwritten) > _UNWRITTEN_ZEROS:
         raise LimitError(f"{table.label}: the exponents of β are past the limit; write β in another unit")
+    if isinstance(items, Decimals):
+        return Axis(items.fractions(), {}, items)
     radii = {row: fraction(x.rad()) for row, x in enumerate(items) if isinstance(x, arb) and not x.is_exact()}
-    return Axis(list(map(_fraction, items)), radii, decimals if len(decimals) == len(items) else None)
+    return Axis(list(map(_fraction, items)), radii)
 
 
 def _fraction(item: Printed | Fraction | arb) -> Fraction:
-    if not isinstance(item, Printed):
-        return item if isinstance(item, Fraction) else fraction(item)
-    sign, digits, last = item
-    mantissa = int(digits or 0) if len(digits) < 600 else int(fmpz(digits))
-    mantissa = -mantissa if sign == "-" else mantissa
-    return Fraction(mantissa * 10**last) if last >= 0 else Fraction(mantissa, 10**-last)
+    if isinstance(item, Printed):
+        return Decimals.of([item]).fractions()[0]
+    return item if isinstance(item, Fraction) else fraction(item)
 
 
 def numbers(table: Table, column: int, fine: bool = False) -> Numbers:
     """A column as balls. With ``fine``, decimals are held as closely as fractions are."""
     items, cells = parsed(table, column), table.columns[column]
+    if isinstance(items, Decimals):
+        return Numbers(
+            _decimal_balls(items, _EXACT_BITS if fine else _BITS), "decimal", items, _float_bits(cells)
+        )
     decimals = [item for item in items if isinstance(item, Printed)]
-    if len(decimals) == len(items):
-        return Numbers(_balls(items, _EXACT_BITS if fine else _BITS), "decimal", decimals, _float_bits(cells))
     balls = _balls(items, _EXACT_BITS)
     binary = [item for item in items if isinstance(item, arb)]
     rounded = any(hasattr(cell, "_mpf_") and not isinstance(cell, arb) for cell in cells)
@@ -197,6 +200,14 @@ def numbers(table: Table, column: int, fine: bool = False) -> Numbers:
     return Numbers(balls, "exact")
 
 
+def _decimal_balls(decimals: Decimals, least_bits: int) -> list[arb]:
+    """The same as ``_balls``, but at one precision where that serves all."""
+    if _SPARE_BITS + 4 * decimals.longest > least_bits:
+        return _balls(list(decimals), least_bits)
+    with precision(least_bits):
+        return decimals.balls()
+
+
 def _balls(items: Sequence[Printed | Fraction | arb], least_bits: int) -> list[arb]:
     """Balls far narrower than the last digit of any of the numbers."""
 
@@ -207,7 +218,9 @@ def _balls(items: Sequence[Printed | Fraction | arb], least_bits: int) -> list[a
         balls = list(map(convert, items))
     for row, x in enumerate(items):
         if not isinstance(x, arb):
-            bits = 56 + (4 * len(x.digits) if isinstance(x, Printed) else 2 * x.denominator.bit_length())
+            bits = _SPARE_BITS + (
+                4 * len(x.digits) if isinstance(x, Printed) else 2 * x.denominator.bit_length()
+            )
             if bits > least_bits:
                 with precision(bits):
                     balls[row] = convert(x)
@@ -230,7 +243,7 @@ def _float_bits(cells: Sequence[Any]) -> int | None:
 
     They do for doubles alone. Among other numbers, a short double such as 1.0 says nothing of the rest.
     """
-    kinds = {type(cell): cell for cell in cells}
+    kinds = dict(zip(map(type, cells), cells))
     if all(issubclass(kind, float | Integral) for kind in kinds) or not any(
         map(floats.is_float, kinds.values())
     ):

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from flint import arb
 
@@ -77,7 +78,7 @@ def placed(beta: Sequence[Fraction], arranged: Arranged, grid: Grid) -> tuple[Fr
 def _in_order(
     beta: Sequence[Fraction], columns: Sequence[Sequence[arb]], where: Callable[[int], str]
 ) -> tuple[list[int], list[str]]:
-    if all(map(Fraction.__lt__, beta, beta[1:])):
+    if all(a * d < c * b for (a, b), (c, d) in pairwise(map(Fraction.as_integer_ratio, beta))):
         return list(range(len(beta))), []
     order = sorted(range(len(beta)), key=lambda row: (float(ball(beta[row])), beta[row]))
     rows = order[:1]

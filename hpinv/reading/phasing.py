@@ -87,7 +87,9 @@ def phased(table: Table, columns: Any, phase: Any, recovers: bool) -> Phased | N
 
 def _with_parts(table: Table) -> Table:
     """A pair (β, complex values) gets a column for each part."""
-    if len(table.columns) != 2 or not any(_is_complex(cell) and cell.imag for cell in table.columns[1]):
+    if len(table.columns) != 2 or set(map(type, table.columns[1])) == {str}:
+        return table
+    if not any(_is_complex(cell) and cell.imag for cell in table.columns[1]):
         return table
     beta, values = table.columns
     parts = ([getattr(cell, part, cell) for cell in values] for part in ("real", "imag"))

@@ -47,6 +47,7 @@ _HOMES = {
     "Block": "hpinv.proofs.matrices.blocks:Block",
     "ArrayBlock": "hpinv.proofs.matrices.blocks:ArrayBlock",
     "PencilPartitionFunction": "hpinv.sources.matrix:PencilPartitionFunction",
+    "MatrixCertificate": "hpinv.certificates.matrices:MatrixCertificate",
     "Range": "hpinv.proofs.matrices.extremes:Range",
     "Moments": "hpinv.results.moments:Moments",
     "SpectrumND": "hpinv.results.spectrum_nd:SpectrumND",
@@ -68,6 +69,7 @@ _HOMES = {
     # Operators
     "Schrodinger": "hpinv.sources.operator:Schrodinger",
     "OperatorLevels": "hpinv.results.operator_levels:OperatorLevels",
+    "operator_certificate": "hpinv.certificates.operators:operator_certificate",
     "OperatorPlan": "hpinv.proofs.operators.two_sided:OperatorPlan",
     "OperatorBasis": "hpinv.proofs.operators.splitting:Basis",
     # Weights

@@ -7,10 +7,14 @@ from typing import Any, NamedTuple
 
 from flint import ctx
 
+from . import matrix, schrodinger
 from .document import Document, Unreadable, limit, need
 
 #: The check for each kind of witness.
-CHECKS: dict[str, Callable[[Document], None]] = {}
+CHECKS: dict[str, Callable[[Document], None]] = {
+    "matrix": matrix.check,
+    "operator": schrodinger.check,
+}
 MOST_BYTES, MOST_DEPTH = 2**27, 16
 #: What Python raises on a missing key, a wrong type or a wrong length.
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)

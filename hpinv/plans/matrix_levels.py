@@ -37,18 +37,22 @@ class BlockLevels:
         self.rows = matrix.rows
         self.bits = _BASIS_BITS
         self.refined: list[tuple[int, Eigenpairs]] = []
-        self._is_single = self.rows == 1 and overlap is None
-        self._parts = 1 + any(block.weight != 1 for block in (matrix, overlap) if block)
+        self.is_single = self.rows == 1 and overlap is None
+        self.is_complex = any(block.weight != 1 for block in (matrix, overlap) if block)
+        #: The most bits to which the entries have been rounded.
+        self.most_bits = self.bits
+        self._parts = 1 + self.is_complex
         self._entries = sum(len(x.entries) for x in (matrix, overlap) if isinstance(x, Block))
 
     def _pencil(self, bits: int) -> Pencil:
+        self.most_bits = max(self.most_bits, bits)
         return Pencil(
             rounded(self.matrix, bits), None if self.overlap is None else rounded(self.overlap, bits)
         )
 
     def enclose(self) -> None:
         """Find ``enclosure``, to about the accuracy of doubles."""
-        if self._is_single:
+        if self.is_single:
             self.enclosure = residuals.single_level(self.matrix, self.bits)
             return
         while True:
@@ -69,7 +73,7 @@ class BlockLevels:
         ends = list(accumulate(cluster.states for cluster in clusters))
         wide = (end for end, (a, b, _) in zip(ends, clusters) if a <= below and b - a > 2 * radius)
         states = max(wide, default=0)
-        if self._is_single or not states:
+        if self.is_single or not states:
             return [range(1)] * states
         while (groups := eigenpairs.groups(self.basis, states))[-1].stop not in ends:
             states = groups[-1].stop + 1
@@ -87,7 +91,8 @@ class BlockLevels:
         if not (groups := self._groups(below, radius)):
             return
         bits = max(self._bits_for(radius) + BITS * (self.overlap is not None), self.bits)
-        if self._is_single:
+        if self.is_single:
+            self.most_bits = max(self.most_bits, 2 * bits)
             self.enclosure = residuals.single_level(self.matrix, 2 * bits)
             return
         pencil, floor = self._pencil(bits), self.enclosure.overlap_floor
@@ -101,7 +106,7 @@ class BlockLevels:
 
     def work(self) -> float:
         """The estimated units of work in ``enclose``."""
-        if self._is_single:
+        if self.is_single:
             return 1e-4
         cubic = (7e-10 * self.rows**3 * self._parts + 6e-7 * self.rows**2) * self._parts
         return 2e-3 + 1e-5 * self._entries + cubic * (1 if self.overlap is None else 3)
@@ -113,7 +118,7 @@ class BlockLevels:
 
     def refinement_work(self, states: int, bits: float) -> float:
         """The estimated units of work in refining so many states to so many bits."""
-        if self._is_single:
+        if self.is_single:
             return 1e-4
         rows, slices, states = self.rows, bits / BITS + 3, min(states, self.rows)
         products = (slices if self._entries else 4) * slices / 2 + 24
@@ -133,6 +138,8 @@ class MatrixLevels:
     def __init__(self, blocks: Sequence[BlockLevels], errors: tuple[Fraction, Fraction]) -> None:
         self.blocks, self.errors = blocks, errors
         self.clusters: list[Cluster] = []
+        #: The arguments of each call of ``narrow``, from which the same clusters can be found again.
+        self.narrowings: list[tuple[Fraction, Fraction]] = []
 
     def work(self) -> float:
         return sum(block.work() for block in self.blocks)
@@ -162,4 +169,5 @@ class MatrixLevels:
         """Try for this radius in each interval that starts at ``below`` or lower."""
         for block in self.blocks:
             block.narrow(below, self._reachable(radius))
+        self.narrowings.append((below, radius))
         self._join()

@@ -7,6 +7,7 @@ from hpinv import limits
 from hpinv.balls import numbers as exactly
 from hpinv.balls.numbers import Number, ball, brief
 from hpinv.balls.printing import exact_text, upper_text
+from hpinv.certificates.matrices import matrix_certificate
 from hpinv.errors import ContradictionError, GoalError, InputError, ProofError
 from hpinv.plans.levels.goal import Goal
 from hpinv.proofs.hypotheses import Hypothesis, guessed, stated, verdict
@@ -181,5 +182,6 @@ def _result(
         levels=tuple(enclosed.levels),
         fit=fit,
         complete_below=enclosed.complete_below,
+        _certify=matrix_certificate(given.origin, found),
         _curve=level_curve(given, enclosed.levels, positive, found.kept),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hpinv.certificates.operators import operator_certificate
 from hpinv.errors import InputError
 from hpinv.proofs.hypotheses import verdict
 from hpinv.proofs.operators.two_sided import COEFFICIENTS
@@ -36,4 +37,5 @@ def levels_of_operator(
         complete_below=enclosed.complete_below,
         _operator=operator,
         _plan=plan,
+        _certify=operator_certificate,
     )

@@ -71,7 +71,8 @@ def direct_levels(matrix: MatrixSource, goal: Goal, execution: Execution) -> tup
         enclosed = enclosed._replace(levels=[goal.weights.settled(level) for level in enclosed.levels])
     parameters |= dict.fromkeys(_SAMPLING_PARAMETERS)
     notes = (_NO_SAMPLES,) * (execution != Execution())
-    return Outcome(enclosed, "these are all the levels", parameters, notes), obstacle
+    steps = tuple(levels.narrowings)
+    return Outcome(enclosed, "these are all the levels", parameters, notes, narrowings=steps), obstacle
 
 
 def _narrow(levels: "MatrixLevels", wanted: _Radii, *, needed: bool) -> None:

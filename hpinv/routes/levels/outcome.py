@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from hpinv.balls.precision import precision
@@ -20,6 +21,8 @@ class Outcome:
     notes: tuple[str, ...] = ()
     #: A table's rows, if some are left out.
     kept: slice | None = None
+    #: How a matrix's eigenpairs were refined, if its levels were found directly.
+    narrowings: tuple[tuple[Fraction, Fraction], ...] | None = None
 
 
 def _reach(enclosed: EnclosedLevels) -> tuple[int, int]:

@@ -65,6 +65,13 @@ _HOMES = {
     # Levels
     "Levels": "hpinv.results.levels:Levels",
     "Level": "hpinv.proofs.levels.enclosed:Level",
+    "LevelsCertificate": "hpinv.certificates.levels:LevelsCertificate",
+    "LevelRows": "hpinv.proofs.levels.rows:Rows",
+    "MomentWitness": "hpinv.proofs.levels.witness:Witness",
+    "MomentEvidence": "hpinv.proofs.levels.witness:MomentEvidence",
+    "Bracket": "hpinv.proofs.levels.determinant:Bracket",
+    "DeterminantWitness": "hpinv.proofs.levels.determinant:DeterminantWitness",
+    "DeterminantEvidence": "hpinv.proofs.levels.determinant:DeterminantEvidence",
     "Backdrop": "hpinv.verbs.level_curve:LevelCurve",
     # Operators
     "Schrodinger": "hpinv.sources.operator:Schrodinger",

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 from flint import ctx
 
-from . import matrix, schrodinger
+from . import levels, matrix, schrodinger
 from .document import Document, Unreadable, limit, need
 
 #: The check for each kind of witness.
 CHECKS: dict[str, Callable[[Document], None]] = {
+    "levels": levels.check,
     "matrix": matrix.check,
     "operator": schrodinger.check,
 }

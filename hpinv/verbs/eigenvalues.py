@@ -7,11 +7,13 @@ from hpinv import limits
 from hpinv.balls import numbers as exactly
 from hpinv.balls.numbers import Number, ball, brief
 from hpinv.balls.printing import exact_text, upper_text
+from hpinv.certificates.levels import LevelsCertificate
 from hpinv.certificates.matrices import matrix_certificate
 from hpinv.errors import ContradictionError, GoalError, InputError, ProofError
 from hpinv.plans.levels.goal import Goal
 from hpinv.proofs.hypotheses import Hypothesis, guessed, stated, verdict
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
+from hpinv.proofs.levels.witness import DESCARTES
 from hpinv.proofs.matrices.partition import COUNTS_STATES
 from hpinv.proofs.properties import Properties
 from hpinv.reading.samples import Samples
@@ -163,6 +165,14 @@ def _unused(problem: LevelProblem, enclosed: EnclosedLevels) -> tuple[str, ...]:
     return (f"not needed, and so not assumed: {', '.join(names)}",) if names else ()
 
 
+def _from_samples(problem: LevelProblem, enclosed: EnclosedLevels) -> LevelsCertificate | None:
+    """What writes the certificate, if the levels come from moments or the determinant of F's own samples."""
+    if problem.terms or problem.logarithmic or not set(DESCARTES) <= set(enclosed.hypotheses):
+        return None
+    origin = problem.source.origin
+    return LevelsCertificate(enclosed.evidence, origin.period if isinstance(origin, Samples) else None)
+
+
 def _result(
     problem: LevelProblem, found: Outcome, enclosed: EnclosedLevels, fit: Fit | None, guess: str | None
 ) -> Levels:
@@ -182,6 +192,6 @@ def _result(
         levels=tuple(enclosed.levels),
         fit=fit,
         complete_below=enclosed.complete_below,
-        _certify=matrix_certificate(given.origin, found),
+        _certify=matrix_certificate(given.origin, found) or _from_samples(problem, enclosed),
         _curve=level_curve(given, enclosed.levels, positive, found.kept),
     )

@@ -35,7 +35,7 @@ class Planner:
             self._placer = Placer(self.basis, weights)
             cuts = self._placer.cuts()
             #: The levels below which none is missed.
-            self.confined, limit, _ = self._proved(Witness(bits, self.nodes, cuts))
+            self.confined, limit, *_ = self._proved(Witness(bits, self.nodes, cuts))
             self._cuts = () if limit is None else cuts[: cuts.index(limit) + 1]
             if len(self._cuts) == 2 and not weights.mirrored:
                 self._placer.check_ground(cuts[1])

@@ -15,6 +15,7 @@ from flint import arb, arb_poly, arb_series, ctx
 
 from hpinv.balls.numbers import total
 from hpinv.balls.precision import LOW, precision
+from hpinv.compatibility import stored
 from hpinv.errors import ProofError
 from hpinv.proofs.hypotheses import proved
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Level, Weights, guarded
@@ -23,6 +24,7 @@ from hpinv.proofs.levels.rows import Rows
 DETERMINANT = proved("each level is a zero of the determinant that the samples give")
 
 
+@stored
 class Bracket(NamedTuple):
     """Exact values of z = e^(τE), and how many states should lie between them."""
 
@@ -31,6 +33,7 @@ class Bracket(NamedTuple):
     states: int
 
 
+@stored
 class DeterminantWitness(NamedTuple):
     """The plan of a proof."""
 
@@ -41,6 +44,14 @@ class DeterminantWitness(NamedTuple):
     brackets: tuple[Bracket, ...]
     #: The k whose F(kτ) shows that no state is missed.
     power: int
+
+
+@stored
+class DeterminantEvidence(NamedTuple):
+    """What a proof was given."""
+
+    rows: Rows
+    witness: DeterminantWitness
 
 
 def power_sums(rows: Rows, picked: Sequence[int]) -> list[arb]:
@@ -181,7 +192,7 @@ def prove_zeros(rows: Rows, weights: Weights, witness: DeterminantWitness) -> En
         if not limit.is_finite():
             return EnclosedLevels([], None, DETERMINANT)
         levels = [_level(bracket, step) for bracket in held]
-        return _below(levels, limit.lower(), weights)
+        return _below(levels, limit.lower(), weights)._replace(evidence=(DeterminantEvidence(rows, witness),))
 
 
 def _level(bracket: Bracket, step: arb) -> Level:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb
 
@@ -59,6 +59,8 @@ class EnclosedLevels(NamedTuple):
     complete_below: arb | None = None
     #: What they rest on, beyond the samples' errors and the kind of measure.
     hypotheses: tuple[Hypothesis, ...] = ()
+    #: For a certificate: the rows and the witness of each proof from samples that went into them.
+    evidence: tuple[Any, ...] = ()
 
     def complete(self) -> list[Level]:
         """The levels below which none is missed."""

@@ -15,7 +15,8 @@ _FAR = 10_000
 def merged(old: EnclosedLevels, new: EnclosedLevels, weights: Weights) -> EnclosedLevels:
     """The old levels, narrowed or split by the new ones. A new interval counts only inside an old one."""
     both = narrowed(old, new, weights) if weights.floor else spliced(old, new)
-    return both._replace(hypotheses=tuple(dict.fromkeys((*old.hypotheses, *new.hypotheses))))
+    hypotheses = tuple(dict.fromkeys((*old.hypotheses, *new.hypotheses)))
+    return both._replace(hypotheses=hypotheses, evidence=old.evidence + new.evidence)
 
 
 def _overlap(a: Level, b: Level) -> bool:

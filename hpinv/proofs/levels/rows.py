@@ -8,6 +8,7 @@ from flint import arb
 
 from hpinv.balls.numbers import ball, short_decimal, total, widen
 from hpinv.balls.printing import exact_text
+from hpinv.compatibility import stored
 from hpinv.errors import ContradictionError
 from hpinv.proofs.levels.enclosed import Level
 
@@ -15,6 +16,7 @@ NEGATIVE_INTEGRAL = "a combination that is nowhere negative has a negative integ
 _MOST_TESTS = 2000
 
 
+@stored
 class Rows(NamedTuple):
     """F(β') lies in values[j] for a β' with |ln(β'/beta[j])| ≤ jitter ≤ 1/2. The beta rise from 0 or more."""
 
@@ -24,6 +26,8 @@ class Rows(NamedTuple):
     #: If ``block`` > 1, a value is instead the mean of F at beta[j] + k · unit for k < block.
     block: int = 1
     unit: Fraction = Fraction(0)
+    #: Whether the values were moved, by convexity, from the β at which they were sampled.
+    moved: bool = False
 
     def picked(self, rows: Sequence[int]) -> "Rows":
         return self._replace(beta=[self.beta[j] for j in rows], values=[self.values[j] for j in rows])
@@ -61,7 +65,7 @@ def without_jitter(rows: Rows) -> Rows:
         if not (change.is_finite() and beta[j - 1] < beta[j] < beta[j + 1]):
             break
         values.append(rows.values[j] * arb(0, change.abs_upper()).exp())
-    return Rows(rows.beta[start : start + len(values)], values)
+    return Rows(rows.beta[start : start + len(values)], values, moved=True)
 
 
 def no_positive_measure(reason: str) -> ContradictionError:

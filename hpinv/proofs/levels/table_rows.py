@@ -65,7 +65,9 @@ def table_rows(samples: Measurements, kept: slice) -> list[Rows]:
         return [_mirrored(rows, kernel)]
     # The first and last rows have one neighbour, and a block must not hold β = 0.
     inner = Rows(
-        [beta[0] + j * rows.step for j in range(1, len(beta) - 1)], list(map(widen, values[1:], moves))
+        [beta[0] + j * rows.step for j in range(1, len(beta) - 1)],
+        list(map(widen, values[1:], moves)),
+        moved=bool(jitter) or not rows.uniform,
     )
     return [_mirrored(rows, kernel), *_blocks(inner, [sigma * sigma for sigma in sigmas[1:-1]], z)]
 
@@ -109,4 +111,4 @@ def _blocks(rows: Rows, variances: list[arb], z: arb) -> Iterator[Rows]:
         variances = [(a + b) / 4 for a, b in zip(variances[::2], variances[1::2])]
         beta, size = beta[::2][: len(values)], 2 * size
         balls = [widen(value, z * variance.abs_upper().sqrt()) for value, variance in zip(values, variances)]
-        yield Rows(beta, balls, block=size, unit=unit)
+        yield Rows(beta, balls, block=size, unit=unit, moved=rows.moved)

@@ -9,6 +9,7 @@ from flint import arb
 from hpinv.balls.numbers import ball
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import upper_text
+from hpinv.compatibility import stored
 from hpinv.proofs.hypotheses import proved
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Level, Weights, guarded
 from hpinv.proofs.levels.hermite import Basis, hermite_basis
@@ -18,6 +19,7 @@ from hpinv.proofs.levels.weight_bounds import holds_spectrum, is_empty, weight_l
 DESCARTES = proved("each bound follows from the samples by Descartes' rule of signs")
 
 
+@stored
 class Witness(NamedTuple):
     """The plan of a proof. Its numbers are exact, so they are dyadic rationals. The nodes fix the basis."""
 
@@ -30,6 +32,15 @@ class Witness(NamedTuple):
     sharpened: tuple[tuple[arb, arb], ...] = ()
     #: Rising intervals around the nodes above the cuts, each with whether to list it as a level.
     isolated: tuple[tuple[arb, arb, bool], ...] = ()
+
+
+@stored
+class MomentEvidence(NamedTuple):
+    """What a proof was given, and the levels that it confined between empty gaps."""
+
+    rows: Rows
+    witness: Witness
+    confined: tuple[Level, ...]
 
 
 def prove_levels(
@@ -48,7 +59,8 @@ def prove_levels(
             basis = hermite_basis(rows, witness.nodes)
         confined, limit = _confined(basis, weights, witness)
         isolated = _isolated(basis, weights, witness.isolated, confined, limit)
-        return EnclosedLevels([*weights.indexed(confined), *isolated], limit, DESCARTES)
+        evidence = MomentEvidence(rows, witness, tuple(confined))
+        return EnclosedLevels([*weights.indexed(confined), *isolated], limit, DESCARTES, (evidence,))
 
 
 def zones(cuts: Sequence[arb]) -> Iterator[tuple[arb, arb, arb, arb]]:

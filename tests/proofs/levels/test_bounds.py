@@ -252,7 +252,7 @@ def test_the_route_that_reaches_furthest_is_narrowed_by_the_others():
     sharp = EnclosedLevels([level(0.75, 1.25, 1, 1, states=1)], arb(2.5), stated("sharp"))
     both = combined([Outcome(sharp, "few"), Outcome(far, "many")], INTEGER)
     assert [(x.lower, x.upper, x.index) for x in both.enclosed.levels] == [(0.75, 1.25, 0), (3, 4, 1)]
-    assert both.enclosed[1:] == (5, stated("sharp", "far")) and both.reason == "many"
+    assert both.enclosed[1:3] == (5, stated("sharp", "far")) and both.reason == "many"
 
 
 NO_ROWS = {"beta": (), "sigmas": None, "enclosures": list}

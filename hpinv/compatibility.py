@@ -81,6 +81,10 @@ _HOMES = {
     "OperatorBasis": "hpinv.proofs.operators.splitting:Basis",
     # Weights
     "Weight": "hpinv.results.weight:Weight",
+    "WeightCertificate": "hpinv.certificates.weights:WeightCertificate",
+    "WeighedLevelsCertificate": "hpinv.certificates.weights:WeighedLevelsCertificate",
+    "CombinedBound": "hpinv.routes.weights.evidence:Combined",
+    "TouchingBound": "hpinv.routes.weights.evidence:Touching",
     "MeasuredSpectrum": "hpinv.results.measured:MeasuredSpectrum",
     "FitView": "hpinv.results.fit:FitView",
     "BoundedCurve": "hpinv.results.measured:Bounded",

@@ -24,7 +24,7 @@ def need(condition: object, statement: str) -> None:
         raise Unproved(statement)
 
 
-def limit(count: float, most: float, what: str) -> None:
+def limit(count: float | Fraction, most: float, what: str) -> None:
     if not count <= most:
         raise Unreadable(f"it is past the limit of {most:,} {what}")
 

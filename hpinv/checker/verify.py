@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import ctx
 
-from . import levels, matrix, schrodinger
+from . import levels, matrix, schrodinger, weights
 from .document import Document, Unreadable, limit, need
 
 #: The check for each kind of witness.
@@ -15,6 +15,8 @@ CHECKS: dict[str, Callable[[Document], None]] = {
     "levels": levels.check,
     "matrix": matrix.check,
     "operator": schrodinger.check,
+    "weight": weights.check,
+    "weighed-levels": weights.check_levels,
 }
 MOST_BYTES, MOST_DEPTH = 2**27, 16
 #: What Python raises on a missing key, a wrong type or a wrong length.

@@ -12,6 +12,7 @@ from hpinv import limits
 from hpinv.balls.numbers import Number, brief, exact, rounded_down, rounded_up, short_decimal
 from hpinv.balls.precision import bits_for, precision
 from hpinv.balls.printing import exact_text
+from hpinv.certificates.weights import WeightCertificate
 from hpinv.errors import InputError
 from hpinv.plans.weights.combinations import basis_for, basis_work
 from hpinv.plans.weights.mesh import cover_work
@@ -26,7 +27,8 @@ from hpinv.reading.samples import Samples
 from hpinv.results.weight import Weight
 from hpinv.routes.fit import fit_of
 from hpinv.routes.readings import narrowed
-from hpinv.routes.weights.intervals import cumulative_band, interval_weight
+from hpinv.routes.weights.evidence import Combined, Touching
+from hpinv.routes.weights.intervals import cumulative_band, evidence_of, interval_weight
 from hpinv.routes.weights.precise import precise_weight
 from hpinv.routes.weights.tabulation import as_samples, data_from, knowledge_of, samples_for
 from hpinv.routes.weights.tolerant import fitting
@@ -108,14 +110,17 @@ def weight(
         start = 2 * data.gap if hidden and not (low and low > 0) else low
         basis = basis_for(with_envelope(data, envelope, data.rows[0].beta / 100) if envelope else data)
         spend(2 * cover_work(basis), _FEWER)
-        found = Weighed(arb(0), arb.pos_inf(), {})
+        found, evidence = Weighed(arb(0), arb.pos_inf(), {}), list[Combined | Touching]()
         if is_precise(digits_of(data)) and len(data.rows) > 2 and data.kernel.plain and not samples.sigmas:
             check_fits(basis)
             table = given if called else replace(given, origin=as_samples(data))
-            found = intersection(basis.data, found, *precise_weight(table, gap, low, top))
+            lower, upper, touching = precise_weight(table, gap, low, top)
+            found, evidence = intersection(basis.data, found, lower, upper), [*touching]
         for end in dict.fromkeys((top, high)):
             if not found.upper - found.lower <= _BEYOND_FLOATS * found.lower:
-                found = intersection(basis.data, interval_weight(basis, start, end), found.lower, found.upper)
+                further = interval_weight(basis, start, end)
+                found = intersection(basis.data, further, found.lower, found.upper)
+                evidence += evidence_of(further, start, end)
         remarks = [_HIDDEN] if start != low else _remarks(known, None if whole_line else low, found)
         found = Weighed(found.lower, arb.pos_inf(), {}) if start != low else found
         notes = (*given.value_notes, *known.unused(used), *remarks)
@@ -131,6 +136,9 @@ def weight(
             upper=found.upper,
             fit=fit_of(given),
             cumulative_from=(origin := _rounded_start(start, data.rows[-1].beta) if hidden else None),
+            _certify=WeightCertificate(
+                basis.data, basis.plan, replace(used, ceiling=None if top == high else top), tuple(evidence)
+            ),
             _band=partial(cumulative_band, basis.data, basis.plan, low, high, called is not None, origin),
         )
 

@@ -31,6 +31,8 @@ class Bound(NamedTuple):
 
     value: arb
     repair: arb
+    #: The combination with its repair, which lies above the target.
+    combination: Vector
 
 
 def upper_bounds(data: Data, witness: Witness, ceilings: Callable[[Cell], list[list[arb]]]) -> list[Bound]:
@@ -53,10 +55,11 @@ def upper_bounds(data: Data, witness: Witness, ceilings: Callable[[Cell], list[l
             rows = (arb_mat(wanted) * diagonal(scales) - matrix * controls).tolist()
             shortfalls = [reduce(arb.max, row, most).upper() for row, most in zip(rows, shortfalls)]
         result = []
-        for integral, shortfall in zip(basis.integrals(combinations), shortfalls):
+        for integral, shortfall, c in zip(basis.integrals(combinations), shortfalls, combinations):
             repair = shortfall * basis.values[0]
             value = (integral + repair).upper()
-            result.append(Bound(value if value.is_finite() else arb.pos_inf(), repair.upper()))
+            value = value if value.is_finite() else arb.pos_inf()
+            result.append(Bound(value, repair.upper(), (c[0] + shortfall, *c[1:])))
     return result
 
 

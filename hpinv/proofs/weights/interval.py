@@ -69,6 +69,8 @@ class Weighed(NamedTuple):
     lower: arb
     upper: arb
     budget: dict[str, arb]
+    #: The bounds by duality on the weight and on its negative, if these are what it comes from.
+    sides: tuple[Bound, ...] = ()
 
 
 def weight_bounds(data: Data, intervals: Sequence[Interval], witness: Witness) -> list[Weighed]:
@@ -119,7 +121,7 @@ def _weighed(data: Data, above: Bound, below: Bound) -> Weighed:
     between(data, lower, above.value)
     repair = ((above.repair + below.repair) / 2).upper()
     budget = {"samples": ((above.value - lower) / 2 - repair).max(arb(0)).upper(), "repair": repair}
-    return Weighed(lower, above.value, budget if above.value.is_finite() else {})
+    return Weighed(lower, above.value, budget if above.value.is_finite() else {}, (above, below))
 
 
 def intersection(data: Data, found: Weighed, lower: arb, upper: arb) -> Weighed:

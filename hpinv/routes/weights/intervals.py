@@ -10,12 +10,20 @@ from hpinv.proofs.weights.basis import Basis, BasisPlan, basis_of
 from hpinv.proofs.weights.interval import Interval, Weighed, cumulative_bounds, weight_bounds
 from hpinv.proofs.weights.rows import Data
 from hpinv.results.weight import Cumulative
+from hpinv.routes.weights.evidence import Combined
 
 
 def interval_weight(basis: Basis, low: Fraction | None, high: Fraction | None) -> Weighed:
     """Bounds on μ([low, high]). None is an infinite end."""
     interval = Interval.on(basis.data, low, high)
     return weight_bounds(basis.data, [interval], interval_witness(basis, interval))[0]
+
+
+def evidence_of(found: Weighed, low: Fraction | None, high: Fraction | None) -> list[Combined]:
+    """What ``interval_weight`` leaves for a certificate."""
+    return [
+        Combined(sign, low, high, side.value, side.combination) for sign, side in zip((1, -1), found.sides)
+    ]
 
 
 @stored

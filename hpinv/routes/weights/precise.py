@@ -19,6 +19,7 @@ from hpinv.proofs.weights.markov import markov_lower, markov_upper
 from hpinv.reading.samples import Samples
 from hpinv.routes.levels.positivity import levels_work, rows_needed
 from hpinv.routes.levels.sampled_rows import SampledRows
+from hpinv.routes.weights.evidence import Touching
 from hpinv.sources.source import Source
 from hpinv.work import spend
 
@@ -28,8 +29,8 @@ _USUAL_GRIDS = 14
 
 def precise_weight(
     source: Source, gap: Fraction, low: Fraction | None, high: Fraction | None
-) -> tuple[arb, arb]:
-    """Exact bounds on μ([low, high]), for a source without noise or a period. None is an infinite end."""
+) -> tuple[arb, arb, list[Touching]]:
+    """Exact bounds on μ([low, high]) and their evidence, without noise or a period. None is infinite."""
     rows, lower, upper = _row_source(source), arb(0), arb.pos_inf()
     top = high if high is not None else low
     steps = [] if top is None or top <= gap else [power_of_two(k / (top - gap)) for k in (1, 3)]
@@ -38,13 +39,20 @@ def precise_weight(
         trials = [search.best(), *map(search.at, steps)]
     start = gap if low is None else max(low, gap)
     least = start if start > gap else None
+    best: dict[int, Touching] = {}
     for trial in filter(None, trials):
         with precision(trial.planner.bits):
             basis = trial.planner.basis
-            lower = max(lower, markov_lower(basis, least, high, inner_intervals(basis, least, high)))
-            if high is not None and start <= high:
-                upper = min(upper, markov_upper(basis, start, high, outer_intervals(basis, start, high)))
-    return lower, upper
+            plan = tuple(basis.rows.beta), tuple(basis.rows.values), tuple(basis.nodes), trial.planner.bits
+            for ends in inner_intervals(basis, least, high):
+                if (bound := markov_lower(basis, least, high, [ends])) > lower:
+                    lower, best[-1] = bound, Touching(-1, low, high, -bound, ends, *plan)
+            if high is None or start > high:
+                continue
+            for ends in outer_intervals(basis, start, high):
+                if (bound := markov_upper(basis, start, high, [ends])) < upper:
+                    upper, best[1] = bound, Touching(1, low, high, bound, ends, *plan)
+    return lower, upper, list(best.values())
 
 
 def _row_source(source: Source) -> RowSource:

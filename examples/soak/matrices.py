@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
 import hpinv
+from examples.soak._certificates import checked
 
 
 def _spectrum(rng: random.Random, size: int) -> list[Fraction]:
@@ -68,4 +69,4 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
         holds = len(inside) == level.multiplicity and level.index == sum(e < lower for e in levels)
         error = max((abs(2 * e - lower - upper) for e in inside), default=0)
         checks.append((holds, float(min((upper - lower) / error, 10**99)) if error else math.nan))
-    return checks
+    return checks + (checked(found) or [(False, math.nan)])

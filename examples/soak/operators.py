@@ -12,6 +12,7 @@ import numpy as np
 from flint import arb, ctx
 
 import hpinv
+from examples.soak._certificates import checked
 from examples.soak._types import judged
 
 #: Each constant as a formula, and as a ball.
@@ -92,4 +93,5 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
             facts += [level.lower - 1e-6 < energy < level.upper + 1e-6 for energy in map(float, inside)]
             states += level.multiplicity
         facts.append(result[-1].upper < result.complete_below < float(others[states]) + 1e-6)
+    checks += checked(result) or [(False, math.nan)]
     return checks + [(bool(fact), math.nan) for fact in facts]

@@ -26,9 +26,9 @@ def uniform(start: Fraction, step: Fraction, count: int) -> list[Node]:
     return [rational(start + k * step) for k in range(count)]
 
 
-def logarithmic(first: int, count: int, per_octave: int) -> list[Node]:
-    """β = 2^(j / per_octave), from j = first on. These are interleaved sequences that double."""
-    return [tuple.__new__(Node, (1, 1, rung, per_octave)) for rung in range(first, first + count)]
+def logarithmic(first: int, count: int, per_octave: int, stride: int = 1) -> list[Node]:
+    """β = 2^(j / per_octave), from j = first on in strides. These are interleaved sequences that double."""
+    return [tuple.__new__(Node, (1, 1, first + k * stride, per_octave)) for k in range(count)]
 
 
 @functools.lru_cache(maxsize=4096)

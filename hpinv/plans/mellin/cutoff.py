@@ -1,5 +1,6 @@
 """Choosing the window and y_max from where the balls of M blow up, and what the paper predicts for them."""
 
+import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,8 +22,14 @@ _SMALLEST_B = 6
 
 
 def log_gamma(alpha: Fraction, y: float) -> float:
-    """ln |Γ(α+iy)|."""
-    return float(acb(float(alpha), y).lgamma().real)
+    """About ln |Γ(α+iy)|, by Stirling's series from |z| = 12 on."""
+    z, lowered = complex(alpha.numerator / alpha.denominator, y), 0.0
+    if not (z.real > 1e-100 and abs(z) < 1e100):
+        return float(acb(z).lgamma().real)
+    while abs(z) < 12:
+        z, lowered = z + 1, lowered + math.log(abs(z))
+    series = (1 / 12 - (1 / 360 - (1 / 1260 - 1 / (1680 * z * z)) / (z * z)) / (z * z)) / z
+    return ((z - 0.5) * cmath.log(z) - z + series).real + math.log(2 * math.pi) / 2 - lowered
 
 
 def _log_amplification(alpha: Fraction, y_max: float) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from hpinv.balls.nodes import Node, abscissas
+from hpinv.balls.nodes import Node, abscissas, logarithmic
 from hpinv.balls.numbers import ball
 from hpinv.balls.precision import LOW, precision
 
@@ -25,9 +25,7 @@ class Grid(NamedTuple):
     stride: int = 1
 
     def nodes(self) -> list[Node]:
-        return [
-            Node(1, 1, j * self.stride, self.per_octave) for j in range(self.first, self.first + self.count)
-        ]
+        return logarithmic(self.first * self.stride, self.count, self.per_octave, self.stride)
 
     def step(self) -> arb:
         return arb.const_log2() * self.stride / self.per_octave
@@ -60,6 +58,8 @@ class GridSamples:
     jitter: arb
     noise: Noise | None
     bits: int
+    #: If not 0: each true β is exactly twice the one that is so many places before it.
+    octave: int = 0
 
 
 def with_rounding(betas: list[arb], jitter: Fraction) -> list[arb]:
@@ -72,7 +72,8 @@ def on_grid(grid: Grid, values: list[arb], jitter: Fraction, noise: Noise | None
     """The values of a function that was called at the grid's nodes."""
     with precision(bits):
         beta, step = with_rounding(abscissas(grid.nodes()), jitter), grid.step()
-        return GridSamples(step * grid.first, step, beta, values, ball(jitter).upper(), noise, bits)
+        octave = grid.per_octave if grid.stride == 1 and not jitter else 0
+        return GridSamples(step * grid.first, step, beta, values, ball(jitter).upper(), noise, bits, octave)
 
 
 def near_grid(beta: list[arb], values: list[arb], noise: Noise | None, bits: int) -> GridSamples:

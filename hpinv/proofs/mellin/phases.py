@@ -1,8 +1,8 @@
 """Sums of many terms with rotating phases. No power is built by repeated rotation, which widens balls."""
 
 import math
-from collections.abc import Sequence
-from operator import mul
+from collections.abc import Iterator, Sequence
+from operator import add, mul, sub
 
 from flint import acb, arb, arb_mat
 
@@ -23,31 +23,35 @@ def turns(angle: arb, count: int, first: int = 0) -> list[acb]:
     return [a * b for a in coarse for b in fine][:count]
 
 
-def _rows(terms: Sequence[arb], width: int) -> arb_mat:
-    """The terms in rows of ``width``, padded with zeros."""
-    height = -(-len(terms) // width)
-    return arb_mat(height, width, [*terms, *[0] * (height * width - len(terms))])
+class _Rows:
+    """Real terms in an odd number of rows of ``width``, padded with zeros.
 
+    Rows at equal distances from the middle one have conjugate phases. So their sum needs only a cosine and
+    their difference only a sine, which halves the products.
+    """
 
-def _times_phases(angles: Sequence[arb], matrix: arb_mat) -> list[list[acb]]:
-    """For each angle, Σ_q e^(i·q·angle) · (row q of a real matrix)."""
-    height, parts = matrix.nrows(), []
-    for angle in angles:
-        phases = turns(angle, height)
-        parts += [z.real for z in phases] + [z.imag for z in phases]
-    rows = (arb_mat(2 * len(angles), height, parts) * matrix).tolist()
-    return [list(map(acb, real, imag)) for real, imag in zip(rows[::2], rows[1::2])]
+    def __init__(self, terms: Sequence[arb], width: int) -> None:
+        self.width, self.middle = width, -(-len(terms) // width) // 2
+        padded = [*terms, *[arb(0)] * ((2 * self.middle + 1) * width - len(terms))]
+        rows = [padded[start : start + width] for start in range(0, len(padded), width)]
+        pairs = list(zip(rows[self.middle + 1 :], reversed(rows[: self.middle])))
+        self.even = arb_mat([rows[self.middle], *(list(map(add, *pair)) for pair in pairs)])
+        self.odd = arb_mat(self.middle, width, [x for pair in pairs for x in map(sub, *pair)])
+
+    def folded(self, angles: Sequence[arb]) -> Iterator[list[acb]]:
+        """For each angle and each r below ``width``, Σ terms[j] e^(i·j·angle) over j ≡ r modulo ``width``."""
+        phases = [turns(angle * self.width, self.middle + 1) for angle in angles]
+        cosines = arb_mat([[z.real for z in row] for row in phases])
+        sines = arb_mat(len(angles), self.middle, [z.imag for row in phases for z in row[1:]])
+        for angle, real, imag in zip(angles, (cosines * self.even).tolist(), (sines * self.odd).tolist()):
+            yield list(map(mul, map(acb, real, imag), turns(angle, self.width, self.middle * self.width)))
 
 
 def sums_at(terms: Sequence[arb], angles: Sequence[arb]) -> list[acb]:
-    """Σ_j terms[j] e^(i·j·angle) for each angle: one matrix product, and about 2√N phases an angle."""
-    width = math.isqrt(len(terms)) + 1
-    matrix, result = _rows(terms, width), []
-    for start in range(0, len(angles), _COLUMNS_AT_ONCE):
-        some = angles[start : start + _COLUMNS_AT_ONCE]
-        for angle, folded in zip(some, _times_phases([angle * width for angle in some], matrix)):
-            result.append(sum(map(mul, folded, turns(angle, width)), acb(0)))
-    return result
+    """Σ_j terms[j] e^(i·j·angle) for each angle: two matrix products, and about 2√N phases an angle."""
+    rows = _Rows(terms, math.isqrt(len(terms) // 4) + 1)
+    batches = (angles[start : start + _COLUMNS_AT_ONCE] for start in range(0, len(angles), _COLUMNS_AT_ONCE))
+    return [sum(folded, acb(0)) for batch in batches for folded in rows.folded(batch)]
 
 
 def sums_on_panels(terms: Sequence[arb], length: int, offsets: Sequence[arb], panels: int) -> list[list[acb]]:
@@ -56,12 +60,10 @@ def sums_on_panels(terms: Sequence[arb], length: int, offsets: Sequence[arb], pa
     Folding j modulo ``length`` leaves one DFT an offset. The offsets must be symmetric about 1/2, and even
     in number: as the terms are real, the DFT for t also holds the conjugate sums for 1 - t.
     """
-    angles = [2 * arb.pi() * t for t in offsets[: len(offsets) // 2]]
+    angles = [2 * arb.pi() * t / length for t in offsets[: len(offsets) // 2]]
     low, high = [], []
-    for angle, folded in zip(angles, _times_phases(angles, _rows(terms, length))):
-        spectrum = acb.dft(
-            list(map(mul, folded, turns(angle / length, length)))
-        )  # Its sign is e^(-2πi·jk/n).
+    for folded in _Rows(terms, length).folded(angles):
+        spectrum = acb.dft(folded)  # Its sign is e^(-2πi·jk/n).
         low.append([spectrum[-k % length] for k in range(panels)])
         high.append([spectrum[(k + 1) % length].conjugate() for k in range(panels)])
     return low + high[::-1]

@@ -90,10 +90,17 @@ def _runs(centres: list[int], half: int) -> list[range]:
 
 
 def _on_grid(waves: Waves, runs: list[range], length: int, spacing: arb) -> dict[int, arb]:
-    """The real part at u = m·spacing. There e^(iu·k·width) = e^(2πi·mk/length), which is a DFT over k."""
+    """The real part at u = m·spacing. There e^(iu·k·width) = e^(2πi·mk/length), which is a DFT over k.
+
+    A wave at y = (k + 1 - t)·width has the real part of its conjugate, at -y = (-k - 1 + t)·width. So the
+    offsets t and 1 - t share a DFT.
+    """
     sums = [[acb(0)] * len(run) for run in runs]
-    for t, row in zip(waves.offsets, waves.full):
-        spectrum, angle = acb.dft([*row, *[acb(0)] * (length - len(row))]), spacing * t * waves.width
+    for t, row, mirror in zip(waves.offsets, waves.full[: len(waves.full) // 2], reversed(waves.full)):
+        both = [*row, *[acb(0)] * (length - len(row))]
+        for k, c in enumerate(mirror):
+            both[-k - 1] += c.conjugate()
+        spectrum, angle = acb.dft(both), spacing * t * waves.width
         for i, run in enumerate(runs):
             phases = turns(angle, len(run), run.start)
             sums[i] = list(map(add, sums[i], map(mul, [spectrum[-m % length] for m in run], phases)))

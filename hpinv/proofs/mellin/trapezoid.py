@@ -1,13 +1,13 @@
 """The x-integral: samples on a logarithmic grid and bounds on F go in, and g(y) with its errors comes out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
 from typing import NamedTuple
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from hpinv.balls.numbers import ball, total, widen
 from hpinv.balls.precision import LOW, precision
@@ -16,6 +16,9 @@ from hpinv.proofs.mellin import trapezoid_errors as terms
 from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.log_grid import SUM_SHARE, GridSamples, Taper, cuts
 from hpinv.proofs.mellin.phases import sums_at, turn
+
+#: Each squaring costs a bit of precision, so a weight is computed afresh after so many.
+_OCTAVES_A_RUN = 32
 
 
 @dataclass(frozen=True)
@@ -129,11 +132,25 @@ def cut_trapezoid(
 
 def weights_of(samples: GridSamples, alpha: Fraction, shift: Fraction, taper: Taper) -> list[arb]:
     """h β^α e^(shift·β), times the tapers."""
-    exponent, rate, step = ball(alpha), ball(shift) - taper.right, samples.step
-    weights = [step * beta**exponent for beta in samples.beta]
-    if not rate.is_zero():
-        weights = [w * (rate * beta).exp() for w, beta in zip(weights, samples.beta)]
-    if not taper.left.is_zero():
-        strength = -taper.left
-        weights = [w * (strength / beta).exp() for w, beta in zip(weights, samples.beta)]
+    exponent, rate, strength = ball(alpha), ball(shift) - taper.right, -taper.left
+    betas, octave, step = samples.beta, samples.octave, samples.step
+    with precision(ctx.prec + _OCTAVES_A_RUN * (octave > 0)):
+        weights = _by_octaves(betas, octave, lambda beta: step * beta**exponent, (2**exponent).__mul__)
+        if not rate.is_zero():
+            rising = _by_octaves(betas, octave, lambda beta: (rate * beta).exp(), lambda x: x * x)
+            weights = list(map(mul, weights, rising))
+        if not strength.is_zero():
+            falling = _by_octaves(betas[::-1], octave, lambda beta: (strength / beta).exp(), lambda x: x * x)
+            weights = list(map(mul, weights, reversed(falling)))
     return weights
+
+
+def _by_octaves(
+    betas: list[arb], octave: int, function: Callable[[arb], arb], following: Callable[[arb], arb]
+) -> list[arb]:
+    """The function at each β, where ``following`` takes its value to that ``octave`` places on, if not 0."""
+    values: list[arb] = []
+    for j, beta in enumerate(betas):
+        is_known = octave > 0 and j // octave % _OCTAVES_A_RUN
+        values.append(following(values[j - octave]) if is_known else function(beta))
+    return values

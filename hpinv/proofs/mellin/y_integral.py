@@ -36,7 +36,7 @@ class Waves:
     """∫₀^Y W(y) e^(iξy) M(y) dy is within ``errors`` of Σ c e^(i(ξ + origin)y), summed over the nodes y.
 
     ``full[l][k]`` is the c at y = (k + offsets[l]) · width, and ``rest`` holds (y, c) for the last, shorter
-    panel. The errors hold for each ξ in ``xis``.
+    panel. The offsets are symmetric about 1/2, and even in number. The errors hold for each ξ in ``xis``.
     """
 
     alpha: Fraction

@@ -158,7 +158,7 @@ def _once(given: Source, where: Points | None, request: Request) -> Spectrum:
     growing = grows(summands, integral)
     peaks = [] if growing else find_peaks(summands, integral, cutoff.window, where)
     return Spectrum(
-        **provenance(found, given, _warnings(given, found, growing), nodes=plan.order * (plan.whole + 1)),
+        **provenance(found, given, _warnings(given, found, growing), nodes=plan.nodes),
         budget=budget,
         at=where.decimals,
         values=values,

@@ -15,10 +15,19 @@ from hpinv.plans.search import LN2, LN10, first_true, gauss_count
 from hpinv.proofs.interpolation import REACH, lagrange_remainder, nearest_centre
 from hpinv.proofs.mellin.synthesis import Stencil
 from hpinv.proofs.mellin.trapezoid import Trapezoid
-from hpinv.proofs.mellin.y_integral import Panels, Waves, panel_bound, strip_height, xi_range
+from hpinv.proofs.mellin.y_integral import (
+    Panels,
+    Waves,
+    last_panel_bound,
+    panel_bound,
+    strip_height,
+    xi_range,
+)
 from hpinv.work import spend
 
 _WIDEST_PANEL = 2.0
+#: In the last panel, whose last node should show the size of M at y_max.
+_FEWEST_NODES = 4
 _MOST_NODES = 5_000_000
 #: Multiplications for each entry of a DFT, and the cost below which it is always used.
 _DFT_COST, _SMALL_DFT = 40, 40_000
@@ -47,6 +56,8 @@ def choose_panels(integral: Trapezoid, cutoff: Cutoff, at: Points, log_goal: flo
             "holds its features, or state sharper hypotheses"
         )
     order = 2 * math.ceil(max(1, needed / 2))
+    last = last_panel_bound(integral, cutoff.y_max, cutoff.window, at, length, whole)
+    fewer = max(_FEWEST_NODES, gauss_count(*last, log_goal - 2 * LN10))
     log_height = log_size(mass(integral) * y_max * ball(alpha).rgamma())
     phase = y_max * max(abs(float(xi + integral.origin)) for xi in xi_range(at, integral.shift))
     bits = 40 + math.ceil(max(16.0, (log_height - log_goal) / LN2) + math.log2(2 + phase + 10 * y_max))
@@ -60,7 +71,7 @@ def choose_panels(integral: Trapezoid, cutoff: Cutoff, at: Points, log_goal: flo
     held = terms + 2 * order * whole + (order * length if folded else 0)
     spend(estimate, _REMEDY, held * (250 + integral.bits / 2))
     check_nodes(order * whole)
-    return Panels(length, whole, order, folded, bits)
+    return Panels(length, whole, order, folded, bits, math.ceil(fewer) if fewer < order else 0)
 
 
 def check_nodes(count: float) -> None:

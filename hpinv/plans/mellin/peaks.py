@@ -1,6 +1,7 @@
 """The maxima of the curve that neither ringing nor the error band explains. Floats only: estimates."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from flint import arb
@@ -43,20 +44,22 @@ class _Curve:
         first = math.floor(low / spacing)
         ms = np.arange(first, min(math.ceil(high / spacing) + 1, first + _MOST_CELLS))
         us, values = ms * spacing, np.zeros(len(ms))
-        for inside, row, y, c in zip(self.insides, self.full, self.rest_ys, self.rest):
-            values += (c * np.exp(1j * us * y)).real
-            if len(row):
-                values += ((np.fft.ifft(row, length) * length)[ms % length] * np.exp(1j * us * inside)).real
+        for y, c in zip(self.rest_ys, self.rest):
+            values += abs(c) * np.cos(us * y + np.angle(c))
+        for inside, row in zip(self.insides, self.full if self.full.size else ()):
+            values += ((np.fft.ifft(row, length) * length)[ms % length] * np.exp(1j * us * inside)).real
         return us, values
 
-    def derivative(self, us: Any, order: int) -> Any:
+    def derivatives(self, us: Any, count: int) -> Iterator[Any]:
+        """Those of order 0, 1, ..., below ``count``."""
         import numpy as np
 
         starts = np.arange(self.full.shape[1]) * self.width
-        factors = self.full * (1j * (self.insides[:, None] + starts)) ** order
-        whole = (np.exp(1j * np.outer(us, starts)) @ factors.T) * np.exp(1j * np.outer(us, self.insides))
-        rest = np.exp(1j * np.outer(us, self.rest_ys)) @ (self.rest * (1j * self.rest_ys) ** order)
-        return (whole.sum(axis=1) + rest).real
+        coarse, fine, last = (np.exp(1j * np.outer(us, ys)) for ys in (starts, self.insides, self.rest_ys))
+        for order in range(count):
+            factors = self.full * (1j * (self.insides[:, None] + starts)) ** order
+            rest = last @ (self.rest * (1j * self.rest_ys) ** order)
+            yield (((coarse @ factors.T) * fine).sum(axis=1) + rest).real
 
 
 def grows(waves: Waves, integral: Trapezoid) -> bool:
@@ -88,10 +91,10 @@ def find_peaks(waves: Waves, integral: Trapezoid, window: Window, at: Points) ->
         found = _standing_out(us, values, tilt, (floor, edge), curve.y_max, float(window.b))
         places, most = us[found], us[1] - us[0]
         for _ in range(3):  # Newton's method on the derivative of e^(tilt·u) times the sum.
-            f0, f1, f2 = (curve.derivative(places, order) for order in range(3))
+            f0, f1, f2 = curve.derivatives(places, 3)
             places = places - np.clip(np.nan_to_num((f1 + tilt * f0) / (f2 + tilt * f1)), -most, most)
     peaks = []
-    for u, value in zip(places, curve.derivative(places, 0)):
+    for u, value in zip(places, *curve.derivatives(places, 1)):
         if xi[0] <= u - origin <= xi[1]:
             place = arb(float(u)) - waves.origin
             height = (ball(alpha - 1) * place).exp() * waves.size.upper() * float(value) / arb.pi()

@@ -24,8 +24,8 @@ class Window:
         if not self.b:
             return [arb(1)] * len(ts)
         series, rest = _series(self.b, ctx.prec)
-        one = arb(1)
-        return [series(z) + rest if abs(z) < 1.25 else arb.nan() for z in (one - t * t for t in ts)]
+        one, edge = arb(1), arb(1.25)
+        return [series(z) + rest if abs(z) < edge else arb.nan() for z in (one - t * t for t in ts)]
 
     def bound(self, least: arb, most: arb, height: arb) -> arb:
         """A bound on |W(t)| for least ≤ |Re t| ≤ most and |Im t| ≤ height.

@@ -29,6 +29,12 @@ class Panels(NamedTuple):
     #: Whether g is summed on all panels at once, by a DFT of that length.
     folded: bool
     bits: int
+    #: The nodes of the last panel instead, if not 0. It is shorter, and the window is smallest there.
+    last_order: int = 0
+
+    @property
+    def nodes(self) -> int:
+        return self.whole * self.order + (self.last_order or self.order)
 
 
 @dataclass(frozen=True)
@@ -60,10 +66,17 @@ def strip_height(decay: Decay, alpha: Fraction, y_max: Fraction) -> Fraction:
 
 
 def quadrature_bound(
-    decay: Decay, alpha: Fraction, y_max: Fraction, window: Window, width: arb, xi: tuple[arb, arb]
+    decay: Decay,
+    alpha: Fraction,
+    y_max: Fraction,
+    window: Window,
+    width: arb,
+    xi: tuple[arb, arb],
+    start: arb | int = 0,
 ) -> tuple[arb, arb]:
     """(K, ρ) such that n Gauss nodes on each panel of at most ``width`` err by at most K ρ^(-2n) in all.
 
+    The panels lie between ``start`` and ``y_max``.
     This is ``gauss_remainder``. Off the real axis, e^(iξ(y+iv)) M(y+iv) is e^(-ξv) times M at the exponent
     α - v. That bound is log-convex in v and in ξ, so it is largest at a corner of their ranges.
     """
@@ -75,8 +88,9 @@ def quadrature_bound(
     size = (decay.size(alpha - height) * (-xi[0] * v).exp()).max(
         decay.size(alpha + height) * (xi[1] * v).exp()
     )
-    size *= decay.gain(alpha - height, reach) * window.bound(arb(0), reach / top, v / top)
-    return gauss_remainder(top, size, rho, 0), rho
+    least = (start - v).max(arb(0))
+    size *= decay.gain(alpha - height, reach) * window.bound(least / top, reach / top, v / top)
+    return gauss_remainder(top - start, size, rho, 0), rho
 
 
 def xi_range(at: Points, shift: Fraction) -> tuple[arb, arb]:
@@ -94,20 +108,30 @@ def panel_bound(
     return quadrature_bound(integral.errors.decay, integral.alpha, y_max, window, longest, xi)
 
 
+def last_panel_bound(
+    integral: Trapezoid, y_max: Fraction, window: Window, at: Points, length: int, whole: int
+) -> tuple[arb, arb]:
+    """``quadrature_bound`` for the last panel alone."""
+    start, xi = whole * 2 * arb.pi() / integral.step / length, xi_range(at, integral.shift)
+    longest = (ball(y_max) - start).upper()
+    return quadrature_bound(integral.errors.decay, integral.alpha, y_max, window, longest, xi, start)
+
+
 def waves(integral: Trapezoid, y_max: Fraction, window: Window, at: Points, plan: Panels) -> Waves:
     """The y-integral up to ``y_max``, for the energies ``at``."""
-    length, whole, order, folded, bits = plan
-    if min(length, order) < 1 or whole < 0 or order % 2 or at.ends[0] <= integral.shift:
+    length, whole, order, folded, bits, last_order = plan
+    if min(length, order) < 1 or min(whole, last_order) < 0 or order % 2 or at.ends[0] <= integral.shift:
         raise ProofError(
             "the y-integral needs panels with an even number of nodes, and energies above the shift"
         )
     offsets, weights = gauss_rule(order, max(bits, integral.bits))
+    last_offsets, last_weights = gauss_rule(last_order or order, max(bits, integral.bits))
     with precision(max(bits, integral.bits)):
         width, top = 2 * arb.pi() / integral.step / length, ball(y_max)
         last = top - whole * width
         if not last > 0:
             raise ProofError("the panels of the y-integral pass y_max")
-        ys = [whole * width + last * t for t in offsets]
+        ys = [whole * width + last * t for t in last_offsets]
         if not whole:
             sums = []
         elif folded:
@@ -117,29 +141,33 @@ def waves(integral: Trapezoid, y_max: Fraction, window: Window, at: Points, plan
     with precision(bits), progress(order, "dividing by Gamma") as advance:
         starts, gains, full = [k * width for k in range(whole)], [], []
         for t, weight, row in zip(offsets, weights, sums):
-            inside, scale = t * width, weight * width
-            factors = _factors([start + inside for start in starts], integral.alpha, window, top)
-            full.append([z * f * scale for z, f in zip(row, factors)])
-            gains.append([abs(f) * scale for f in factors])
+            inside = t * width
+            factors = _factors(
+                [start + inside for start in starts], integral.alpha, window, top, weight * width
+            )
+            full.append(list(map(mul, row, factors)))
+            gains.append(factors)
             advance(1)
-        factors = [f * w * last for f, w in zip(_factors(ys, integral.alpha, window, top), weights)]
+        factors = list(map(mul, _factors(ys, integral.alpha, window, top, last), last_weights))
         rest = list(zip(ys, map(mul, integral.sums(ys), factors)))
     with precision(LOW):
-        by_panel = [*map(total, zip(*gains)), total(map(abs, factors))]
+        by_panel = [total(map(abs, panel)) for panel in (*zip(*gains), factors)]
         errors = _carried_errors(integral, by_panel, [*starts, whole * width, top])
         factor, rho = panel_bound(integral, y_max, window, at, length, whole)
         errors["quadrature"] = factor / rho ** (2 * order)
+        if last_order:
+            factor, rho = last_panel_bound(integral, y_max, window, at, length, whole)
+            errors["quadrature"] += factor / rho ** (2 * last_order)
         size = total(abs(c) for row in (*full, [c for _, c in rest]) for c in row)
     with precision(bits + math.ceil(math.log2(1 + abs(float(integral.origin))))):
         xis = [energy.log() for energy in at.balls(integral.shift)]
     return Waves(integral.alpha, xis, integral.origin, top, width, offsets, full, rest, errors, size, bits)
 
 
-def _factors(ys: list[arb], alpha: Fraction, window: Window, y_max: arb) -> list[acb]:
-    """W(y) / Γ(α+iy)."""
-    real = ball(alpha)
-    factors = [acb(real, y).rgamma() for y in ys]
-    return list(map(mul, factors, window.values([y / y_max for y in ys]))) if window.b else factors
+def _factors(ys: list[arb], alpha: Fraction, window: Window, y_max: arb, scale: arb) -> list[acb]:
+    """scale · W(y) / Γ(α+iy)."""
+    real, shapes = ball(alpha), window.values([y / y_max for y in ys])
+    return [acb(real, y).rgamma() * (scale * shape) for y, shape in zip(ys, shapes)]
 
 
 def _carried_errors(integral: Trapezoid, gains: list[arb], edges: list[arb]) -> dict[str, arb]:

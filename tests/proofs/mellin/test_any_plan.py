@@ -16,7 +16,7 @@ from hpinv.proofs.mellin.decay import Decay
 from hpinv.proofs.mellin.envelopes import Row, positive_decay
 from hpinv.proofs.mellin.log_grid import Grid, Taper
 from hpinv.proofs.mellin.synthesis import Stencil, band_limited
-from hpinv.proofs.mellin.trapezoid import Cut, cut_trapezoid, trapezoid
+from hpinv.proofs.mellin.trapezoid import Cut, cut_trapezoid, trapezoid, weights_of
 from hpinv.proofs.mellin.windows import Window
 from hpinv.proofs.mellin.y_integral import Panels, waves
 from hpinv.routes.mellin.log_samples import draw
@@ -48,6 +48,28 @@ def test_a_good_plan_gives_a_narrow_ball(integral):
         values, _ = band_limited(waves(integral, Y_MAX, window, AT, GOOD), stencil)
         assert_holds_the_curve(values, Y_MAX, window)
         assert all(value.rad() < 1e-12 for value in values)
+
+
+@pytest.mark.parametrize("b", [0, 3, 20])
+@pytest.mark.parametrize("last_order", [1, 2, 5])
+def test_a_last_panel_of_few_nodes(integral, b, last_order):
+    window, plan = Window(b * ONE), GOOD._replace(last_order=last_order)
+    values, _ = band_limited(waves(integral, Y_MAX, window, AT, plan), None)
+    assert_holds_the_curve(values, Y_MAX, window)
+    assert values[1].rad() < math.exp(b) * 30.0 ** (2 - last_order)
+
+
+@pytest.mark.parametrize("stride", [1, 2])
+def test_weights_hold_their_values_over_many_octaves(stride):
+    samples, taper = sampled(Grid(-300, 320, 3, stride)), Taper(arb(2) ** -60, arb(0.25))
+    with ctx.workprec(samples.bits):
+        weights = weights_of(samples, Fraction(3, 2), -ONE, taper)
+    with ctx.workprec(600):
+        step = arb(2).log() * stride / 3
+        for j, weight in enumerate(weights, -300):
+            exponent = 1.5 * j * step - taper.left * (-j * step).exp() - 1.25 * (j * step).exp()
+            assert weight.contains(step * exponent.exp())
+            assert abs(exponent) > 1000 or weight.rel_accuracy_bits() > samples.bits - 16
 
 
 def test_any_grid_exponent_taper_and_cut_hold_g():

@@ -13,6 +13,9 @@ def checked(result: hpinv.Result) -> list[tuple[bool, float]]:
     try:
         verify_text(result.to_certificate())
     except hpinv.ProofError as error:
+        if "the checker would refuse" in str(error):
+            print(error, file=sys.stderr)
+            return [(False, math.nan)]
         if "no certificate" not in str(error):
             raise
         return []

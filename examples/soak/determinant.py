@@ -6,6 +6,7 @@ import random
 from fractions import Fraction
 
 import hpinv
+from examples.soak import _certificates
 from examples.soak.eigenvalues import checked, random_source
 
 
@@ -22,4 +23,4 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
         result = hpinv.eigenvalues(transform, weights="integer", **options)
     except hpinv.ContradictionError:
         return [(False, math.nan)]
-    return checked(json.loads(result.to_json()), spectrum, False)
+    return checked(json.loads(result.to_json()), spectrum, False) + _certificates.checked(result)

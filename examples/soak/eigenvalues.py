@@ -8,6 +8,7 @@ from fractions import Fraction
 import mpmath
 
 import hpinv
+from examples.soak import _certificates
 
 Spectrum = list[tuple[Fraction, Fraction]]
 
@@ -148,4 +149,4 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
         result = hpinv.eigenvalues(transform, **options)
     except hpinv.ContradictionError:  # The hypotheses are true, so this is a false statement too.
         return [(False, math.nan)]
-    return checked(json.loads(result.to_json()), spectrum, kind == "terms")
+    return checked(json.loads(result.to_json()), spectrum, kind == "terms") + _certificates.checked(result)

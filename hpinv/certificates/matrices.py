@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -11,8 +11,9 @@ from flint import fmpq, fmpz
 
 from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import precision
-from hpinv.checker import matrix as checker
-from hpinv.checker.document import Document, Unproved, Unreadable
+from hpinv.checker.document import Unproved, Unreadable
+from hpinv.checker.matrix import COUPLED_ROWS
+from hpinv.checker.verify import verify_text
 from hpinv.compatibility import stored
 from hpinv.errors import ProofError
 from hpinv.proofs.matrices.blocks import AnyBlock, ArrayBlock, entry_value
@@ -37,10 +38,11 @@ def quotient_text(number: Fraction | fmpq) -> str:
     return str(fmpq(number.numerator, number.denominator))
 
 
-def failure(check: Callable[[Document], None], result: Levels, parts: dict[str, Any]) -> str | None:
+def failure(result: Levels, parts: dict[str, Any]) -> str | None:
     """The first statement of the result that the checker does not get from these parts, if there is one."""
+    document = {"certificate": 1, "result": json.loads(result.to_json()), "samples": [], **parts}
     try:
-        check(Document({"result": json.loads(result.to_json()), **parts}))
+        verify_text(json.dumps(document) + "\n")
     except Unproved as error:
         return str(error)
     except Unreadable as error:
@@ -58,14 +60,14 @@ class MatrixCertificate:
     narrowings: tuple[tuple[Fraction, Fraction], ...]
 
     def __call__(self, result: Levels) -> dict[str, Any]:
-        if (rows := max(block.rows for block in self.source.matrix.blocks)) > checker.COUPLED_ROWS:
+        if (rows := max(block.rows for block in self.source.matrix.blocks)) > COUPLED_ROWS:
             raise ProofError(
                 f"this result has no certificate: the matrix has {rows:,} coupled rows, and a certificate "
-                f"holds at most {checker.COUPLED_ROWS:,}. Use a symmetry to split it into blocks"
+                f"holds at most {COUPLED_ROWS:,}. Use a symmetry to split it into blocks"
             )
         for levels in self._attempts(result):
             parts = self._parts(levels)
-            if not (error := failure(checker.check, result, parts)):
+            if not (error := failure(result, parts)):
                 return parts
         raise ProofError(f"this result has no certificate: the checker cannot show that {error}")
 

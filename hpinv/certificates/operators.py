@@ -7,7 +7,6 @@ from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
 from hpinv.certificates.matrices import failure, quotient_text
-from hpinv.checker import schrodinger
 from hpinv.compatibility import stored
 from hpinv.errors import ProofError
 from hpinv.formulas.constants import Exact, Symbolic, value
@@ -41,7 +40,7 @@ def operator_certificate(result: OperatorLevels) -> dict[str, Any]:
             cosines, sines = (list(map(_ends, each)) for each in (hamiltonian.cosines, hamiltonian.sines))
             operator |= {"domain": "circle", "cosines": cosines, "sines": sines}
     parts = {"hypotheses": {}, "operator": operator, "witness": witness}
-    if error := failure(schrodinger.check, result, parts):
+    if error := failure(result, parts):
         raise ProofError(f"this result has no certificate: the checker cannot show that {error}")
     return parts
 

@@ -156,6 +156,9 @@ def _within_limits(blocks: Any, witnesses: Any) -> None:
                 longest = max(longest, 4 * max(map(len, words)))
             limit(longest, BITS, "bits in a vector's entry")
             work += len(texts) * width * width * (1 + (bits + longest) / 64) ** 1.5
+        scales = sum(_number(witness.get(key, 1)).height_bits() for key in ("scale", "overlap_scale"))
+        for value in (value for pairs in witness["pairs"] for value in pairs["values"]):
+            work += 20 * width * (1 + (scales + _number(value).height_bits()) / 64) ** 1.5
     limit(work, WORK, "products of words")
 
 

@@ -209,6 +209,12 @@ def test_no_file_is_written_that_would_fail(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_no_file_is_written_that_is_too_long(monkeypatch):
+    monkeypatch.setattr("hpinv.checker.verify.MOST_BYTES", 1000)
+    with pytest.raises(ProofError, match=r"no certificate.*limit of 1,000 bytes"):
+        levels(ring(6, "1")).to_certificate()
+
+
 def test_other_vectors_than_the_proofs_are_refined_until_they_serve():
     result = levels(hermitian(5))
     verify_text(replace(result, _certify=replace(result._certify, narrowings=())).to_certificate())

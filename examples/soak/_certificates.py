@@ -2,24 +2,21 @@
 
 import math
 import sys
+import tempfile
+from pathlib import Path
 
 import hpinv
-from hpinv.checker.document import Unproved, Unreadable
-from hpinv.checker.verify import verify_text
 
 
 def checked(result: hpinv.Result) -> list[tuple[bool, float]]:
     """A statement for a trial, that the checker accepts the result's certificate, if it has one."""
-    try:
-        verify_text(result.to_certificate())
-    except hpinv.ProofError as error:
-        if "the checker would refuse" in str(error):
-            print(error, file=sys.stderr)
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            result.to_certificate(path := Path(folder, "proof.json"))
+            hpinv.verify(path)
+        except hpinv.HpinvError as error:
+            if "has no certificate" in str(error) and "checker" not in str(error):
+                return []
+            print(f"the certificate fails: {error}", file=sys.stderr)
             return [(False, math.nan)]
-        if "no certificate" not in str(error):
-            raise
-        return []
-    except (Unproved, Unreadable) as error:
-        print(f"the checker disagrees: {error}", file=sys.stderr)
-        return [(False, math.nan)]
     return [(True, math.nan)]

@@ -6,6 +6,7 @@ import random
 from fractions import Fraction
 
 import hpinv
+from examples.soak import _certificates
 from examples.soak.eigenvalues import checked
 
 _LEVELS = 120
@@ -34,7 +35,10 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
             a, b = sorted(lowest + Fraction(rng.randint(0, 16), 4) * spacing for _ in range(2))
             found = hpinv.weight(formula, a, b, sample_digits=min(digits, 10))
             truth = int(sum(w for e, w in spectrum if a <= e <= b))
-            return [(not (found.lower > truth or found.upper < truth), math.nan)]
+            return [
+                (not (found.lower > truth or found.upper < truth), math.nan),
+                *_certificates.checked(found),
+            ]
         result = hpinv.eigenvalues(formula, sample_digits=digits, weights=rng.choice(["positive", "integer"]))
     except hpinv.ContradictionError:  # The hypotheses are true, so this is a false statement too.
         return [(False, math.nan)]

@@ -9,6 +9,7 @@ import numpy as np
 from flint import arb
 
 import hpinv
+from examples.soak import _certificates
 
 MODELS = ("plain", "baseline", "recovery", "periodic", "fermionic", "covariance", "monte-carlo")
 
@@ -59,7 +60,8 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
     if (verb := rng.choice(("weight", "smearing", "terms"))) == "weight":
         low, high = sorted(round(rng.uniform(-3 if model == "fermionic" else 0.1, 6), 2) for _ in range(2))
         found = hpinv.weight(samples, low, high)
-        return [_judged(found.lower, found.upper, sum(w for e, w in atoms if low <= e <= high))]
+        truth = sum(w for e, w in atoms if low <= e <= high)
+        return [_judged(found.lower, found.upper, truth), *_certificates.checked(found)]
     if verb == "smearing":
         width, at = rng.choice((0.3, 1)), [round(rng.uniform(0, 4), 1) for _ in range(3)]
         gap = {"gap": 0.3} if model in ("baseline", "recovery") else {}
@@ -67,6 +69,8 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
         truths = (sum(w * math.exp(-(((e - x) / width) ** 2) / 2) for e, w in atoms) for x in at)
         return [_judged(v.lower(), v.upper(), t / width / math.sqrt(math.tau)) for v, t in zip(curve, truths)]
     checks = []
+    if model in ("baseline", "recovery", "fermionic") and rows < 150:
+        checks += _certificates.checked(hpinv.eigenvalues(samples))
     for level in hpinv.eigenvalues(samples, terms=len(atoms)):
         energy, weight = min(atoms, key=lambda atom: abs(atom[0] - float(level.energy)))
         checks += [

@@ -7,6 +7,7 @@ from fractions import Fraction
 import mpmath
 
 import hpinv
+from examples.soak import _certificates
 from examples.soak._measures import draw_measure, draw_samples, exactly, real
 
 
@@ -31,5 +32,6 @@ def trial(rng: random.Random) -> list[tuple[bool, float]]:
     lower, upper = exactly(result.lower), exactly(result.upper)
     error = abs((lower + upper) / 2 - truth)
     return [
-        (lower <= truth <= upper, float((upper - lower) / 2 / error) if 0 < error < mpmath.inf else math.nan)
+        (lower <= truth <= upper, float((upper - lower) / 2 / error) if 0 < error < mpmath.inf else math.nan),
+        *_certificates.checked(result),
     ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-_NUMBER = re.compile(r"-?\d{1,20000}(/[1-9]\d{0,20000}|(\.\d{1,20000})?(e[-+]?\d{1,6})?)")
+_NUMBER = re.compile(r"-?\d{1,20000}(/[1-9]\d{0,20000}|(\.\d{1,20000})?(e[-+]?\d{1,6})?)", re.ASCII)
 _CHUNK = 4000  # Python's int() refuses longer text.
 
 

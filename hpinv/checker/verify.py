@@ -1,6 +1,7 @@
 """Read a certificate, hand it to the check for its kind of witness, and report."""
 
 import json
+import re
 from collections.abc import Callable
 from os import PathLike
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ CHECKS: dict[str, Callable[[Document], None]] = {
     "weight": weights.check,
     "weighed-levels": weights.check_levels,
 }
-MOST_BYTES, MOST_DEPTH = 2**27, 16
+MOST_BYTES, MOST_DEPTH, MOST_ZEROS = 2**27, 16, 10**7
 #: What Python raises on a missing key, a wrong type or a wrong length.
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
 
@@ -82,9 +83,12 @@ def _parsed(text: str | bytes) -> Any:
     if not (isinstance(data, dict) and type(data.get("certificate")) is int and data["certificate"] == 1):
         raise Unreadable("it is not a certificate of version 1")
     level: list[Any] = [data]
+    zeros = 0
     for _ in range(MOST_DEPTH):
-        inner = (each.values() if isinstance(each, dict) else each for each in level)
-        level = [item for items in inner for item in items if isinstance(item, dict | list)]
+        items = [item for each in level for item in (each.values() if isinstance(each, dict) else each)]
+        level, texts = [x for x in items if isinstance(x, dict | list)], (x for x in items if type(x) is str)
+        zeros += sum(map(int, re.findall(r"e[-+]?(\d{4,6})$", "\n".join(texts), re.MULTILINE)))
+    limit(zeros, MOST_ZEROS, "for the sum of the exponents that have four digits or more")
     limit(MOST_DEPTH + len(level), MOST_DEPTH, "levels of nesting")
     return data
 
@@ -101,7 +105,7 @@ def _checked(document: Document) -> Report:
     assumed = [
         f"the {'samples' if document.data['samples'] else 'data'} in the file are those of {source}",
         *document.assumed,
-        *(f"as the result lists, {text}" for text in listed),
+        *(f"as the result lists, {text}" for text in listed if text not in document.assumed),
         *(f"as the result notes, {text}" for text in notes),
     ]
     return Report(source, status, tuple(document.verified), tuple(assumed))

@@ -139,7 +139,7 @@ class Measure:
     def combination(self, witness: dict[str, Any]) -> tuple[Sum, arb]:
         """Σ w_j k(β_j, E), times the kernel's denominator, and the most that its integral can be."""
         weights = [exact(weight) for weight in witness["weights"]]
-        need(sum(weights, Fraction(0)) == 0 or not self.free_baseline, "the combination drops the baseline")
+        need(not self.free_baseline or sum(weights, Fraction(0)) == 0, "the combination drops the baseline")
         self.work.spend(16 * len(weights))
         terms = [(beta, ball(w)) for beta, w in zip(self.beta, weights, strict=True) if w]
         value = sum((_largest(ball(w), sample) for w, sample in zip(weights, self.samples) if w), arb(0))

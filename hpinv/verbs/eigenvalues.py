@@ -9,6 +9,7 @@ from hpinv.balls.numbers import Number, ball, brief
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.certificates.levels import LevelsCertificate
 from hpinv.certificates.matrices import matrix_certificate
+from hpinv.certificates.weights import WeighedLevelsCertificate
 from hpinv.errors import ContradictionError, GoalError, InputError, ProofError
 from hpinv.plans.levels.goal import Goal
 from hpinv.proofs.hypotheses import Hypothesis, guessed, stated, verdict
@@ -184,6 +185,7 @@ def _result(
     notes = (*given.value_notes, found.reason, *found.notes, *_unused(problem, enclosed))
     proof = (*_about_the_measure(problem), *convergence(given).hypotheses, *enclosed.hypotheses)
     proof += guessed(guess) if guess else ()
+    weighed = WeighedLevelsCertificate(*found.weighed) if found.weighed else None
     return Levels(
         claim="levels",
         **verdict(given.value_hypotheses, proof, notes),
@@ -192,6 +194,6 @@ def _result(
         levels=tuple(enclosed.levels),
         fit=fit,
         complete_below=enclosed.complete_below,
-        _certify=matrix_certificate(given.origin, found) or _from_samples(problem, enclosed),
+        _certify=weighed or matrix_certificate(given.origin, found) or _from_samples(problem, enclosed),
         _curve=level_curve(given, enclosed.levels, positive, found.kept),
     )

@@ -18,7 +18,8 @@ from hpinv.proofs.weights.interval import Weighed
 from hpinv.reading.samples import Samples
 from hpinv.results.fit import Fit
 from hpinv.routes.levels.outcome import Outcome
-from hpinv.routes.weights.intervals import interval_weight
+from hpinv.routes.weights.evidence import Combined, LevelEvidence
+from hpinv.routes.weights.intervals import evidence_of, interval_weight
 from hpinv.routes.weights.tabulation import data_from
 from hpinv.work import spend
 
@@ -32,7 +33,7 @@ def weighed_levels(samples: Samples, gap: Fraction, fit: Fit | None) -> Outcome:
     terms = (
         [t for t in zip(fit.rates, fit.rate_errors, fit.amplitudes) if math.isfinite(sum(t))] if fit else []
     )
-    levels, previous = list[Level](), None
+    levels, evidence, previous = list[Level](), [], None
     spend(basis_work(len(samples)), "keep fewer rows (--rows)")
     with precision(bits_for(MOST_DIGITS) + 64):
         basis = basis_for(data_from(samples, gap))
@@ -42,21 +43,27 @@ def weighed_levels(samples: Samples, gap: Fraction, fit: Fit | None) -> Outcome:
             rooms = [abs(rate - other[0]) / 2.1 for i, other in enumerate(terms) if i != k]
             room = min([*rooms, 0.9 * (rate - floor), abs(rate) + 100 * error])
             if room > 0 and (found := _around(basis, rate, max(8 * error, 1e-5 * room), room, amplitude)):
-                low, high, weight = found
+                low, high, weight, inside = found
                 is_open = previous is None and basis.data.gap > gap
-                below = arb.pos_inf() if is_open else interval_weight(basis, previous, low).upper
-                levels.append(Level(ball(low).lower(), ball(high).upper(), weight.lower, weight.upper, below))
+                below = (
+                    Weighed(arb(0), arb.pos_inf(), {}) if is_open else interval_weight(basis, previous, low)
+                )
+                ends = ball(low).lower(), ball(high).upper()
+                levels.append(Level(*ends, weight.lower, weight.upper, below.upper))
+                evidence.append((inside, evidence_of(below, previous, low)))
                 previous = high
-    assumed = () if samples.fermionic else stated(*Properties(gap=gap).describe())
+    used = Properties(gap=None if samples.fermionic else gap)
     reason = (
         "each interval is proved to hold weight; to bound the rates of a finite sum, state terms (--terms)"
     )
-    return Outcome(EnclosedLevels(levels, None, assumed), reason, {"samples": len(samples)})
+    enclosed = EnclosedLevels(levels, None, stated(*used.describe()))
+    weighed = LevelEvidence(basis.data, basis.plan, used, tuple(evidence))
+    return Outcome(enclosed, reason, {"samples": len(samples)}, weighed=weighed)
 
 
 def _around(
     basis: Basis, rate: float, least: float, room: float, amplitude: float
-) -> tuple[Fraction, Fraction, Weighed] | None:
+) -> tuple[Fraction, Fraction, Weighed, tuple[Combined, ...]] | None:
     found, growth = None, max(2.5, (room / least) ** (1 / (_TRIES - 1)))
     for half in sorted({min(least * growth**k, room) for k in range(_TRIES)}):
         low, high = Fraction(rate - half), Fraction(rate + half)
@@ -70,4 +77,6 @@ def _around(
     # The upper bound must survive the rounding of the printed ends.
     low, high, weight = found
     margin = (high - low) / 16
-    return low, high, weight._replace(upper=interval_weight(basis, low - margin, high + margin).upper)
+    wider = interval_weight(basis, low - margin, high + margin)
+    evidence = evidence_of(wider, low - margin, high + margin)[0], evidence_of(weight, low, high)[1]
+    return low, high, weight._replace(upper=wider.upper), evidence

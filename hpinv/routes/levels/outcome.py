@@ -8,6 +8,7 @@ from typing import Any
 from hpinv.balls.precision import precision
 from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
 from hpinv.proofs.levels.merging import joined
+from hpinv.routes.weights.evidence import LevelEvidence
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Outcome:
     kept: slice | None = None
     #: How a matrix's eigenpairs were refined, if its levels were found directly.
     narrowings: tuple[tuple[Fraction, Fraction], ...] | None = None
+    #: For a certificate, if the levels rest on bounds on weights.
+    weighed: LevelEvidence | None = None
 
 
 def _reach(enclosed: EnclosedLevels) -> tuple[int, int]:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 from flint import arb
 
 from hpinv.compatibility import stored
-from hpinv.proofs.weights.basis import Vector
+from hpinv.proofs.properties import Properties
+from hpinv.proofs.weights.basis import BasisPlan, Vector
+from hpinv.proofs.weights.rows import Data
 
 
 @stored
@@ -34,3 +36,13 @@ class Touching(NamedTuple):
     values: tuple[arb, ...]
     nodes: tuple[arb, ...]
     bits: int
+
+
+class LevelEvidence(NamedTuple):
+    """The bounds behind levels that rest on weights."""
+
+    data: Data
+    plan: BasisPlan
+    used: Properties
+    #: For each level, the bounds on its weight, and those on the weight below it.
+    levels: tuple[tuple[tuple[Combined, ...], tuple[Combined, ...]], ...]

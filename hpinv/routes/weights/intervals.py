@@ -19,11 +19,10 @@ def interval_weight(basis: Basis, low: Fraction | None, high: Fraction | None) -
     return weight_bounds(basis.data, [interval], interval_witness(basis, interval))[0]
 
 
-def evidence_of(found: Weighed, low: Fraction | None, high: Fraction | None) -> list[Combined]:
-    """What ``interval_weight`` leaves for a certificate."""
-    return [
-        Combined(sign, low, high, side.value, side.combination) for sign, side in zip((1, -1), found.sides)
-    ]
+def evidence_of(found: Weighed, low: Fraction | None, high: Fraction | None) -> tuple[Combined, ...]:
+    """What ``interval_weight`` leaves for a certificate: the upper bound, and then the lower."""
+    sides = zip((1, -1), found.sides)
+    return tuple(Combined(sign, low, high, side.value, side.combination) for sign, side in sides)
 
 
 @stored

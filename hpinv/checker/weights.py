@@ -58,7 +58,7 @@ class Noise:
             "the enclosures of F hold together but for the probability {0[enclosures_fail]}; and the "
             "directions are one of {0[choices]} sets that do not depend on the noise",
         )
-        shown = document.assume("confidence", "all bounds hold together with confidence {}")
+        shown = document.assume("confidence", "the bounds need only hold with confidence {}")
         listed = re.findall(r"with confidence ([\d./e-]*\d)", " ".join(document.result["assumptions"]))
         confidence = max(map(exact, [shown, *listed]))
         count, draws, choices = len(plan["directions"]), exact(model["draws"]), exact(model["choices"])

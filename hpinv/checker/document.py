@@ -43,10 +43,9 @@ def exact(text: Any) -> Fraction:
     top, _, bottom = text.lstrip("-").partition("/")
     mantissa, _, exponent = top.partition("e")
     whole, _, places = mantissa.partition(".")
-    size = Fraction(_whole(whole + places), _whole(bottom or "1")) * Fraction(10) ** (
-        int(exponent or 0) - len(places)
-    )
-    return -size if text.startswith("-") else size
+    size, shift = _whole(whole + places), int(exponent or 0) - len(places)
+    size = -size if text.startswith("-") else size
+    return Fraction(size * 10 ** max(shift, 0), _whole(bottom or "1") * 10 ** max(-shift, 0))
 
 
 def ball(value: Any) -> arb:

@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from flint import arb, arb_mat, ctx
@@ -80,7 +81,8 @@ class Noise:
         self.directions = arb_mat([[ball(entry) for entry in row] for row in rows])
         self.covariance = None
         if "covariance" in document.data:
-            self.covariance = arb_mat([[ball(entry) for entry in row] for row in document.data["covariance"]])
+            read = cache(ball)
+            self.covariance = arb_mat([list(map(read, row)) for row in document.data["covariance"]])
         law = f"Hotelling's T^2 for {draws} draws" if draws else "chi^2"
         document.verified.append(f"the radius for {count} directions has the confidence {shown}, by {law}")
 

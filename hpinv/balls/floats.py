@@ -11,6 +11,7 @@ mpmath's and gmpy2's numbers are always their binary values. mpmath's constants 
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -109,7 +110,7 @@ def binary(value: Any) -> Fraction:
 def printed(value: Any) -> Fraction:
     """The shortest decimal that a finite float's own type rounds to it. No option of printing changes it."""
     if isinstance(value, float):
-        return Fraction(float.__repr__(value))
+        return Fraction(*Decimal(float.__repr__(value)).as_integer_ratio())
     if _is_numpy(value, "f"):
         import numpy
 

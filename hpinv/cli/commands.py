@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from hpinv.verbs.invert import METHODS
+from hpinv.routes.inverse.names import METHODS
 
 
 def _x_integral(parser: argparse.ArgumentParser, what: str) -> Any:

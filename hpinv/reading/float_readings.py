@@ -87,7 +87,13 @@ def with_binary_values(values: Numbers, cells: Sequence[Any]) -> Numbers:
 def _gaps(samples: Samples) -> list[Fraction]:
     """How far each β is from its furthest reading."""
     others = [reading.beta for reading in samples.readings if reading.beta != samples.beta]
-    return [max(abs(x - y) for y in row) for x, *row in zip(samples.beta, *others)]
+    distances = [list(map(_distance, samples.beta, other)) for other in others]
+    return distances[0] if len(distances) == 1 else list(map(max, zip(*distances)))
+
+
+def _distance(x: Fraction, y: Fraction) -> Fraction:
+    (a, b), (c, d) = x.as_integer_ratio(), y.as_integer_ratio()
+    return Fraction(abs(a * d - c * b), b * d)
 
 
 def _slopes(samples: Samples, values: Sequence[arb]) -> Iterator[arb]:

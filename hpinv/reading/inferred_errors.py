@@ -244,7 +244,8 @@ def _is_even(beta: tuple[Fraction, ...]) -> bool:
 
 def _lost_units(samples: Samples) -> float:
     """Floats carry the rounding of the arithmetic that made them: e^(-βE) loses about βE units of it."""
-    sizes = [size for size in map(log_size, samples.values) if math.isfinite(size)] or [0.0]
+    found = [size for size in map(arb.abs_upper, samples.values) if size.is_finite() and size > 0]
+    sizes = [log_size(min(found)), log_size(max(found))] if found else [0.0]
     return min(16 + 2 * (max(sizes) - min(sizes)), 1600)
 
 

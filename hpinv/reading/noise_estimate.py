@@ -130,6 +130,14 @@ def _logs(balls: Sequence[arb]) -> Any:
     return np.clip([log_size(x) for x in balls], -1e7, 1e7)
 
 
+def _log_sums(logs: Any) -> Any:
+    """ln Σ exp, along the last axis."""
+    import numpy as np
+
+    top = logs.max(axis=-1)
+    return top + np.log(np.exp(np.maximum(logs - top[..., None], -700)).sum(axis=-1))
+
+
 def _log_gaps(axis: Sequence[arb]) -> Any:
     """ln |x_i - x_j|, with zeros on the diagonal."""
     import numpy as np
@@ -147,8 +155,8 @@ def _scaled(logs: Any, gaps: Any, sizes: Any, order: int) -> tuple[Any, ...]:
 
     rows = np.arange(len(logs))[:, None] + np.arange(order + 1)
     weights = -2 * gaps[rows[:, :, None], rows[:, None, :]].sum(axis=2)
-    norm = np.logaddexp.reduce(weights, axis=1)
-    means = (np.logaddexp.reduce(weights + power * sizes[rows], axis=1) - norm for power in (1, 2))
+    norm = _log_sums(weights)
+    means = (_log_sums(weights + power * sizes[rows]) - norm for power in (1, 2))
     return 2 * logs - norm, *means
 
 
@@ -156,7 +164,7 @@ def _fit(residuals: _Residuals) -> Noise:
     import numpy as np
 
     def log_mean(logs: Any) -> Any:
-        return np.logaddexp.reduce(logs, axis=-1) - math.log(logs.shape[-1])
+        return _log_sums(logs) - math.log(logs.shape[-1])
 
     squares = residuals.squares
     dispersion = math.exp(min(50, log_mean(squares - np.maximum(residuals.sizes[1], 0))))
@@ -165,7 +173,8 @@ def _fit(residuals: _Residuals) -> Noise:
     for power, sizes in residuals.sizes.items():
         seen = sizes[sizes > -1e6]
         slopes = -np.linspace(seen.min() - 3, seen.max(), 24) if len(seen) else np.zeros(1)
-        shapes = np.logaddexp(0, slopes[:, None] + sizes)
+        shapes = slopes[:, None] + sizes
+        shapes = np.maximum(shapes, 0) + np.log1p(np.exp(-np.minimum(abs(shapes), 700)))
         levels = log_mean(squares - shapes)
         costs = levels + shapes.mean(axis=1)
         k = costs.argmin()

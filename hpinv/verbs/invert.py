@@ -26,6 +26,7 @@ from hpinv.routes.inverse.assembly import Part, assemble
 from hpinv.routes.inverse.contour_estimate import estimated_parts
 from hpinv.routes.inverse.delayed_parts import DELTAS, Delta, formula_parts, unproved
 from hpinv.routes.inverse.estimate import GUESSES, REMEDY, Estimate
+from hpinv.routes.inverse.names import METHODS
 from hpinv.routes.inverse.stated_sector import Stated
 from hpinv.sources.complex_values import takes_complex_numbers
 from hpinv.sources.convert import SourceOptions, Transform, source
@@ -37,7 +38,6 @@ from hpinv.sources.tracing.traced import TracedFunction, nudged
 from hpinv.verbs.calling import verb
 from hpinv.work import reserve_output
 
-METHODS = ("auto", "real-axis", "contour", "estimate")
 SENSITIVE = (
     "the last digit of the function's rounded constants changes this value: they may have spoilt a removable "
     "singularity. Compute them inside the function with mpmath, from exact numbers"

@@ -6,9 +6,10 @@ from typing import Any
 from hpinv.balls import floats
 from hpinv.balls.numbers import Number, brief
 from hpinv.errors import InputError
+from hpinv.routes.inverse.names import METHODS
 from hpinv.sources.convert import Transform
 from hpinv.sources.function import scalar
-from hpinv.verbs.invert import METHODS, SENSITIVE, invert
+from hpinv.verbs.invert import SENSITIVE, invert
 
 #: What tunes mpmath's rules. hpinv plans for the digits instead.
 _TUNING = ("degree", "tmax", "r", "alpha", "scale", "tol", "T")

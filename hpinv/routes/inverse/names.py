@@ -1,0 +1,3 @@
+"""The names of the routes, apart from their code, so that the command line can list them without it."""
+
+METHODS = ("auto", "real-axis", "contour", "estimate")

@@ -8,7 +8,7 @@ import typing as _typing
 
 from hpinv import compatibility as _compatibility
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 if _typing.TYPE_CHECKING:
     from hpinv.errors import ContradictionError, GoalError, HpinvError, InputError, LimitError, ProofError
@@ -46,6 +46,7 @@ __all__ = [
     "invert",
     "invertlaplace",
     "laplace_transform",
+    "load",
     "mellin",
     "moments",
     "partition_function",
@@ -62,6 +63,7 @@ __all__ = [
 #: The module of each name that is neither an error nor a verb.
 _HOMES = {
     "Result": "results.base",
+    "load": "results.loading",
     "source": "sources.convert",
     "laplace_transform": "sources.density",
     "partition_function": "sources.matrix",

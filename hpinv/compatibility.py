@@ -89,6 +89,7 @@ _HOMES = {
     "FitView": "hpinv.results.fit:FitView",
     "BoundedCurve": "hpinv.results.measured:Bounded",
     "SmearedSpectrum": "hpinv.results.measured:SmearedSpectrum",
+    "FinerCurve": "hpinv.verbs.level_curve:FinerCurve",
     "Fit": "hpinv.results.fit:Fit",
     "cumulative_weight": "hpinv.routes.weights.intervals:cumulative_band",
     "cumulative_band": "hpinv.compatibility:_released_band",

@@ -1,7 +1,7 @@
 """The one rule that turns a result's hypotheses into its status and its assumptions."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple, TypeAlias, TypedDict
+from typing import Literal, NamedTuple, TypeAlias, TypedDict, cast, get_args
 
 from hpinv.compatibility import stored
 
@@ -67,4 +67,17 @@ def verdict(values: Sequence[Hypothesis], proof: Sequence[Hypothesis], notes: It
         assumptions=tuple(each.text for each in hypotheses if each.basis == "stated"),
         notes=tuple(dict.fromkeys((*notes, *guesses))),
         _hypotheses=hypotheses,
+    )
+
+
+def recorded(status: object, assumptions: Iterable[str], notes: Iterable[str]) -> Verdict:
+    """The verdict that a result's file records, which is taken on trust."""
+    if status not in get_args(Status):
+        raise ValueError(f"its status is not one of {', '.join(get_args(Status))}")
+    lines = tuple(map(str, assumptions))
+    return Verdict(
+        status=cast(Status, status),
+        assumptions=lines,
+        notes=tuple(map(str, notes)),
+        _hypotheses=stated(*lines),
     )

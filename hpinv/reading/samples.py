@@ -99,6 +99,8 @@ class Samples:
     slack: Fraction = Fraction(0)
     #: The unit of β, if the file names one.
     unit: str = ""
+    #: The file's names for β and for the values, without their units; empty if it has none.
+    names: tuple[str, str] = ("", "")
 
     @isolated
     def __repr__(self) -> str:
@@ -123,7 +125,11 @@ class Samples:
             *(f"assumes: {t}" for t in self.assumptions),
         ]
         notes = (*self.notes, *([self.guess] if self.guess else []))
-        return heading, Table(["beta", "F", *errors], len(self), row), [f"note: {text}" for text in notes]
+        return (
+            heading,
+            Table([self.names[0] or "beta", self.names[1] or "F", *errors], len(self), row),
+            [f"note: {text}" for text in notes],
+        )
 
     def __len__(self) -> int:
         return len(self.beta)

@@ -1,5 +1,6 @@
 """A table with columns of β, values and perhaps errors goes in; samples with an error model come out."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -26,6 +27,7 @@ from hpinv.reading.options import Grid, flag
 from hpinv.reading.ordering import Arranged, arrange, placed
 from hpinv.reading.samples import Reading, Samples
 from hpinv.reading.table import Table, role, unit_in
+from hpinv.report.table import printable
 
 
 def tabulated(
@@ -66,6 +68,10 @@ def tabulated(
         jitter=arranged.jitter,
         readings=distinct(Reading(name, placed(x, arranged, grid)) for name, x in meanings.items()),
         period=grid.period,
+        names=(
+            _name(table, None if grid.unit or grid.from_peak else choice.beta),
+            _name(table, choice.value),
+        ),
         unit=unit_in(table.names[choice.beta])
         if table.names and choice.beta is not None and not grid.unit
         else "",
@@ -87,6 +93,11 @@ def tabulated(
     if not unstated:
         return samples
     return _by_default(samples, values, partial(_half_units, beta, arranged, grid))
+
+
+def _name(table: Table, column: int | None) -> str:
+    name = table.names[column] if table.names and column is not None else ""
+    return printable(re.split(r"[(\[]", name)[0].strip()[:30])
 
 
 def _by_default(samples: Samples, values: Numbers, beta_errors: HalfUnits) -> Samples:

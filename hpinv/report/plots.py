@@ -40,6 +40,34 @@ def new_figure(title: str) -> Any:
     return figure
 
 
+class OnePanel:
+    """Stands in for a figure: its first panel is the caller's axes, and any others are thrown away."""
+
+    def __init__(self, ax: Any) -> None:
+        if not hasattr(ax, "fill_between"):
+            raise InputError("ax must be Matplotlib axes, such as pyplot.subplots() gives")
+        self._spare, self.axes = new_figure(""), [ax]
+
+    def subplots(self, *shape: Any, **options: Any) -> Any:
+        panels = self._spare.subplots(*shape, **options)
+        if not hasattr(panels, "flat"):
+            return self.axes[0]
+        panels.flat[0] = self.axes[0]
+        return panels
+
+    def subplot_mosaic(self, layout: str, **options: Any) -> dict[str, Any]:
+        return self._spare.subplot_mosaic(layout, **options) | {layout[0]: self.axes[0]}
+
+    def colorbar(self, image: Any, **options: Any) -> Any:
+        return image.axes.figure.colorbar(image, **options)
+
+    def legend(self, *entries: Any, **_: Any) -> Any:
+        return self.axes[0].legend(*entries)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._spare, name)
+
+
 def _render(figure: Any, kind: str) -> bytes:
     out = io.BytesIO()
     figure.savefig(out, format=kind)

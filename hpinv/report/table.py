@@ -42,10 +42,20 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
+def _lined_up(cells: Sequence[str]) -> list[str]:
+    """Plain decimals, moved right so that their points are in line."""
+    heads = [
+        len(cell.partition(".")[0]) if _NUMBER.fullmatch(cell) and "e" not in cell.partition(".")[0] else 0
+        for cell in cells
+    ]
+    most = max(heads)
+    return [" " * (most - head) + cell if head else cell for cell, head in zip(cells, heads)]
+
+
 def as_text(heading: Sequence[str], table: Table, footing: Sequence[str], most: int | None) -> str:
     """Aligned columns between lines of prose, in characters that standard output can print."""
     names = [spelled_for(sys.stdout, name) for name in table.columns]
-    rows = [names, *table.rows(most)] if table.length else []
+    rows = [names, *zip(*map(_lined_up, zip(*table.rows(most))))] if table.length else []
     widths = [max(map(len, column)) for column in zip(*rows)]
     body = ["  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows]
     blocks = ("\n".join(map(printable, block)) for block in (heading, body, footing) if block)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
@@ -17,6 +18,7 @@ from hpinv.errors import InputError, ProofError
 from hpinv.proofs.hypotheses import Hypothesis, Status
 from hpinv.report import plots
 from hpinv.report.files import PathLike, write_atomically
+from hpinv.report.frames import as_frame, mid_and_rad
 from hpinv.report.table import Table, as_csv, as_html, as_text
 from hpinv.results.fit import Fit, FitView
 
@@ -77,6 +79,9 @@ class Result:
     #: Gives what a certificate holds beside the result, if there can be one. It pickles with the result.
     _certify: Callable[[Any], dict[str, Any]] | None = None
 
+    #: The text that it was loaded from, whose bounds ``to_json`` would otherwise round once more.
+    _json: str | None = None
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", FrozenMap(self.parameters))
         object.__setattr__(self, "budget", FrozenMap(self.budget))
@@ -96,12 +101,36 @@ class Result:
     def _draw(self, figure: Any) -> None:
         raise NotImplementedError
 
+    def _balls(self) -> Sequence[arb | acb]:
+        """The ball of each row."""
+        raise InputError("this result has no single ball a row: use to_pandas or to_csv")
+
+    @property
+    @isolated
+    def mid(self) -> Any:
+        """A NumPy array of the balls' midpoints. ``mid ± rad`` holds each ball."""
+        return mid_and_rad(self._balls())[0].reshape(getattr(self, "shape", -1))
+
+    @property
+    @isolated
+    def rad(self) -> Any:
+        """A NumPy array of radii about ``mid``."""
+        return mid_and_rad(self._balls())[1].reshape(getattr(self, "shape", -1))
+
+    @isolated
+    def to_pandas(self) -> Any:
+        """A pandas frame with the CSV's columns, ``mid`` and ``rad``. Bounds are rounded outward."""
+        frame = as_frame(self._columns())
+        with suppress(InputError):
+            frame["mid"], frame["rad"] = mid_and_rad(self._balls())
+        return frame
+
     def _draw_lifetimes(self, figure: Any) -> None:
         raise InputError("lifetimes (--axis) are an axis for weights, levels and measured spectra at E > 0")
 
     def _main_axes(self, figure: Any, view: FitView | None = None) -> Any:
         """The axes for the result itself, beside those of a fit and its residuals if there is one."""
-        if not (view := view or (self.fit.view if self.fit else None)):
+        if not ((view := view or (self.fit.view if self.fit else None)) and view.beta):
             return figure.subplots()
         figure.set_size_inches(11, 5.2)
         panels = figure.subplot_mosaic("cd;cr", width_ratios=(3, 2), height_ratios=(2, 1))
@@ -138,7 +167,13 @@ class Result:
 
     @isolated
     def __repr__(self) -> str:
-        return as_text(self._heading(), self._table(), self._footing(), _ROWS_IN_REPR)
+        return self._shortened("print() the result for all")
+
+    def _shortened(self, how: str) -> str:
+        """The head and tail of a long table, and ``how`` to get the rest."""
+        table = self._table()
+        hint = [f"{_ROWS_IN_REPR} of {table.length:,} rows are shown: {how}"] * (table.length > _ROWS_IN_REPR)
+        return as_text(self._heading(), table, [*hint, *self._footing()], _ROWS_IN_REPR)
 
     @isolated
     def _repr_html_(self) -> str:
@@ -147,6 +182,8 @@ class Result:
     @isolated
     def to_json(self, path: PathLike | None = None) -> str:
         """The result as JSON text, which is also written to ``path`` if one is given."""
+        if self._json is not None:
+            return _deliver(self._json, path)
         document = {
             "format": JSON_FORMAT,
             "claim": self.claim,
@@ -183,15 +220,17 @@ class Result:
         return _deliver(as_csv(self._columns()), path)
 
     @isolated
-    def plot(self, path: PathLike | None = None, axis: str = "rates") -> Any:
+    def plot(self, path: PathLike | None = None, axis: str = "rates", *, ax: Any = None) -> Any:
         """A Matplotlib figure of the result, which is also saved to ``path`` if one is given.
 
-        With ``axis="lifetimes"``, a measure is drawn against 1/E.
+        With ``axis="lifetimes"``, a measure is drawn against 1/E. Given Matplotlib axes as ``ax``, the main
+        panel is drawn in them, and their figure is returned.
         """
         if axis not in plots.AXES:
             raise InputError(f'axis (--axis) must be "rates" or "lifetimes", not {brief(axis)}')
-        figure = plots.new_figure(self._title())
+        figure = plots.new_figure(self._title()) if ax is None else plots.OnePanel(ax)
         (self._draw if axis == "rates" else self._draw_lifetimes)(figure)
+        figure = figure if ax is None else ax.figure
         if path is not None:
             plots.save(figure, path)
         return figure

@@ -1,6 +1,7 @@
 """F at complex β: the result of ``continuation``."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -61,6 +62,9 @@ class Continuation(Result, Indexed[acb]):
             return str(self.at[i]), *ball_text(self.values[i].real), *ball_text(self.values[i].imag)
 
         return Table(("beta", "Re F", "±", "Im F", "±"), len(self), row)
+
+    def _balls(self) -> Sequence[acb]:
+        return self.values
 
     def _columns(self) -> Table:
         def row(i: int) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Balls at points: the result of ``spectrum`` and ``invert``."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -45,15 +46,18 @@ class Curve(Result, Indexed[arb]):
         return mpmath_numbers(self.values, midpoints)
 
     def _table(self) -> Table:
-        columns = ("at", "value", "±")
+        columns = ("t" if self.claim == "exact" else "E", "value", "±")
         return Table(columns, len(self), lambda i: (exact_text(self.at[i]), *ball_text(self.values[i])))
+
+    def _balls(self) -> Sequence[arb]:
+        return self.values
 
     def _columns(self) -> Table:
         columns = ("at", "lower", "upper")
         return Table(columns, len(self), lambda i: (exact_text(self.at[i]), *bounds_text(self.values[i])))
 
     def _payload(self) -> dict[str, Any]:
-        impulses = {"impulses": [each.record() for each in self.impulses]} if self.claim == "exact" else {}
+        impulses = {"impulses": [each.record() for each in self.impulses]} if type(self) is Curve else {}
         return {"points": self._columns().records(), **impulses}
 
     def _summary(self) -> list[str]:

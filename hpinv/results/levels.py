@@ -1,7 +1,7 @@
 """Certified levels: the result of ``eigenvalues``."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -111,6 +111,9 @@ class Levels(Result):
         rows = [row(level) for level in self]
         columns = [name for name in (rows[0] if rows else ()) if any(cells[name] for cells in rows)]
         return Table.of(columns, [[cells[name] for name in columns] for cells in rows])
+
+    def _balls(self) -> Sequence[arb]:
+        return [level.energy for level in self]
 
     def _columns(self) -> Table:
         rows = [["" if cell is None else str(cell) for cell in _fields(level)] for level in self]

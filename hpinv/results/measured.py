@@ -62,6 +62,11 @@ class Bounded(Spectrum):
             point["estimate"] = estimate if math.isfinite(estimate) else None
         return payload
 
+    def _draw(self, figure: Any) -> None:
+        self._draw_estimate(axes := self._main_axes(figure), [1.0] * len(self))
+        axes.set(xlabel=plots.rate_label(self._unit), ylabel="weight per unit of $E$")
+        axes.legend()
+
     def _draw_estimate(self, axes: Any, factors: Sequence[float]) -> None:
         """The band and the estimate, times a factor at each point. The band's midpoint means nothing."""
         bounds = (tuple(map(plots.drawable, bounds_float(value))) for value in self.values)

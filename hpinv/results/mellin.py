@@ -1,6 +1,7 @@
 """g(y) and M(y): the result of ``mellin``."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -58,6 +59,9 @@ class Mellin(Result, Indexed[acb]):
             return exact_text(self.at[i]), *(text for x in shown for text in ball_text(x * _EIGHT_DIGITS))
 
         return Table(("y", "|g|", "±", "Re M", "±", "Im M", "±"), len(self), row)
+
+    def _balls(self) -> Sequence[acb]:
+        return self.values
 
     def _columns(self) -> Table:
         def row(i: int) -> tuple[str, ...]:

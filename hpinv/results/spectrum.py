@@ -1,5 +1,6 @@
 """The band-limited inverse: the result of ``spectrum``."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -27,6 +28,8 @@ class Spectrum(Curve):
     """Balls that contain C_Y(E): the measure, smeared with the kernel that these parameters fix."""
 
     peaks: tuple[Peak, ...] = ()
+    #: If the points are too few to draw the curve by: gives it at more.
+    _finer: Callable[[], "Spectrum | None"] | None = None
 
     @property
     def alpha(self) -> Fraction:
@@ -59,7 +62,16 @@ class Spectrum(Curve):
         self._draw_curve(figure.subplots())
 
     def _draw_curve(self, axes: Any) -> None:
-        self._draw_band(axes, "band-limited inverse", "$E$", "$C_Y(E)$")
+        finer = self._finer() if self._finer else None
+        (finer or self)._draw_band(axes, "band-limited inverse", "$E$", "$C_Y(E)$")
+        if finer:
+            axes.set_xscale(
+                "log"
+                if max(self.at) > 30 * min(self.at) > 0 and sorted(self.at)[len(self) // 2] < max(self.at) / 5
+                else "linear"
+            )
+        if finer and len(self) < 25:
+            plots.draw_band(axes, self.at, self.values, "the points asked for", plots.RED)
         if self.peaks:
             axes.plot(*zip(*self.peaks), "v", color=plots.ORANGE, markersize=4, label="peaks (estimates)")
         title = f"α = {float(self.alpha):g}, y_max = {float(self.y_max):g}, window {self.window}"

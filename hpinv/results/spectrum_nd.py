@@ -85,6 +85,9 @@ class SpectrumND(Result, Indexed[arb]):
         columns = (*self._names(), "value", "±")
         return Table(columns, len(self), lambda i: (*self._point(i), *ball_text(self.values[i])))
 
+    def _balls(self) -> Sequence[arb]:
+        return self.values
+
     def _columns(self) -> Table:
         columns = (*self._names(), "lower", "upper")
         return Table(columns, len(self), lambda i: (*self._point(i), *bounds_text(self.values[i])))

@@ -1,7 +1,7 @@
 """Bounds on the weight in an interval: the result of ``weight``."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -75,6 +75,9 @@ class Weight(Result):
     def _table(self) -> Table:
         return self._columns()
 
+    def _balls(self) -> Sequence[arb]:
+        return [self.value]
+
     def _columns(self) -> Table:
         return Table.of(("from", "to", "lower", "upper"), [self._row()])
 
@@ -84,7 +87,7 @@ class Weight(Result):
 
     def _draw_lifetimes(self, figure: Any) -> None:
         positive = [energy for energy, _ in self.cumulative if energy > 0]
-        if self.cumulative[0][0] < 0 or not positive:
+        if not positive or self.cumulative[0][0] < 0:
             super()._draw_lifetimes(figure)
         self._draw(figure)
         figure.axes[0].set(
@@ -94,6 +97,11 @@ class Weight(Result):
 
     def _draw(self, figure: Any) -> None:
         axes = self._main_axes(figure)
+        if not self.cumulative:  # It was loaded, without its samples.
+            plots.draw_band(axes, [0], [self.value], "weight in [{}, {}]".format(*self._row()))
+            axes.set(xticks=[], ylabel="weight")
+            axes.legend()
+            return
         energies = [plots.drawable(energy) for energy, _ in self.cumulative]
         lower, upper = zip(*(map(plots.drawable, bounds_float(ball)) for _, ball in self.cumulative))
         # The weight only rises, so between two energies it is above the earlier bound and below the later.

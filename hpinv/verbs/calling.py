@@ -11,9 +11,10 @@ from flint import acb, arb
 from hpinv import limits
 from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import isolated
-from hpinv.errors import InputError
+from hpinv.errors import HpinvError, InputError
 from hpinv.sources.convert import SourceOptions
 from hpinv.sources.tracing.traced import with_fallback
+from hpinv.verbs.wording import reworded
 from hpinv.work import job
 
 _P = ParamSpec("_P")
@@ -39,7 +40,13 @@ def verb(function: Callable[_P, _R]) -> Callable[_P, _R]:
             with job(keywords.get("max_work", limits.MAX_WORK)):
                 return function(*args, **keywords)
 
-        return with_fallback(run)
+        try:
+            return with_fallback(run)
+        except HpinvError as error:
+            reworded(
+                error, function.__name__, args[0] if args else keywords.get("transform"), keywords.get("subs")
+            )
+            raise
 
     return isolated(wrapper)
 

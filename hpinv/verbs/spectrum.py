@@ -33,6 +33,7 @@ from hpinv.sources.convert import SourceOptions, Transform, source
 from hpinv.sources.sampling import check_one_sample
 from hpinv.sources.source import Source
 from hpinv.verbs.calling import log_shortfall, verb
+from hpinv.verbs.level_curve import with_finer_curve
 from hpinv.verbs.smeared import smeared_spectrum
 from hpinv.work import foresee, reserve_output
 
@@ -105,7 +106,7 @@ def spectrum(
         )
     given = checked(given, gap=request.shift)
     if goal is None:
-        return _once(given, where, request)
+        return with_finer_curve(_once(given, where, request), given)
     log_tolerance, best, least = -(goal + 1) * LN10, None, math.inf
     for _ in range(_ATTEMPTS):
         try:
@@ -119,7 +120,7 @@ def spectrum(
         if not 0 < missing < math.inf:
             break
         log_tolerance -= missing + 2
-    return _judged(best or _once(given, where, request), goal)
+    return _judged(with_finer_curve(best or _once(given, where, request), given), goal)
 
 
 def _energies(at: Number | Iterable[Number], goal: int | None, shift: Fraction) -> Points:

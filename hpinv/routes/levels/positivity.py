@@ -27,7 +27,9 @@ TooWide = Callable[[EnclosedLevels], bool]
 
 _TOO_FEW_ROWS = "a level needs three samples that are provably above zero"
 _USUAL_GRIDS = 12
-_OTHERWISE = "weight bounds any interval, and terms (--terms) fits a sum of known length"
+_OTHERWISE = (
+    "invert gives a density, weight bounds any interval, and terms (--terms) fits a sum of known length"
+)
 
 
 def rows_needed(digits: int) -> int:

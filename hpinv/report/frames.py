@@ -24,7 +24,7 @@ def mid_and_rad(balls: Sequence[arb | acb]) -> tuple[Any, Any]:
         mid = complex(value.mid()) if isinstance(value, acb) else float(value.mid())
         mid = mid if value.is_finite() and math.isfinite(abs(mid)) else type(mid)(0)
         with precision(64):
-            rad = bounds_float(abs(value - mid))[1] if value.is_finite() else math.inf
+            rad = bounds_float(abs(acb(value) - acb(mid)))[1] if value.is_finite() else math.inf
         mids.append(mid)
         rads.append(rad and math.nextafter(rad + math.ulp(abs(mid) + rad), math.inf))
     return np.array(mids), np.array(rads, dtype=float)

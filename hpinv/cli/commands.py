@@ -133,6 +133,36 @@ COMMANDS = {
     ),
 }
 
+_OSCILLATOR = '"1/(2*sinh(beta/2))"'
+#: What each command's help starts with. The first is for ``hpinv --help``.
+EXAMPLES = {
+    "": (
+        'invert "1/(s^2+1)" --at 1,10',
+        f"eigenvalues {_OSCILLATOR} --weights integer",
+        "spectrum decay.csv -o rates.png",
+    ),
+    "spectrum": (
+        f"spectrum {_OSCILLATOR} --sample-digits 60 -o levels.png",
+        "spectrum decay.csv --plot lifetimes.png --axis lifetimes",
+    ),
+    "invert": (
+        'invert "1/sqrt(s^2+1)" --at 1,10 --digits 30',
+        'invert "exp(-a*s)/s" --subs a=2 --at 0:5:51 -o step.csv',
+    ),
+    "eigenvalues": (
+        f"eigenvalues {_OSCILLATOR} --weights integer --count 5",
+        "eigenvalues decay.csv --terms auto",
+        "eigenvalues hamiltonian.txt --matrix",
+        'eigenvalues "x^4" --potential --count 3 --digits 30',
+    ),
+    "weight": ("weight decay.csv --noise 0.002 --between 0 2.5", f"weight {_OSCILLATOR} --between 1 3"),
+    "mellin": (f"mellin {_OSCILLATOR} --sample-digits 26 -o mellin.png",),
+    "continuation": (f"continuation {_OSCILLATOR} --at 1+1i,1+2i",),
+    "moments": ('moments "exp(-beta) + exp(-3*beta)" --orders -1,0,1,2',),
+    "sweep": (f"sweep {_OSCILLATOR} --sample-digits 15,26,60",),
+    "verify": ("verify proof.json",),
+}
+
 
 def _terms(text: str) -> int | str:
     return text if text == "auto" else int(text)

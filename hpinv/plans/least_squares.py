@@ -151,7 +151,7 @@ class Fitter:
             turn.T
             / sizes.clip(1e-150)
             / norms[:, None]
-            * (1 if self._weighted else math.sqrt(chi2 / max(dof, 1)))
+            * (1 if self._weighted or dof < 1 else math.sqrt(chi2 / dof))
         )
         rates, amplitudes, errors = np.sinh(x), [], []
         for k, rate in enumerate(rates):

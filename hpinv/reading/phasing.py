@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
-from hpinv.balls.numbers import ball, exact, short_decimal, widen
+from hpinv.balls.numbers import ball, exact, integer, short_decimal, widen
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import InputError
@@ -30,6 +30,11 @@ class Phased(NamedTuple):
     is_guessed: bool
     noise: arb
 
+    def turned_bound(self, bound: Fraction | None) -> Fraction | None:
+        """A bound on the signal's error, from one on the error of each part."""
+        sine, cosine = ball(self.degrees / 180).sin_cos_pi()
+        return bound and bound * Fraction(integer((100 * (abs(sine) + abs(cosine))).upper().ceil()), 100)
+
     def applied(self, samples: Samples, with_its_noise: bool) -> Samples:
         """The samples from that table, with what they rest on."""
         angle = exact_text(self.degrees)
@@ -37,7 +42,8 @@ class Phased(NamedTuple):
         premise = Premise(
             "other", f"the signal has a phase of {angle} degrees", guess=guess if self.is_guessed else None
         )
-        samples = resting_on(samples, *samples.premises, premise)
+        notes = tuple(note for note in samples.notes if not note.startswith("did not use"))
+        samples = resting_on(replace(samples, notes=notes), *samples.premises, premise)
         if not (with_its_noise and self.noise > 0):
             return samples
         size = rough_text(self.noise, 2)

@@ -131,6 +131,7 @@ def read(
         elif turned := phased(table, columns, phase, kernel == "recovery"):
             samples = tabulated(turned.table, turned.choice, grid, model, False, correlated)
             samples = turned.applied(samples, not (model or correlated or noise or any(bounds)))
+            bounds = turned.turned_bound(bounds[0]), bounds[1]
         elif is_open and len(table) != len(table.columns) and holds_draws(table):
             samples = _guessing(
                 monte_carlo(table, None, grid),

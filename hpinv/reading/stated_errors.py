@@ -143,6 +143,7 @@ def with_beta_stated(samples: Samples, text: str | None = None) -> Samples:
     if samples.baseline is not None:
         level = "an unknown constant" if samples.baseline == "free" else exact_text(samples.baseline)
         text += f"; the values measure {level} {'plus' if samples.sign > 0 else 'minus'} F"
+        text += ", and a relative error is a share of the value, baseline included" * bool(samples.ratio)
     elif samples.sign < 0:
         text += "; the values measure -F"
     premise = Premise("beta", text)

@@ -15,7 +15,7 @@ from hpinv.report.files import PathLike, check_writable, write_atomically
 from hpinv.report.table import printable
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f5fa8", "#d9730d", "#2a8a4a", "#b8332b", "#666666"
-_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
 _LARGEST = 1e300
 AXES = ("rates", "lifetimes")
 
@@ -24,8 +24,8 @@ def check_plot_path(path: PathLike) -> str:
     """The picture format that ``path`` asks for, if it is known and the file can be written."""
     check_writable(path)
     kind = Path(path).suffix.lstrip(".").lower()
-    if kind not in _FORMATS:
-        raise InputError(f"cannot write {path}: a plot's name must end in one of {', '.join(_FORMATS)}")
+    if kind not in FORMATS:
+        raise InputError(f"cannot write {path}: a plot's name must end in one of {', '.join(FORMATS)}")
     return kind
 
 

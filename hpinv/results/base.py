@@ -180,6 +180,13 @@ class Result:
         return as_html(self._heading(), self._table(), self._footing(), _ROWS_IN_REPR)
 
     @isolated
+    def _page(self) -> str:
+        """The whole table as a web page."""
+        return '<!DOCTYPE html><meta charset="utf-8">' + as_html(
+            self._heading(), self._table(), self._footing(), None
+        )
+
+    @isolated
     def to_json(self, path: PathLike | None = None) -> str:
         """The result as JSON text, which is also written to ``path`` if one is given."""
         if self._json is not None:

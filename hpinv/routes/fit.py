@@ -39,12 +39,14 @@ def _fit(samples: Samples, terms: int | None, positive: bool) -> Fit | None:
     with precision(128), np.errstate(all="ignore"):
         try:
             fitter = Fitter(samples, *_deviations(samples))
-            if any(p.errors and not p.draws for p in samples.premises) and (first := fitter.fewest()):
-                fitter = Fitter(samples, _from_counts(samples, first), True)
+            is_counts = any(p.errors and not p.draws for p in samples.premises)
+            for _ in range(2 * is_counts):
+                if first := fitter.fewest():
+                    fitter = Fitter(samples, _from_counts(samples, first), True)
             found = fitter.with_terms(terms) if terms else fitter.fewest(positive)
         except (ValueError, OverflowError, np.linalg.LinAlgError):  # The data are past the range of floats.
             return None
-        return found and _result(samples, found)
+        return found and _result(samples, found, is_counts)
 
 
 def _deviations(samples: Samples) -> tuple[Sequence[arb], bool]:
@@ -71,7 +73,7 @@ def _as_measured(samples: Samples, values: Sequence[float]) -> list[float]:
     return [level + samples.sign * value for value in values]
 
 
-def _result(samples: Samples, found: Solution) -> Fit:
+def _result(samples: Samples, found: Solution, is_counts: bool) -> Fit:
     count = len(samples)
     early = _ROWS_IN_PLOT // 5
     rows = [*range(min(early, count)), *range(early, count, math.ceil(count / _ROWS_IN_PLOT))]
@@ -86,7 +88,10 @@ def _result(samples: Samples, found: Solution) -> Fit:
     level, error = found.constant or (None, None)
     known = float(ball(samples.baseline)) if isinstance(samples.baseline, Fraction) else None
     is_known = found.dof > 0 and math.isfinite(found.chi2)
-    p = float((arb(found.chi2) / 2).gamma_upper(arb(found.dof) / 2, regularized=1)) if is_known else math.nan
+    # Few counts make χ² vary more: by 1/mean for each row.
+    extra = sum(1 / max(mean, 0.25) for mean in _as_measured(samples, found.model)) if is_counts else 0
+    scale = 2 + extra / max(found.dof, 1)
+    p = float(arb(found.chi2 / scale).gamma_upper(found.dof / scale, regularized=1)) if is_known else math.nan
     rates, rate_errors, amplitudes, errors = (tuple(column) for column in found[:4])
     level = known if level is None else samples.sign * level
     return Fit(rates, rate_errors, amplitudes, errors, level, error, found.chi2, found.dof, p, view)

@@ -160,3 +160,20 @@ def test_nists_certified_fits(name, options, rates, errors):
 def test_a_correlated_ground_state():
     ground = hpinv.eigenvalues(hpinv.read(DATA / "etas.data", period=64, beta_range="5:"), terms=2)[0]
     assert ground.energy.contains(0.4162) and ground.energy.rad() < 1.1e-3
+
+
+def test_a_hard_bound_on_each_part_of_complex_data():
+    rows = {"time": [0, 1], "real": ["0.708106", "0.2601301"], "imag": ["0.708106", "0.2601301"]}
+    assert hpinv.weight(hpinv.read(rows, phase=45, abs_error="1e-3"), 0, None).value.contains(1)
+
+
+def test_a_relative_error_beside_a_baseline_is_said_to_be_that_of_the_value():
+    samples = hpinv.read(([0, 1, 2], ["0.0099", "-0.6321", "-0.8647"]), baseline=-1, rel_error="0.01")
+    assert any("baseline included" in line for line in samples.assumptions)
+
+
+def test_the_fewest_rows():
+    flat = hpinv.read(([0, 1, 2], [1, 1, 1]), error_model="exact", baseline="free")
+    assert hpinv.weight(flat, 1, 2).upper < 1e-6
+    one = hpinv.read(([4], ["0.1"]), kernel="fermionic", period=8, noise="1e-4")
+    assert hpinv.spectrum(one, [0])[0].is_finite()

@@ -61,7 +61,7 @@ def bulk(data: Data, atoms: tuple[Any, Any]) -> tuple[float, float]:
 
 def default_width(data: Data, low: float, high: float) -> Fraction:
     """About the least width that the rows resolve throughout a range of energies."""
-    span = data.rows[-1].beta - data.rows[0].beta
+    span = data.rows[-1].beta - data.rows[0].beta or data.kernel.divisor_exponents[-1] or Fraction(1)
     return decimal_at(max(math.log(2) - log_size(span), math.log(max(abs(low), abs(high), 1e-300) / 5)), 1)
 
 

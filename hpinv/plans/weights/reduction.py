@@ -62,7 +62,7 @@ def small_gap(data: Data, below: Fraction | None) -> Fraction:
     """A gap for ``off_zero`` that costs a small share of the errors."""
     first, last = data.rows[0], data.rows[-1]
     error = min(log_size(row.sigma + row.centre.rad()) for row in data.rows)
-    share = max(min(error - log_size(first.value - last.value), 0), -25) - math.log(
+    share = max(min(error - max(log_size(first.value - last.value), -1e15), 0), -25) - math.log(
         300 * len(data.rows) ** 0.5
     )
     gap = Fraction(2) ** math.floor((share + log_size((last.beta - first.beta) / last.beta**2)) / math.log(2))

@@ -89,6 +89,8 @@ def _transformed(samples: Samples, terms: int, fit: Estimate | None) -> Outcome:
     """Under the plain kernel, a baseline is one more term, and the fermionic kernel scales each amplitude."""
     plain, free = replace(samples, fermionic=False), samples.kernel.free_baseline
     plain = replace(plain, baseline=None) if free else replace(plain, period=None)
+    if free and len(samples) < 2 * terms + 2:
+        raise InputError(f"{named(terms)} and a free baseline need {2 * terms + 2} rows, not {len(samples)}")
     rates = sorted((*fit.rates, *[0.0] * free)) if fit else ()
     found = _from_bins(plain, terms + free, rates)
     levels = [x for x in found.enclosed.levels if not (free and x.lower <= 0 <= x.upper)]

@@ -56,7 +56,7 @@ def ball_levels(samples: Samples, terms: int, fit: Fit, failure: Fraction, work:
         if (decades := signal_decades(means.values, means.sigmas, kernel.free_baseline)) > _MOST_DECADES:
             return None
         edges = edges_for(groups, kernel.even, decades)
-        found = _sphere(means, groups, edges, kernel, terms, failure)
+        found = _sphere(means, groups, kernel, terms, failure)
         cones = Cones(groups, found.weights, edges, sum(kernel.exponents(arb(0))) / arb(2))
         regions = Regions(cones, found, kernel, terms, run_rule(cones, kernel))
         places = [_place(edges, Fraction(rates[k])) for k in promising(fit, _HOPELESS)]
@@ -87,10 +87,11 @@ def promising(fit: Fit, deviations: float) -> list[int]:
 
 
 def _sphere(
-    means: Means, groups: list[Group], edges: list[Fraction], kernel: Kernel, terms: int, failure: Fraction
+    means: Means, groups: list[Group], kernel: Kernel, terms: int, failure: Fraction
 ) -> Sphere:
     import numpy as np
 
+    edges = edges_for(groups, kernel.even, 0)  # The directions must not depend on the strength of the signal.
     span, free = groups[-1].hull.mid() - groups[0].hull.mid(), kernel.free_baseline
     rates = np.array([float(ball(edge) * span) for edge in edges])
     logs = np.full((len(means.values), len(rates)), -np.inf)
@@ -99,7 +100,7 @@ def _sphere(
         logs[group.mean] = np.logaddexp(logs[group.mean], -offset * rates)
     # Few terms need few directions, however strong they are. But every scale of β must be seen by some.
     seen = (rates >= rates[0] / 10) & (rates <= rates[-1] / 10)
-    count = 2 * terms + 3 + round(seen.sum() / 4 * (math.log(rates[-1] / rates[-2]) / 0.42))
+    count = 2 * terms + 3 + round(seen.sum() / 4)
     weights = arb_mat(directions_for(logs[:, seen], means.sigmas, means.covariance, free, 12, count))
     found = confidence_ball(means, without_constant(weights) if free else weights, failure)
     return Sphere(found, mixing_for(found))

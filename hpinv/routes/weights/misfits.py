@@ -55,8 +55,10 @@ def remedy_for(samples: Samples, gap: Fraction | None, test: Test) -> Remedy | N
     if (recovery := as_recovery(samples)) and recovery.samples and _fits(recovery.samples, test):
         return recovery
     for remedy, other in _other_models(samples):
-        if _fits(other, test):
+        if not (gap and other.fermionic) and _fits(other, test):
             return remedy
+    if recovery and recovery.samples and (rows := _early_rows(recovery.samples, gap, test)):
+        return Remedy(f"{recovery.text}. {rows.text}", recovery.keywords | rows.keywords)
     return _early_rows(samples, gap, test) or recovery
 
 

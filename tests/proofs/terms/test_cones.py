@@ -104,6 +104,7 @@ def test_no_combination_rules_out_the_truth_or_its_amplitude():
     centre = np.array(list(map(float, sphere.centre)))
     for dual in (-centre, *rng.normal(size=(30, len(centre)))):
         regions.exclude(region, (1,), dual.tolist())
+        assert (1,) in region.signs
     for side, size in ((1, 0.1), (1, 3), (-1, -0.5), (-1, -3)):
         dual = (size * 2 * centre / (centre @ centre)).tolist()
         regions.bound_amplitude(

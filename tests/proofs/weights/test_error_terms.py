@@ -242,6 +242,8 @@ def test_independent_rows_pooled_rows_and_combinations_share_the_stated_risk():
     directions = basis.plan.directions
     risk = 2 * chi2.sf(float(ball_of(basis.data, directions).radius) ** 2, len(directions))
     assert own <= 0.005 and 0 < pooled <= 0.005 and 0.06 < risk <= 0.09
+    for count in range(1, len(directions)):  # Radii are rounded up, which may hide a share at one count.
+        assert 2 * chi2.sf(float(ball_of(basis.data, directions[:count]).radius) ** 2, count) <= 0.09
 
 
 def test_noisy_combinations_keep_hard_errors():

@@ -91,8 +91,8 @@ def test_both_halves_must_be_covered():
 def test_single_rows_of_few_samples_have_students_tails():
     from scipy.stats import t
 
-    draws = [[1 + 0.01 * math.sin(7 * k + j * k * k) for j in range(4)] for k in range(9)]
+    draws = [[1 + 0.01 * math.sin(7 * k + j * k * k) for j in range(4)] for k in range(6)]
     samples = hpinv.read(draws, error_model="monte-carlo", confidence="0.9")
     errors = [row[j].sqrt() for j, row in enumerate(samples.covariance.matrix)]
     rows = data_from(samples, ZERO).rows
-    assert total(arb(2 * t.sf(float(row.value.rad() / error), 8)) for row, error in zip(rows, errors)) < 0.005
+    assert total(arb(2 * t.sf(float(row.value.rad() / error), 5)) for row, error in zip(rows, errors)) < 0.005

@@ -46,9 +46,8 @@ def check_paths(args: argparse.Namespace) -> None:
     if args.plot is not None:
         check_plot_path(args.plot)
     if args.output is not None and _form(args.output) not in (*_TEXT_FORMS, *FORMATS):
-        raise InputError(
-            f"cannot write {args.output}: -o takes a name that ends in one of {', '.join((*_TEXT_FORMS, *FORMATS))}"
-        )
+        endings = ", ".join((*_TEXT_FORMS, *FORMATS))
+        raise InputError(f"cannot write {args.output}: -o takes a name that ends in one of {endings}")
     with suppress(OSError):
         if args.output is not None and os.path.samefile(args.output, args.source):
             raise InputError(f"-o would overwrite the input, {args.source}: give another name")

@@ -172,6 +172,7 @@ def _with_digits(samples: Samples, digits: int) -> Samples:
     bounds = relative_bounds(samples.values, Fraction(1, 10**digits))
     text = f"each value is within a relative 1e-{digits} of F"
     bounds, text = no_finer_than_rounding(samples, bounds, text)
+    text += ", baseline included" * (samples.baseline is not None)
     return with_bounds(samples, bounds, Premise("digits", text, ratio=Fraction(1, 10**digits - 1)))
 
 

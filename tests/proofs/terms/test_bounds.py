@@ -166,7 +166,9 @@ def test_bins_whose_true_beta_may_meet_are_not_used():
 
 def test_rows_that_mirror_each_other_make_one_bin():
     samples = Samples(label="rows", beta=(1, 2, 6, 7), values=(arb(1),) * 4, period=Fraction(8))
-    assert len(binned(samples).bins) == 2
+    assert [each.beta[0] for each in binned(samples).bins] == [1, 2] and len(
+        table_bins(samples, [1, 2, 6]).bins
+    ) == 2
 
 
 @pytest.mark.parametrize("count", [2, 12])

@@ -123,7 +123,7 @@ def test_counts_with_a_rise_and_a_background():
 @pytest.mark.parametrize(
     ("change", "words", "flags"),
     [
-        (lambda j, y: y - 0.2 * (j == 0), "row 1 (beta = 0) is ", "--beta-range"),
+        (lambda j, y: y - 0.2 * (j == 0), "row 1 (time = 0) is ", "--beta-range"),
         (lambda j, y: 1 - y, "recovery", "--kernel recovery"),
         (lambda j, y: y - 0.3, "below zero", "--baseline free"),
         (

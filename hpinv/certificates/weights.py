@@ -129,6 +129,11 @@ class _File:
 
     def _touching(self, evidence: Touching, room: arb) -> Record:
         """Markov's combination sign · A + cK, lifted at each node, with its slopes there all but zero."""
+        if not room > 0:
+            raise ProofError(
+                "this result has no certificate: its bound is attained exactly, which balls cannot show; "
+                "state sample_digits (--sample-digits)"
+            )
         sign, nodes, (left, right) = evidence.sign, evidence.nodes, evidence.ends
         bits = 2 * evidence.bits + 128
         with precision(bits + evidence.bits):

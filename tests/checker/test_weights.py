@@ -181,6 +181,12 @@ def test_a_dropped_level_and_a_claim_to_be_complete():
     rejected("levels", lambda file: file["result"].update(complete_below="0"), "complete_below")
 
 
+def test_a_bound_without_room_has_no_certificate():
+    with pytest.raises(hpinv.ProofError, match="attained exactly"):
+        hpinv.weight("1", 1, 2).to_certificate()
+    assert verify_text(hpinv.weight("1", 1, 2, sample_digits=12).to_certificate()).verified
+
+
 def test_an_estimated_result_is_reported_as_such():
     beta = np.arange(1, 60)
     values = np.exp(-beta / 20) + 1e-3 * np.random.default_rng(1).normal(size=59)

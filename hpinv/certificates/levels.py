@@ -37,11 +37,20 @@ class LevelsCertificate:
     period: Fraction | None
 
     def __call__(self, result: Levels) -> dict[str, Any]:
+        """What the proofs show above the result is left out, unless the checker needs it."""
+        ends = [level.upper for level in result] + [result.complete_below]
+        top = max((end for end in ends if end is not None), default=arb.neg_inf())
+        try:
+            return self._checked(result, top)
+        except ProofError:
+            return self._checked(result, arb.pos_inf())
+
+    def _checked(self, result: Levels, top: arb) -> dict[str, Any]:
         samples, proofs, empty = list[dict[str, Any]](), [], list[list[str]]()
         for each in self.evidence:
             with precision(each.witness.bits):
                 if isinstance(each, MomentEvidence):
-                    rows, proof = _moments(each, self.period is not None, empty)
+                    rows, proof = _moments(_up_to(each, top), self.period is not None, empty)
                 else:
                     rows, proof = _determinant(each)
             place = [len(samples), len(samples) + len(rows)]
@@ -84,6 +93,16 @@ def _sample(beta: Fraction, value: arb, more: dict[str, Any]) -> dict[str, Any]:
         lower, upper = value.lower(), value.upper()
     ends = {"lower": lower_text(lower, digits), "upper": upper_text(upper, digits)}
     return {"at": exact_text(beta), **ends, **more}
+
+
+def _up_to(evidence: MomentEvidence, top: arb) -> MomentEvidence:
+    """The evidence as far as its first gap or isolated interval that ends above ``top``."""
+    witness = evidence.witness
+    gaps = sum(end <= top for end in witness.cuts[1::2])
+    if 2 * gaps < len(witness.cuts):
+        witness = witness._replace(cuts=witness.cuts[: 2 * gaps + 2], isolated=())
+    passed = sum(upper <= top for _, upper, _ in witness.isolated)
+    return evidence._replace(witness=witness._replace(isolated=witness.isolated[: passed + 1]))
 
 
 def _weighed(evidence: MomentEvidence, origin: arb) -> Iterator[tuple[arb, arb]]:

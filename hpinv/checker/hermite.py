@@ -9,6 +9,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from flint import arb, arb_mat, arb_poly
@@ -16,8 +17,8 @@ from flint import arb, arb_mat, arb_poly
 from .cumulative import Fact, decimal, point
 from .document import ball, need
 
-#: K, each (A_i, B_i), and the values of combinations at an energy. A polynomial holds the c_j.
-Basis = tuple[arb_poly, list[tuple[arb_poly, arb_poly]], Callable[..., list[arb]]]
+#: K, (A_i, B_i) for an i, and the values of combinations at an energy. A polynomial holds the c_j.
+Basis = tuple[arb_poly, Callable[[int], tuple[arb_poly, arb_poly]], Callable[..., list[arb]]]
 
 
 def is_uniform(beta: list[Fraction]) -> bool:
@@ -26,21 +27,24 @@ def is_uniform(beta: list[Fraction]) -> bool:
 
 def _uniform(first: arb, step: arb, block: int, spacing: arb, nodes: list[arb]) -> Basis:
     """P is φ(E), the first sample's mean of exponentials, times a polynomial in x = e^(-step·E)."""
-    mean, roots, pairs = arb_poly([1 / arb(block)] * block), [(-step * node).exp() for node in nodes], []
+    mean, roots = arb_poly([1 / arb(block)] * block), [(-step * node).exp() for node in nodes]
 
     def values(energy: arb, *combinations: arb_poly) -> list[arb]:
         common, x = (-first * energy).exp() * mean((-spacing * energy).exp()), (-step * energy).exp()
         return [common * p(x) for p in combinations]
 
-    for i, (node, x) in enumerate(zip(nodes, roots)):
+    @cache
+    def pair(i: int) -> tuple[arb_poly, arb_poly]:
+        node, x = nodes[i], roots[i]
         others, y = roots[:i] + roots[i + 1 :], (-spacing * node).exp()
         q = arb_poly.from_roots(others) * (1 / math.prod((x - root for root in others), start=arb(1)))
         square = q * q * (1 / values(node, arb_poly([1]))[0])  # It is 1 at the node, with the slope -decay.
         decay = first + spacing * y * mean.derivative()(y) / mean(y)
         decay += sum(2 * step * x / (x - root) for root in others)
         b = square * arb_poly([1 / step, -1 / (step * x)])
-        pairs.append((square + b * decay, b))
-    return arb_poly.from_roots(roots) ** 2, pairs, values
+        return square + b * decay, b
+
+    return arb_poly.from_roots(roots) ** 2, pair, values
 
 
 def _irregular(beta: list[arb], nodes: list[arb]) -> Basis:
@@ -61,7 +65,7 @@ def _irregular(beta: list[arb], nodes: list[arb]) -> Basis:
         terms = [(-b * energy).exp() for b in beta]
         return [sum((c * term for c, term in zip(p.coeffs(), terms)), arb(0)) for p in combinations]
 
-    return found[-1], pairs, values
+    return found[-1], pairs.__getitem__, values
 
 
 def _basis(samples: list[Any], nodes: list[Fraction]) -> Basis:
@@ -81,7 +85,7 @@ def _basis(samples: list[Any], nodes: list[Fraction]) -> Basis:
 
 def facts(samples: list[Any], proof: dict[str, Any]) -> Iterator[Fact]:
     nodes = [point(node) for node in proof["nodes"]]
-    k, pairs, values = _basis(samples, nodes)
+    k, pair, values = _basis(samples, nodes)
     ends = [(decimal(sample["lower"]), decimal(sample["upper"])) for sample in samples]
 
     def most(p: arb_poly) -> arb:
@@ -93,8 +97,8 @@ def facts(samples: list[Any], proof: dict[str, Any]) -> Iterator[Fact]:
     # maxima: it lies below the interval's indicator. Likewise A + cK lies above, if it exceeds 1 at the ends.
     for left, right in proof["intervals"]:
         u, v = -math.inf if left == "-inf" else point(left), point(right)
-        inside = pairs[bisect_right(nodes, u) : bisect_left(nodes, v)]
-        a = sum((pair[0] for pair in inside), arb_poly([]))
+        inside = range(bisect_right(nodes, u), bisect_left(nodes, v))
+        a = sum((pair(i)[0] for i in inside), arb_poly([]))
         at = [values(ball(end), a, k) for end in (u, v) if end != -math.inf]
         if all(size > 0 for _, size in at) and not (inside and left == "-inf"):
             below, above = arb(0), arb(0)
@@ -106,7 +110,8 @@ def facts(samples: list[Any], proof: dict[str, Any]) -> Iterator[Fact]:
     # Temple and Kato. The combination of A_i, B_i and K that vanishes at u and v has no zero to spare. So it
     # has one sign between them and the other outside, and an integral of the inner sign needs weight there.
     for left, right, i in proof["occupied"]:
-        u, v, three = point(left), point(right), (*pairs[i], k)
+        need(type(i) is int and 0 <= i < len(nodes), "an occupied interval must name a node")
+        u, v, three = point(left), point(right), (*pair(i), k)
         f, g = values(ball(u), *three), values(ball(v), *three)
         p = sum((three[j] * (f[j - 2] * g[j - 1] - f[j - 1] * g[j - 2]) for j in range(3)), arb_poly([]))
         [inner] = values(ball((u + v) / 2), p)

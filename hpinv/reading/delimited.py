@@ -4,9 +4,10 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, repeat
-from typing import NamedTuple
+from itertools import chain, compress, repeat
+from typing import Any, NamedTuple
 
 from hpinv import limits
 from hpinv.balls.numbers import brief
@@ -31,6 +32,24 @@ class Line(NamedTuple):
     text: str
 
 
+@dataclass(frozen=True)
+class Lines(Sequence[Line]):
+    """Lines, held as two lists: so many small objects would keep the garbage collector busy."""
+
+    numbers: Sequence[int]
+    texts: list[str]
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def __getitem__(self, index: Any) -> Any:
+        return (Lines if isinstance(index, slice) else Line)(self.numbers[index], self.texts[index])
+
+    def where(self, wanted: Sequence[Any]) -> "Lines":
+        """The lines whose entry is true."""
+        return Lines(list(compress(self.numbers, wanted)), list(compress(self.texts, wanted)))
+
+
 def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | None) -> Table:
     """The table in a file. Whatever stands between its first and last rows must be a row too."""
     lines, comments = content_lines(text, label, skip_lines)
@@ -44,10 +63,10 @@ def text_table(text: str, label: str, rows: slice, skip_lines: int, mark: str | 
     headers = {
         line.text for line in lines[:start][-3:] if not number_positions(split(line.text, layout.delimiter))
     }
-    body = [line for line in lines[start:stop] if line.text not in headers]
+    body = lines[start:stop].where([text not in headers for text in lines.texts[start:stop]])
     check_shape(len(body), layout.width, label)
     kept = selected(rows, len(body), label)
-    places, cells = [line.number for line in body[rows]], layout.columns(body[rows])
+    places, cells = body.numbers[rows], layout.columns(body[rows])
     notes = [f"skipped the header, up to line {lines[start - 1].number}"] if start else []
     if len(body) < stop - start:
         notes.append(f"skipped {stop - start - len(body)} repeated header line(s)")
@@ -161,9 +180,9 @@ class _Layout:
         elif self.delimiter not in text:
             yield text.split()
 
-    def columns(self, lines: Sequence[Line]) -> Sequence[Sequence[str]]:
+    def columns(self, lines: Lines) -> Sequence[Sequence[str]]:
         """The cells of these rows. Full rows without quotes are split all at once."""
-        texts, mark = [line.text for line in lines], self.delimiter
+        texts, mark = lines.texts, self.delimiter
         whole, separator = mark.join(texts), None if mark == " " else mark
         if '"' in whole or set(map(len, map(str.split, texts, repeat(separator)))) != {self.width}:
             cells = list(chain.from_iterable(map(self.row, lines)))
@@ -185,23 +204,23 @@ class _Layout:
         )
 
 
-def content_lines(text: str, label: str, skip: int = 0) -> tuple[list[Line], list[Line]]:
+def content_lines(text: str, label: str, skip: int = 0) -> tuple[Lines, list[Line]]:
     """(lines with content, comment lines), after the first ``skip`` lines. Empty rows are in neither."""
     if text.count("\n") > 3 * limits.POINTS:
         raise LimitError(f"{label} has more rows than the limit of {limits.POINTS:,}")
-    content, comments = [], []
-    has_comments = any(sign in text for sign in ("#", "%", "!", "//", "@", "```"))
-    for number, line in enumerate(text.split("\n")[skip:], skip + 1):
-        if len(line) > LINE_LENGTH:
-            raise LimitError(f"{label}, line {number}: it is past the limit of {LINE_LENGTH:,} characters")
-        if has_comments:
+    texts, comments = text.split("\n")[skip:], []
+    if max(map(len, texts), default=0) > LINE_LENGTH:
+        number = next(k for k, line in enumerate(texts, skip + 1) if len(line) > LINE_LENGTH)
+        raise LimitError(f"{label}, line {number}: it is past the limit of {LINE_LENGTH:,} characters")
+    if any(sign in text for sign in ("#", "%", "!", "//", "@", "```")):
+        for index, line in enumerate(texts):
             if _COMMENT.match(line.lstrip()) and not line.startswith(("#N/A", "#VALUE!", "#REF!", "#DIV/0!")):
-                comments.append(Line(number, line.strip()))
-                continue
-            line = _TRAILING_COMMENT.sub("", line) if '"' not in line else line
-        if line[-1:].isdigit() or not _BLANK.fullmatch(line):
-            content.append(tuple.__new__(Line, (number, line)))
-    return content, comments
+                comments.append(Line(skip + 1 + index, line.strip()))
+                texts[index] = ""
+            elif '"' not in line:
+                texts[index] = _TRAILING_COMMENT.sub("", line)
+    filled = [line[-1:].isdigit() or not _BLANK.fullmatch(line) for line in texts]
+    return Lines(range(skip + 1, skip + 1 + len(texts)), texts).where(filled), comments
 
 
 def split(text: str, delimiter: str) -> list[str]:

@@ -89,9 +89,7 @@ def _sheet(raw: bytes, label: str, wanted: str | int | None) -> tuple[str, str]:
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # The stated ones may be wrong.
-    filled = (
-        s for s in book.worksheets if any(map(any, itertools.islice(s.iter_rows(values_only=True), 1000)))
-    )
+    filled = [sheet for sheet in book.worksheets if _has_numbers(sheet)]
     name = _choose(label, "sheet", {sheet.title: "" for sheet in filled}, wanted)
     label, lines, cells = f"{label}, sheet {name}", [], 0
     for row in book[name].iter_rows(values_only=True):
@@ -100,6 +98,13 @@ def _sheet(raw: bytes, label: str, wanted: str | int | None) -> tuple[str, str]:
         lines.append("\t".join("" if x is None else " ".join(str(x).split()) for x in row))
     check_size(sum(map(len, lines)), label)
     return label, "\n".join(lines)
+
+
+def _has_numbers(sheet: Any) -> bool:
+    """Whether a sheet may be a table, and is not just notes."""
+    cells = itertools.chain.from_iterable(itertools.islice(sheet.iter_rows(values_only=True), 1000))
+    numbers = (cell for cell in cells if cell is not None and notation.is_number(str(cell).strip()))
+    return len(list(itertools.islice(numbers, 2))) > 1
 
 
 def _dataset(raw: bytes, label: str, wanted: str | None) -> tuple[str, Any]:

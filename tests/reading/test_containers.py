@@ -49,7 +49,7 @@ def test_gzip_and_its_limit(tmp_path, monkeypatch):
 
 
 def test_a_workbook(tmp_path, monkeypatch):
-    assert pairs(hpinv.read(workbook(tmp_path / "one.xlsx", a=ROWS))) == ROWS
+    assert pairs(hpinv.read(workbook(tmp_path / "one.xlsx", notes=[("from run", 7)], a=ROWS))) == ROWS
     path = workbook(tmp_path / "two.xlsx", a=ROWS[:50], b=ROWS)
     assert pairs(hpinv.read(path, sheet="b")) == pairs(hpinv.read(path, sheet=2)) == ROWS
     with pytest.raises(hpinv.InputError, match=r"has no sheet 'c'; it holds 2 sheet\(s\): a, b"):

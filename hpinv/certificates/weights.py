@@ -4,6 +4,7 @@ The prover's combinations may touch their targets, and the checker needs room. A
 outward, so half of that rounding is spent on lifting the combination.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +12,7 @@ from typing import Any
 
 from flint import arb, arb_mat
 
-from hpinv.balls.numbers import ball, fraction, total
+from hpinv.balls.numbers import ball, fraction, log_size, total
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import bounds_text, exact_text, lower_text, upper_text
 from hpinv.compatibility import stored
@@ -127,7 +128,7 @@ class _File:
             ]
         return record | {"weights": self._weights(weights[:count])}
 
-    def _touching(self, evidence: Touching, room: arb) -> Record:
+    def _touching(self, evidence: Touching, room: arb, extra: int = 0) -> Record:
         """Markov's combination sign · A + cK, lifted at each node, with its slopes there all but zero."""
         if not room > 0:
             raise ProofError(
@@ -135,7 +136,7 @@ class _File:
                 "state sample_digits (--sample-digits)"
             )
         sign, nodes, (left, right) = evidence.sign, evidence.nodes, evidence.ends
-        bits = 2 * evidence.bits + 128
+        bits = 2 * evidence.bits + 128 + extra
         with precision(bits + evidence.bits):
             beta = [ball(x) for x in evidence.beta]
             conditions = hermite_conditions(beta, [node - nodes[0] for node in nodes])
@@ -155,6 +156,8 @@ class _File:
                 return total(abs(w * value) for w, value in zip(weights, evidence.values)).upper()
 
             lift = room / cost(ones) / 2 ** (evidence.bits // 2)
+            if not extra and lift < arb((1, -evidence.bits)):  # The lift must show beside the rounding.
+                return self._touching(evidence, room, math.ceil(-log_size(lift) / math.log(2)))
             lifted = [a + lift * b for a, b in zip(step, ones)]
             factor = arb(0)
             for end in (left, right):

@@ -229,3 +229,9 @@ def test_limits(change):
     change(file)
     with pytest.raises(Unreadable, match="past the limit"):
         verify_text(json.dumps(file))
+
+
+def test_weights_of_vastly_different_sizes(tmp_path):
+    result = hpinv.weight("exp(-b/5)/abs(1 - 1e46*exp(-b/10))", "0.275", "0.375", sample_digits=10)
+    result.to_certificate(tmp_path / "proof.json")
+    assert "at least 9.9" in str(hpinv.verify(tmp_path / "proof.json"))

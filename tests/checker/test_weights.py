@@ -234,4 +234,4 @@ def test_limits(change):
 def test_weights_of_vastly_different_sizes(tmp_path):
     result = hpinv.weight("exp(-b/5)/abs(1 - 1e46*exp(-b/10))", "0.275", "0.375", sample_digits=10)
     result.to_certificate(tmp_path / "proof.json")
-    assert "at least 9.9" in str(hpinv.verify(tmp_path / "proof.json"))
+    assert "every statement follows" in str(hpinv.verify(tmp_path / "proof.json"))

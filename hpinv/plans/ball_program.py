@@ -91,7 +91,8 @@ class BallProgram:
     def _settle(self, cost: Any) -> None:
         """Move to the best point on the columns in use, or with no cost the nearest, and drop empty ones."""
         import numpy as np
-        from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtrs
+        from scipy.linalg.blas import dtrsv
+        from scipy.linalg.lapack import dgeqrf, dorgqr
 
         size = len(self.centre)
         while (count := len(self._used)) and (cost is None or cost[self._used].any()):
@@ -103,11 +104,11 @@ class BallProgram:
             residual -= span @ (residual @ span)
             slope, reach = np.zeros(count), 1.0
             if cost is not None:
-                slope = dtrtrs(triangle, cost[self._used], trans=1)[0]
+                slope = dtrsv(triangle, cost[self._used], trans=1)
                 if not 0 < (length := math.hypot(*slope)) < 1e300:
                     return
                 reach = math.sqrt(max(1 - residual @ residual, 1e-12)) / length
-            best = dtrtrs(triangle, inside + reach * slope)[0]
+            best = dtrsv(triangle, inside + reach * slope)
             if (best >= 0).all():
                 self._levels, self.dual = best, span @ slope - residual / reach
                 return

@@ -11,7 +11,7 @@ from typing import Any
 Model = Callable[[Any], Any]
 
 _REFINEMENTS = 4
-_KEPT = 3
+_KEPT, _STEP = 3, 1e-7
 
 
 def scaled_columns(logs: Any) -> tuple[Any, Any]:
@@ -50,11 +50,16 @@ def nonnegative_fit(
 
 
 def signed_fits(
-    columns_at: Callable[[Any], Any], values: Any, trials: Sequence[float], even: bool
+    columns_at: Callable[[Any], Any],
+    values: Any,
+    trials: Sequence[float],
+    even: bool,
+    thorough: float = math.inf,
 ) -> Iterator[list[Any]]:
     """For 1, 2, ... terms: rising parameters of a few sums of any signs, the best first.
 
     Each new term starts from the best of the ``trials``. If ``even``, a parameter's sign does not matter.
+    Past ``thorough`` terms, only the best sum is carried on.
     """
     import numpy as np
     from scipy.optimize import least_squares
@@ -63,22 +68,27 @@ def signed_fits(
         columns = columns_at(x)
         return values - columns @ np.linalg.lstsq(columns, values, rcond=1e-14)[0]
 
+    def slopes(x: Any) -> Any:
+        """Kaufman's derivative of the residuals. Column k depends on parameter k alone."""
+        columns = columns_at(x)
+        both = np.column_stack([values, (columns - columns_at(x + _STEP))[:, : len(x)] / _STEP])
+        linear = np.linalg.lstsq(columns, both, rcond=1e-14)[0]
+        return (both - columns @ linear)[:, 1:] * linear[: len(x), 0]
+
     def cost(x: Any) -> float:
         return float((residuals(x) ** 2).sum())
 
     kept = [np.zeros(0)]
     for terms in range(1, len(values) + 1):
-        starts = []
-        for x in kept:
+        starts, wanted = [], _KEPT if terms <= thorough else 1
+        for x in kept[:wanted]:
             options = [np.append(x, trial) for trial in trials]
             costs = [math.inf, *map(cost, options), math.inf]
             dips = [k for k in range(len(options)) if costs[k] >= costs[k + 1] <= costs[k + 2]]
-            starts += [options[k] for k in sorted(dips, key=lambda k: costs[k + 1])[:_KEPT]]
-        starts += [np.append(kept[0], x + 0.3) - 0.1 for x in kept[0]]
-        fits = (
-            least_squares(residuals, x, method="lm", xtol=1e-13, ftol=1e-10, max_nfev=60 * terms)
-            for x in starts
-        )
+            starts += [options[k] for k in sorted(dips, key=lambda k: costs[k + 1])[: wanted + 1]]
+        starts += [np.append(kept[0], x + 0.3) - 0.1 for x in kept[0] if terms <= thorough]
+        ends = {"xtol": 1e-13, "ftol": 1e-10 if terms <= thorough else 1e-4, "max_nfev": 60}
+        fits = (least_squares(residuals, x, slopes, method="lm", **ends) for x in starts)
         ranked = sorted((np.sort(abs(fit.x) if even else fit.x) for fit in fits), key=cost)
         distinct = {tuple(x.round(2)): x for x in reversed(ranked)}
         kept = sorted(distinct.values(), key=cost)[:_KEPT]

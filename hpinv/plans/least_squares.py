@@ -95,7 +95,7 @@ class Fitter:
 
         return np.column_stack([columns, np.ones(len(columns))]) if self.kernel.free_baseline else columns
 
-    def stages(self) -> Iterator[Solution]:
+    def stages(self, thorough: float = math.inf) -> Iterator[Solution]:
         """The best fits of 1, 2, ... terms, while there are rows enough."""
         import numpy as np
 
@@ -110,7 +110,9 @@ class Fitter:
             math.asinh(4 / max(step, 1e-15)) for step in (steps[[0, -1]] if len(steps) else (1, 1))
         )
         least = 0.05 if self.kernel.even else -slowest if self.kernel.name == "fermionic" else -3
-        stages = signed_fits(columns, values, list(np.linspace(least, fastest, _TRIALS)), self.kernel.even)
+        stages = signed_fits(
+            columns, values, list(np.linspace(least, fastest, _TRIALS)), self.kernel.even, thorough
+        )
         for starts in itertools.islice(stages, (len(values) - self.kernel.free_baseline) // 2):
             yield self._polished(starts[0])
 
@@ -136,7 +138,7 @@ class Fitter:
         def solved(x: Any) -> tuple[Any, Any]:
             return at(tuple(x))[:2]
 
-        ends = {"xtol": 1e-13, "ftol": 1e-11 if len(values) > 1000 else 1e-14, "max_nfev": 25}
+        ends = {"xtol": 1e-13, "ftol": 1e-7 if len(values) > 1000 else 1e-14, "max_nfev": 25}
         found = least_squares(lambda x: solved(x)[1], start, lambda x: at(tuple(x))[2], method="lm", **ends)
         x = np.sort(abs(found.x) if self.kernel.even else found.x).clip(-40, 40)
         (linear, residuals), count = solved(x), len(x)
@@ -184,7 +186,7 @@ class Fitter:
     def fewest(self, positive: bool = False) -> Solution | None:
         """The fit to which a further term adds nothing that the noise could not."""
         best = None
-        for found in itertools.islice(self.stages(), MOST_TERMS):
+        for found in itertools.islice(self.stages(1 if positive else math.inf), MOST_TERMS):
             noise = found.chi2 / max(found.dof, 1)
             gain = _GAIN * (max(noise, 1) if self._weighted else max(noise, 1e-3))
             gain *= 2 if best and best.chi2 < best.dof + 2.5 * math.sqrt(2 * best.dof) else 1

@@ -29,7 +29,7 @@ def reworded(error: HpinvError, verb: str, transform: Any, subs: Any) -> HpinvEr
     if isinstance(transform, str) and verb != "invert" and isinstance(error, InputError):
         if _is_polynomial(transform) and re.search("no positive measure|diverges", message):
             message += ". If this is a potential, use eigenvalues --potential, or hpinv.schrodinger"
-        elif isinstance(error, ContradictionError) and "invert" not in message:
+        elif isinstance(error, ContradictionError) and message.startswith("no positive measure"):
             message += ". If the original is a function, such as an oscillation, use invert"
     error.args = (message, *error.args[1:])
     return error

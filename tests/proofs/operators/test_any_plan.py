@@ -31,7 +31,7 @@ def solved(potential):
 def accepted(hamiltonian, plan, truth):
     """Whether the plan is accepted. Every statement that it then gives is checked."""
     with suppress(ProofError):
-        levels, limit, _ = operator_levels(hamiltonian, plan)
+        levels, limit, *_ = operator_levels(hamiltonian, plan)
         states = 0
         for level in levels:
             assert level.index == states and level.multiplicity > 0

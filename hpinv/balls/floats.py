@@ -90,7 +90,7 @@ def from_binary(value: Any) -> arb:
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
         return arb((-int(mantissa) if sign else int(mantissa), int(exponent)))
-    numerator, denominator = value.as_integer_ratio()
+    numerator, denominator = (value[()] if _is_numpy(value, "f") else value).as_integer_ratio()
     return arb((numerator, 1 - denominator.bit_length()))
 
 

@@ -146,3 +146,8 @@ def test_a_refusal_prints_a_command_that_works(change, words, flags, cli, tmp_pa
 def test_with_no_stated_errors_a_recovery_is_taken_for_one():
     found = hpinv.weight(hpinv.read(io.StringIO(text((x, f"{1 - y:.6f}") for x, y in ROWS))), 1, 3)
     assert found.status == "estimated" and found.value.contains(1) and "--kernel recovery" in str(found.notes)
+
+
+def test_arrays_without_dimensions_are_numbers():
+    samples = hpinv.read(([np.array(x) for x, _ in ROWS], [np.array(y / 3) for _, y in ROWS]))
+    assert list(map(float, samples.values)) == pytest.approx([y / 3 for _, y in ROWS])

@@ -91,7 +91,7 @@ def test_both_halves_must_be_covered():
 def test_single_rows_of_few_samples_have_students_tails():
     from scipy.stats import t
 
-    draws = [[1 + 0.01 * math.sin(7 * k + j * k * k) for j in range(4)] for k in range(6)]
+    draws = [[f"{1 + 0.01 * math.sin(7 * k + j * k * k + 1):.12f}" for j in range(4)] for k in range(6)]
     samples = hpinv.read(draws, error_model="monte-carlo", confidence="0.9")
     errors = [row[j].sqrt() for j, row in enumerate(samples.covariance.matrix)]
     rows = data_from(samples, ZERO).rows

@@ -1,6 +1,6 @@
 """``read``: a file or arrays as samples, with an error model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -9,22 +9,20 @@ from typing import Any
 from hpinv import limits
 from hpinv.balls.numbers import Number, exact, rounding_guess
 from hpinv.balls.precision import isolated
-from hpinv.balls.printing import exact_text
 from hpinv.errors import InputError
 from hpinv.reading import options
 from hpinv.reading.arrays import array_table
-from hpinv.reading.columns import Choice, check_varies, choose, doubting_matrix
+from hpinv.reading.columns import check_varies, choose, doubting_matrix
 from hpinv.reading.containers import Part, block_of, load_part, refuse_blocks
 from hpinv.reading.covariance import with_covariance
 from hpinv.reading.delimited import text_table
 from hpinv.reading.file_formats import is_file
 from hpinv.reading.models import with_model
 from hpinv.reading.monte_carlo import is_tagged, monte_carlo
-from hpinv.reading.number_columns import axis
 from hpinv.reading.options import Grid, flag, maybe_positive
 from hpinv.reading.phasing import phased
 from hpinv.reading.samples import Premise, Samples
-from hpinv.reading.shapes import Pulse, holds_draws, pulse_in
+from hpinv.reading.shapes import guessing, holds_draws
 from hpinv.reading.stated_errors import in_sigmas, restate, resting_on, with_beta_stated, with_stated_bounds
 from hpinv.reading.table import Table
 from hpinv.reading.tabulated import tabulated
@@ -133,7 +131,7 @@ def read(
             samples = turned.applied(samples, not (model or correlated or noise or any(bounds)))
             bounds = turned.turned_bound(bounds[0]), bounds[1]
         elif is_open and len(table) != len(table.columns) and holds_draws(table):
-            samples = _guessing(
+            samples = guessing(
                 monte_carlo(table, None, grid),
                 "each row is a Monte Carlo sample",
                 "--error-model monte-carlo",
@@ -144,14 +142,7 @@ def read(
                 choice = choose(table, columns)
                 if not is_named:
                     check_varies(table, choice)
-                read_from = partial(
-                    tabulated, table, choice, model=model, unstated=not any(bounds), correlated=correlated
-                )
-                is_whole = grid == Grid(False, grid.unit, None, None, None, None, symmetric=True)
-                if is_whole and (pulse := pulse_in(table, choice)):
-                    samples = _decay_of(pulse, table, choice, grid, read_from, baseline is None)
-                else:
-                    samples = read_from(grid)
+                samples = tabulated(table, choice, grid, model, not any(bounds), correlated)
     except InputError:
         if isinstance(content, str) and block is None:
             refuse_blocks(content, label)
@@ -173,31 +164,6 @@ def _is_pair(data: Any, table: Table) -> bool:
     """Whether the data are (beta, values) or (beta, values, errors), which says what each column is."""
     as_columns = isinstance(data, tuple) or (isinstance(data, list) and len(data) < len(table))
     return as_columns and len(data) == len(table.columns) <= 3
-
-
-def _guessing(samples: Samples, reading: str, flags: str) -> Samples:
-    guess = f"it is taken that {reading}; to certify the result, state that ({flags})"
-    return resting_on(samples, *samples.premises, Premise("other", reading, guess=guess))
-
-
-def _decay_of(
-    pulse: Pulse,
-    table: Table,
-    choice: Choice,
-    grid: Grid,
-    read_from: Callable[[Grid], Samples],
-    with_background: bool,
-) -> Samples:
-    """The counts after their rise, and beside a free baseline if there is a background."""
-    beta = axis(table, choice.beta).centres
-    low, high = ((beta[row] - beta[pulse.peak]) * (grid.unit or 1) for row in (pulse.first, pulse.last))
-    if not 0 < low < high:
-        return read_from(grid)
-    samples = read_from(replace(grid, from_peak=True, low=low, high=high))
-    flags = f"--from-peak --beta-range {exact_text(low)}:{exact_text(high)}"
-    if with_background and pulse.has_background:
-        samples, flags = with_model(samples, None, "free", None), f"{flags} --baseline free"
-    return _guessing(samples, "the counts are a pure decay from shortly after their peak on", flags)
 
 
 def _content(data: Any, part: Part, as_text: bool, label: str = "the samples") -> tuple[str, Any]:

@@ -1,6 +1,6 @@
 """Values of a transform at fixed points, with their errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -161,3 +161,13 @@ class Samples:
     def enclosures(self) -> list[arb]:
         """Balls that all hold their F(β_j) together, at the stated confidence if there is noise."""
         return with_gaussian_noise(self.bounded(), self.sigmas, 1 - self.confidence)
+
+
+def rows_of(samples: Samples, start: int, stop: int) -> Samples:
+    """The samples from one row up to another."""
+    columns = {name: getattr(samples, name) for name in ("beta", "values", "bounds", "sigmas", "rounding")}
+    cut = {name: column and column[start:stop] for name, column in columns.items()}
+    premises = tuple(replace(premise, errors=premise.errors[start:stop]) for premise in samples.premises)
+    readings = tuple(reading._replace(beta=reading.beta[start:stop]) for reading in samples.readings)
+    covariance = samples.covariance and samples.covariance.taken(range(len(samples))[start:stop])
+    return replace(samples, **cut, premises=premises, readings=readings, covariance=covariance)

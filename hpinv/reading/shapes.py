@@ -1,48 +1,64 @@
-"""What the shape of a table shows, where it leaves one sensible reading. Each such reading is a guess."""
+"""What the shape of some data shows, where it leaves one sensible reading. Each such reading is a guess."""
 
 import statistics
-from typing import NamedTuple
+from dataclasses import replace
+from fractions import Fraction
 
-from hpinv.reading.columns import Choice, rough_values
+from hpinv.balls.printing import exact_text, rough_text
+from hpinv.reading.columns import rough_values
+from hpinv.reading.models import with_model
+from hpinv.reading.samples import Premise, Samples, rows_of
+from hpinv.reading.stated_errors import restate, resting_on
 from hpinv.reading.table import Table
 
 _LEAST_ROWS, _LEAST_DRAWS, _LEAST_COLUMNS = 64, 8, 8
 
 
-class Pulse(NamedTuple):
-    """The rows, from 0, of the peak of some counts, and of the first and last in their decay."""
-
-    peak: int
-    first: int
-    last: int
-    has_background: bool
+def guessing(samples: Samples, reading: str, flags: str) -> Samples:
+    """The samples on the guess of a reading, which these flags would state."""
+    guess = f"it is taken that {reading}; to certify the result, state that ({flags})"
+    return resting_on(samples, *samples.premises, Premise("other", reading, guess=guess))
 
 
-def pulse_in(table: Table, choice: Choice) -> Pulse | None:
-    """Counts that stay low, rise sharply and decay. The response is taken to last twice the rise."""
-    if len(table) < _LEAST_ROWS or not all(
-        x.is_integer() for x in rough_values(table.columns[choice.value], 50)
-    ):
+def decay_of_pulse(samples: Samples) -> Samples | None:
+    """Of counts that stay low, rise sharply and decay: the decay from the peak, beside any background.
+
+    The instrument's response is taken to last twice as long as the rise from half the peak.
+    """
+    size, has_rough_beta = len(samples), samples.jitter and not samples.readings
+    if size < _LEAST_ROWS or not samples.kernel.base.plain or samples.sign < 0 or has_rough_beta:
         return None
-    counts = rough_values(table.columns[choice.value], len(table))
-    peak = max(range(len(counts)), key=counts.__getitem__)
-    if (
-        peak < 16
-        or not all(x >= 0 and x.is_integer() for x in counts)
-        or max(counts[: peak // 2]) > counts[peak] / 10
-    ):
+    if not all(value.is_integer() and 0 <= value < 1e18 for value in samples.values):
+        return None
+    counts = list(map(float, samples.values))
+    peak = max(range(size), key=counts.__getitem__)
+    if peak < 16 or not max(counts[: peak // 2]) < counts[peak] / 10:
         return None
     rise = next(k for k in range(peak + 1) if counts[peak - k] < counts[peak] / 2)
-    last = next(k for k in reversed(range(len(counts))) if counts[k])
-    late = statistics.fmean(counts[max(last - len(counts) // 20, peak) : last + 1])
+    last = next(k for k in reversed(range(size)) if counts[k])
+    late = statistics.fmean(counts[max(last - size // 20, peak) : last + 1])
     if last - peak < 2 * rise + _LEAST_ROWS // 2 or late > counts[peak] / 2:
         return None
-    return Pulse(
-        peak,
-        peak + 2 * rise,
-        last if late > 3 else len(counts) - 1,
-        statistics.fmean(counts[: peak // 2]) > 0,
+    decay = _from_peak(samples, peak, peak + 2 * rise, last + 1 if late > 3 else size)
+    flags = f"--from-peak --beta-range {exact_text(decay.beta[0])}:{exact_text(decay.beta[-1])}"
+    if samples.baseline is None and any(counts[: peak // 2]):
+        decay, flags = with_model(decay, None, "free", None), f"{flags} --baseline free"
+    return guessing(decay, "the counts are a pure decay from shortly after their peak on", flags)
+
+
+def _from_peak(samples: Samples, peak: int, start: int, stop: int) -> Samples:
+    def shifted(beta: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
+        return tuple(x - beta[peak] for x in beta[start:stop])
+
+    note = f"β counts from the peak at {rough_text(samples.beta[peak])}; rows {start + 1} to {stop} are used"
+    decay = replace(
+        rows_of(samples, start, stop),
+        beta=shifted(samples.beta),
+        readings=tuple(reading._replace(beta=shifted(reading.beta)) for reading in samples.readings),
+        names=("", samples.names[1]),
+        notes=(*samples.notes, note),
     )
+    return restate(decay, None, None, None)  # The errors of the end rows, and of β, depend on the rows.
 
 
 def holds_draws(table: Table) -> bool:

@@ -1,4 +1,4 @@
-"""Which meaning of a column of float β is left, once the values have refuted the others."""
+"""Which reading of fixed samples a verb takes: the decay of a pulse, and the meaning of float β that fits."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,6 +10,7 @@ from hpinv.plans.levels.row_source import best_digits, table_of
 from hpinv.proofs.levels.enclosed import Weights
 from hpinv.proofs.noise import NEGLIGIBLE
 from hpinv.reading.samples import Reading, Samples
+from hpinv.reading.shapes import decay_of_pulse
 from hpinv.reading.stated_errors import with_beta_stated
 from hpinv.routes.levels.exponential_sum import table_terms, terms_work
 from hpinv.routes.levels.positivity import checked_levels, levels_work
@@ -17,9 +18,15 @@ from hpinv.sources.source import Source
 from hpinv.work import allowance
 
 
+def without_rise(source: Source) -> Source:
+    """The source with only the decay of its samples, if they are counts with a rise."""
+    decay = decay_of_pulse(source.origin) if isinstance(source.origin, Samples) else None
+    return replace(source, origin=decay) if decay else source
+
+
 @isolated
 def narrowed(source: Source, terms: int | None = None) -> Source:
-    """The source with β exact, if only one of its readings fits a positive measure, or a sum of ``terms``.
+    """The source without a rise, and with β exact if only one reading fits a positive measure, or ``terms``.
 
     The caller's result must rest on that same hypothesis. Where several readings fit, or the test is past the
     budget, the source stays as it is, with a jitter that covers them all.
@@ -27,6 +34,7 @@ def narrowed(source: Source, terms: int | None = None) -> Source:
     Raises:
         ContradictionError: No reading fits, and neither guessed errors nor contact terms can be to blame.
     """
+    source = without_rise(source)
     samples = source.origin
     if not (isinstance(samples, Samples) and samples.readings and samples.jitter and len(samples) > 2):
         return source

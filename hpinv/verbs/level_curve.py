@@ -12,10 +12,9 @@ from hpinv.balls.points import log_spaced
 from hpinv.compatibility import stored
 from hpinv.errors import HpinvError
 from hpinv.proofs.levels.enclosed import Level
-from hpinv.reading.samples import Samples
+from hpinv.reading.samples import Samples, rows_of
 from hpinv.results.spectrum import Spectrum
 from hpinv.routes.mellin.log_samples import is_logarithmic
-from hpinv.routes.weights.refutation import rows_of
 from hpinv.sources.formula import Formula
 from hpinv.sources.source import Execution, Source
 

@@ -113,11 +113,15 @@ def test_complex_data_are_phased(degrees, level, options):
 def test_counts_with_a_rise_and_a_background():
     means = [12 + 5000 * math.exp(-0.02 * max(j - 60, 0) - min(j - 60, 0) ** 2 / 4) for j in range(400)]
     counts = np.random.default_rng(1).poisson(means)
-    found = hpinv.eigenvalues(hpinv.read(io.StringIO(text(enumerate(counts), "channel,counts\n"))), terms=1)
+    samples = hpinv.read(io.StringIO(text(enumerate(counts), "channel,counts\n")))
+    assert samples.beta == tuple(range(400)) and list(samples.values) == counts.tolist()
+    found = hpinv.eigenvalues(samples, terms=1)
     assert (
         found.status == "estimated" and found[0].energy.contains(0.02) and abs(found.fit.baseline - 12) < 1.5
     )
     assert any("--from-peak" in note and "--baseline free" in note for note in found.notes)
+    (level,) = hpinv.eigenvalues((np.arange(400) * 0.1, counts), terms="auto")
+    assert level.energy.contains(0.2) and level.energy.rad() < 0.005
 
 
 @pytest.mark.parametrize(

@@ -367,8 +367,11 @@ def test_the_lattice_correlator(public_data):
 
 
 def test_inversion_recovery_is_no_positive_measure(public_data, cli):
-    status, _, err = cli("eigenvalues", public_data / "IR_sandstone.csv")
-    assert status == 2 and "no positive measure fits" in err
+    path = public_data / "IR_sandstone.csv"
+    status, _, err = cli("eigenvalues", path, "--noise", "0.7")
+    assert status == 2 and "no positive measure fits" in err and "--kernel recovery" in err
+    status, out, _ = cli("eigenvalues", path)
+    assert status == 0 and out.startswith("estimated") and "read as a recovery" in out
 
 
 def test_the_forms_of_a_result():

@@ -8,6 +8,7 @@ from hpinv.reading.models import with_model
 from hpinv.reading.samples import Samples
 from hpinv.results.fit import Fit
 from hpinv.routes.fit import fit_of
+from hpinv.routes.readings import without_rise
 from hpinv.routes.weights.misfits import as_recovery
 from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.source import Source
@@ -18,6 +19,7 @@ def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
 
     Terms of both signs can mimic another kernel, a baseline or a few bad rows, so those are looked for.
     """
+    source = without_rise(source)
     if isinstance(source.origin, Samples) and (recovery := as_recovery(source.origin)) and recovery.samples:
         source = replace(source, origin=recovery.samples)
     samples, fit, flags = source.origin, fit_of(source, positive=False), ""

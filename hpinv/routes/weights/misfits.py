@@ -9,12 +9,11 @@ from hpinv.balls.numbers import ball, total
 from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import HpinvError, InputError
 from hpinv.reading.models import with_model
-from hpinv.reading.samples import Premise, Samples
+from hpinv.reading.samples import Premise, Samples, rows_of
 from hpinv.reading.stated_errors import resting_on
 from hpinv.report.plots import drawable
 from hpinv.results.fit import Fit
 from hpinv.routes.fit import fit_of
-from hpinv.routes.weights.refutation import rows_of
 from hpinv.sources.source import Source
 
 #: Gives the evidence that samples do not fit, if there is some.

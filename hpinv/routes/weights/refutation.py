@@ -15,7 +15,7 @@ from hpinv.plans.weights.program import check_fits
 from hpinv.plans.weights.reduction import MOST_DIGITS, digits_of, is_precise
 from hpinv.proofs.properties import Envelope
 from hpinv.proofs.weights.rows import Data, Misfit, above_depth, moved, with_envelope
-from hpinv.reading.samples import DEFAULT_CONFIDENCE, Samples
+from hpinv.reading.samples import DEFAULT_CONFIDENCE, Samples, rows_of
 from hpinv.routes.weights.tabulation import data_from
 
 #: The units of work that a test may take. One that would take more is made on fewer digits.
@@ -63,13 +63,3 @@ def _anywhere(samples: Samples) -> Data | None:
     kept = rows_of(samples, 0, count)
     shallow = above_depth(kept.values, places[:count], (places[-1], most), depth)
     return data_from(replace(kept, values=tuple(shallow)), -depth)
-
-
-def rows_of(samples: Samples, start: int, stop: int) -> Samples:
-    """The samples from one row up to another."""
-    columns = {name: getattr(samples, name) for name in ("beta", "values", "bounds", "sigmas", "rounding")}
-    cut = {name: column and column[start:stop] for name, column in columns.items()}
-    premises = tuple(replace(premise, errors=premise.errors[start:stop]) for premise in samples.premises)
-    readings = tuple(reading._replace(beta=reading.beta[start:stop]) for reading in samples.readings)
-    covariance = samples.covariance and samples.covariance.taken(range(len(samples))[start:stop])
-    return replace(samples, **cut, premises=premises, readings=readings, covariance=covariance)

@@ -18,12 +18,12 @@ from hpinv.balls.printing import exact_text
 from hpinv.errors import ContradictionError
 from hpinv.proofs.confidence_ball import most_combinations
 from hpinv.proofs.weights.rows import ADVICE, misfit
-from hpinv.reading.samples import Premise, Samples
+from hpinv.reading.samples import Premise, Samples, rows_of
 from hpinv.reading.stated_errors import resting_on
 from hpinv.routes.fit import fit_of
 from hpinv.routes.mellin.log_samples import check_envelopes
 from hpinv.routes.weights.misfits import Test, remedy_for, rows_at_fault
-from hpinv.routes.weights.refutation import refutation, rows_of
+from hpinv.routes.weights.refutation import refutation
 from hpinv.sources.source import Source
 
 _R = TypeVar("_R")
@@ -123,8 +123,8 @@ def _unpadded(samples: Samples) -> Samples | None:
         f"no positive measure fits with {zeros}, which are all 0, so they are taken for padding; to say so, "
         f"give beta_range (--beta-range :{exact_text(samples.beta[kept - 1])})"
     )
-    premise = Premise("other", f"{zeros} are padding", guess=guess)
-    return resting_on(rows_of(samples, 0, kept), *samples.premises, premise)
+    shorter = rows_of(samples, 0, kept)
+    return resting_on(shorter, *shorter.premises, Premise("other", f"{zeros} are padding", guess=guess))
 
 
 def _widened(samples: Samples, multiple: int) -> Samples:

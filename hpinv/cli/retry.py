@@ -17,7 +17,7 @@ def next_command(argv: Sequence[str], args: argparse.Namespace, retry: Mapping[s
     """The same command with further flags, for a shell. A later flag overrides an earlier one."""
     stated = {name: x for name in (*FILE_FLAGS, *_ACCURACY) if (x := getattr(args, name, None)) is not None}
     keywords = dict(retry)
-    if keywords.keys() & {"block", "sheet", "dataset"} and getattr(args, "terms", None) is None:
+    if keywords.keys() & {"block", "sheet", "dataset"} and getattr(args, "terms", None) in (None, "auto"):
         keywords |= _after_choosing(args, stated | keywords)
     if command := keywords.pop("command", None):
         argv, keywords = [command, args.source], stated | keywords

@@ -83,7 +83,7 @@ class BallProgram:
             gain = (unit_cost - self.dual @ self._columns) * self._norms
             gain[self._used] = gain[barred] = 0
             entering = int(gain.argmax())
-            if not gain[entering] > max(floor, self.tolerance * math.sqrt(self.dual @ self.dual)):
+            if not gain[entering] > max(floor, self.tolerance * math.hypot(*self.dual)):
                 return
             barred = [*barred[-2:], entering]  # Rounding may drop a column as soon as it enters.
             self._used, self._levels = np.append(self._used, entering), np.append(self._levels, 0.0)

@@ -17,8 +17,12 @@ from hpinv.proofs.levels.table_rows import Measurements
 MOST_TERMS = 8
 _TRIALS, _BINS = 30, 100
 #: A further term must lower χ² by so much, which chance does about once in a thousand fits. If the fit is
-#: good already, it must do so by twice as much.
+#: good already, it must do so by twice as much. Residuals below the deviations lower the bar, if those are
+#: only estimated, but not for a term in one row.
 _GAIN = 16
+#: A term that falls by more e-folds than these from its first row to the next shows in that row alone, and
+#: in floats has no second row.
+_ONE_ROW, _LAST_BIT = 7, 37
 
 
 class Solution(NamedTuple):
@@ -35,6 +39,8 @@ class Solution(NamedTuple):
     #: For each row, the fitted value and the residual in deviations.
     model: Any
     residuals: Any
+    #: Whether a term only makes up for one row, so that its rate means nothing.
+    has_spike: bool
 
 
 class Fitter:
@@ -57,6 +63,9 @@ class Fitter:
         elif samples.covariance and not 0 < samples.covariance.draws <= len(values) + 1:
             self._whitening = inverse_root(correlations(arb_mat(samples.covariance.matrix), sizes))
         self._coarse = self._binned()
+        steps = np.diff(np.unique(self._beta))
+        self._first_step, self._last_step = map(float, steps[[0, -1]].clip(1e-15) if len(steps) else (1, 1))
+        self._ends = -math.asinh(_LAST_BIT / self._last_step), math.asinh(_LAST_BIT / self._first_step)
 
     def _whitened(self, rows: Any) -> Any:
         rows = (rows.T / self.errors).T
@@ -83,7 +92,7 @@ class Fitter:
         """Each term over its largest value, by row, exponent and term, and the β of that value."""
         import numpy as np
 
-        rates = np.sinh(np.clip(x, -40, 40))
+        rates = np.sinh(np.clip(x, *self._ends))
         origins = np.where(rates > 0, self._beta.min(), self._beta.max())
         return np.exp(-(beta[:, :, None] - origins) * rates), origins
 
@@ -105,10 +114,7 @@ class Fitter:
             return self._design(self._coarse[0], x) / self._coarse[2][:, None]
 
         values = self._whitened(self.values) if self._coarse is None else self._coarse[1] / self._coarse[2]
-        steps = np.diff(np.unique(self._beta))
-        fastest, slowest = (
-            math.asinh(4 / max(step, 1e-15)) for step in (steps[[0, -1]] if len(steps) else (1, 1))
-        )
+        fastest, slowest = math.asinh(4 / self._first_step), math.asinh(4 / self._last_step)
         least = 0.05 if self.kernel.even else -slowest if self.kernel.name == "fermionic" else -3
         stages = signed_fits(
             columns, values, list(np.linspace(least, fastest, _TRIALS)), self.kernel.even, thorough
@@ -127,10 +133,8 @@ class Fitter:
             """The amplitudes, the residuals, and Kaufman's derivative of those."""
             terms, origins = self._exponentials(self._beta, np.array(x))
             design = self._whitened(self._with_constant(terms.sum(axis=1)))
-            slopes = self._whitened(((self._beta[:, :, None] - origins) * terms).sum(axis=1)) * np.cosh(
-                np.clip(x, -40, 40)
-            )
-            both = np.column_stack([values, slopes])
+            slopes = self._whitened(((self._beta[:, :, None] - origins) * terms).sum(axis=1))
+            both = np.column_stack([values, slopes * np.cosh(np.clip(x, *self._ends))])
             linear = np.linalg.lstsq(design, both, rcond=1e-14)[0]
             rest = both - design @ linear
             return linear[:, 0], rest[:, 0], rest[:, 1:] * linear[: len(x), 0]
@@ -140,7 +144,7 @@ class Fitter:
 
         ends = {"xtol": 1e-13, "ftol": 1e-7 if len(values) > 1000 else 1e-14, "max_nfev": 25}
         found = least_squares(lambda x: solved(x)[1], start, lambda x: at(tuple(x))[2], method="lm", **ends)
-        x = np.sort(abs(found.x) if self.kernel.even else found.x).clip(-40, 40)
+        x = np.sort(abs(found.x) if self.kernel.even else found.x).clip(*self._ends)
         (linear, residuals), count = solved(x), len(x)
         terms, origins = self._exponentials(self._beta, x)
         slopes = -((self._beta[:, :, None] - origins) * terms).sum(axis=1) * linear[:count]
@@ -178,6 +182,7 @@ class Fitter:
             dof,
             model * float(self._unit),
             (self.values - model) / self.errors,
+            max(rates[-1] * self._first_step, -rates[0] * self._last_step) > _ONE_ROW,
         )
 
     def with_terms(self, terms: int) -> Solution | None:
@@ -188,7 +193,7 @@ class Fitter:
         best = None
         for found in itertools.islice(self.stages(1 if positive else math.inf), MOST_TERMS):
             noise = found.chi2 / max(found.dof, 1)
-            gain = _GAIN * (max(noise, 1) if self._weighted else max(noise, 1e-3))
+            gain = _GAIN * max(noise, 1 if self._weighted or found.has_spike else 1e-3)
             gain *= 2 if best and best.chi2 < best.dof + 2.5 * math.sqrt(2 * best.dof) else 1
             if best and (best.chi2 - found.chi2 < gain or (positive and min(found.amplitudes) < 0)):
                 break

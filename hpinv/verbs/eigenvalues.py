@@ -17,7 +17,7 @@ from hpinv.proofs.levels.enclosed import EnclosedLevels, Weights
 from hpinv.proofs.levels.witness import DESCARTES
 from hpinv.proofs.matrices.partition import COUNTS_STATES
 from hpinv.proofs.properties import Properties
-from hpinv.reading.samples import Samples
+from hpinv.reading.samples import Samples, rows_of
 from hpinv.results.fit import Fit
 from hpinv.results.levels import Levels
 from hpinv.routes.fit import fit_of
@@ -128,6 +128,8 @@ def eigenvalues(
         found, obstacle = direct_levels(matrix, goal, given.execution) if matrix else problem.solve()
     except (ContradictionError, ProofError) as error:
         raise with_advice(error, given, fit) if fit and terms else error from None
+    if found.kept and isinstance(origin, Samples):
+        fit = fit_of(replace(given, origin=rows_of(origin, found.kept.start, found.kept.stop)), terms)
     if goal.unmet(found.enclosed):
         message = f"asked for {goal}, but only {goal.reached(found.enclosed)} could be proved: {obstacle}"
         raise GoalError(
@@ -183,6 +185,8 @@ def _result(
     amplitudes = [level.weight_lower for level in found.enclosed.levels]
     positive = problem.terms is None or (bool(amplitudes) and all(a >= 0 for a in amplitudes))
     notes = (*given.value_notes, found.reason, *found.notes, *_unused(problem, enclosed))
+    if fit and not problem.terms and len(enclosed.levels) < (fitted := len(fit.rates)):
+        notes += (f"if F has just the fit's {fitted} term(s), state that to bound them (--terms {fitted})",)
     proof = (*_about_the_measure(problem), *convergence(given).hypotheses, *enclosed.hypotheses)
     proof += guessed(guess) if guess else ()
     weighed = WeighedLevelsCertificate(*found.weighed) if found.weighed else None

@@ -5,18 +5,17 @@ import math
 import pickle
 import random
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
+from flint import arb
 from scipy.optimize import curve_fit
 
 import hpinv
 from examples.soak.instruments import MODELS, measured, trial
+from hpinv.plans.least_squares import Fitter
 
 ATOMS = [(1.0, 0.6), (5.0, 0.4)]
-DATA = Path(__file__).parents[3] / "shared" / "data"
-public = pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are absent")
 
 
 def atoms_for(model):
@@ -110,6 +109,45 @@ def test_the_fewest_terms_are_estimated():
         hpinv.eigenvalues("exp(-s)", terms="auto")
 
 
+def two_rates(first_rows):
+    x, rng = np.arange(1, 201) / 100, np.random.default_rng(3)
+    y = 0.6 * np.exp(-x) + 0.4 * np.exp(-6 * x) + rng.normal(0, 1e-3, len(x))
+    y[: len(first_rows)] += first_rows
+    return hpinv.read(([f"{t:.2f}" for t in x], [f"{v:.6f}" for v in y]), noise=1e-3)
+
+
+def test_one_row_within_its_estimated_deviation_makes_no_term():
+    samples = two_rates([0.008])
+    found = Fitter(samples, [arb("0.003")] * len(samples), weighted=False).fewest()
+    assert found.rates == pytest.approx([1, 6], rel=0.03)
+
+
+def test_low_first_rows_are_named_instead_of_fitted():
+    with pytest.raises(hpinv.ContradictionError, match=r"row 1 .* too low") as caught:
+        hpinv.eigenvalues(two_rates([-0.2, -0.07]), terms="auto")
+    assert caught.value.retry == {"beta_range": "0.03:"}
+
+
+def test_a_term_for_one_row_has_finite_numbers():
+    fit = hpinv.weight(two_rates([0.2]), 0, 2).fit
+    assert fit.rates[:2] == pytest.approx([1, 6], rel=0.03) and all(map(math.isfinite, fit.amplitudes))
+
+
+def test_the_fit_leaves_out_contact_terms_as_the_proof_does():
+    rng = np.random.default_rng(4)
+    values = [
+        math.cosh(0.4 * (t - 16)) * (1 + 1e-4 * rng.normal()) * (0.5 if t == 0 else 1) for t in range(17)
+    ]
+    found = hpinv.eigenvalues(hpinv.read((range(17), values, [1e-4 * v for v in values]), period=32))
+    assert "left out 1 value" in str(found) and found.fit.p > 1e-3
+    assert found.fit.rates == pytest.approx([0.4], abs=1e-4)
+
+
+def test_where_no_level_stands_out_the_note_names_the_terms():
+    found = hpinv.eigenvalues(two_rates([]))
+    assert not len(found) and "(--terms 2)" in found.notes[-1] and "invert" not in str(found)
+
+
 def test_too_few_terms_are_refused_with_the_fit_and_the_model_that_works():
     samples = measured("baseline", ATOMS[:1], 40, 1e-3, 8)
     with pytest.raises(hpinv.ContradictionError, match=r"deviations too.*--baseline free.*chi2") as caught:
@@ -133,7 +171,6 @@ def test_the_plot_draws_the_estimate_against_lifetimes(tmp_path):
         hpinv.invert("1/s", 1).plot(axis="lifetimes")
 
 
-@public
 @pytest.mark.parametrize(
     ("name", "options", "rates", "errors"),
     [
@@ -151,14 +188,19 @@ def test_the_plot_draws_the_estimate_against_lifetimes(tmp_path):
         ),
     ],
 )
-def test_nists_certified_fits(name, options, rates, errors):
-    fit = hpinv.eigenvalues(DATA / name, **options).fit
+def test_nists_certified_fits(public_data, name, options, rates, errors):
+    fit = hpinv.eigenvalues(public_data / name, **options).fit
     assert fit.rates == pytest.approx(rates, rel=1e-6) and fit.rate_errors == pytest.approx(errors, rel=1e-3)
 
 
-@public
-def test_a_correlated_ground_state():
-    ground = hpinv.eigenvalues(hpinv.read(DATA / "etas.data", period=64, beta_range="5:"), terms=2)[0]
+def test_the_fewest_terms_of_nists_sum_with_both_signs(public_data):
+    found = hpinv.eigenvalues(public_data / "MGH17.dat", terms="auto")
+    assert [level.energy.contains(e) for level, e in zip(found, (0.012868, 0.022123))] == [True, True]
+    assert max(level.energy.rad() for level in found) < 0.004
+
+
+def test_a_correlated_ground_state(public_data):
+    ground = hpinv.eigenvalues(hpinv.read(public_data / "etas.data", period=64, beta_range="5:"), terms=2)[0]
     assert ground.energy.contains(0.4162) and ground.energy.rad() < 1.1e-3
 
 

@@ -25,7 +25,8 @@ def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
     samples, fit, flags = source.origin, fit_of(source, positive=False), ""
     if fit is None or not isinstance(samples, Samples):
         raise InputError('terms="auto" (--terms auto) is for samples that can be fitted: state a number')
-    mimics_rows = fit.rates[-1] * float(samples.beta[1] - samples.beta[0]) > 0.3 and fit.amplitudes[-1] < 0
+    step = float(samples.beta[1] - samples.beta[0])
+    mimics_rows = any(rate * step > 0.3 and size < 0 for rate, size in zip(fit.rates, fit.amplitudes))
     try:
         if min(fit.amplitudes) < 0:
             checked(

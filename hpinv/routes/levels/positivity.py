@@ -27,9 +27,7 @@ TooWide = Callable[[EnclosedLevels], bool]
 
 _TOO_FEW_ROWS = "a level needs three samples that are provably above zero"
 _USUAL_GRIDS = 12
-_OTHERWISE = (
-    "invert gives a density, weight bounds any interval, and terms (--terms) fits a sum of known length"
-)
+_OTHERWISE = "weight bounds any interval, and terms (--terms) fits a sum of known length"
 
 
 def rows_needed(digits: int) -> int:
@@ -61,7 +59,7 @@ def positive_levels(source: RowSource, weights: Weights, too_wide: TooWide | Non
         "refinements": refinements,
         "method": "moments",
     }
-    return Outcome(enclosed, _why_no_more(best), parameters)
+    return Outcome(enclosed, _why_no_more(best, isinstance(source, FixedRows)), parameters)
 
 
 def checked_levels(table: FixedRows, weights: Weights, too_wide: TooWide | None = None) -> Outcome:
@@ -113,12 +111,11 @@ def _trimmings(samples: Samples) -> list[slice]:
     return [whole, *(kept for kept in inner if 2 * (kept.stop - kept.start) >= len(samples))]
 
 
-def _why_no_more(trial: Trial) -> str:
+def _why_no_more(trial: Trial, is_table: bool) -> str:
     remedy = "more samples, or more accurate ones" if trial.starved else "more accurate samples"
     if not trial.planner.rough.levels:
-        return (
-            f"no level stands out: the spectrum is a continuum, or resolving it takes {remedy}; {_OTHERWISE}"
-        )
+        other = f"{'spectrum gives a curve' if is_table else 'invert gives a density'}, {_OTHERWISE}"
+        return f"no level stands out: the spectrum is a continuum, or resolving it takes {remedy}; {other}"
     if trial.exhausted:
         return "within their errors, the samples that were used show no other level"
     return f"the rest of the spectrum is a continuum, or resolving it takes {remedy}"

@@ -133,7 +133,8 @@ def rows_at_fault(samples: Samples, fit: Fit | None) -> str:
         misses.append((samples.sign * drawable(((value - model) / (sigma + value.rad())).mid()), j))
     worst = sorted((m for m in misses if abs(m[0]) > _AT_FAULT), key=lambda m: -abs(m[0]))
     named = [
-        f"row {j + 1} (beta = {rough_text(samples.beta[j])}) is {abs(miss):.3g} deviations too "
+        f"row {j + 1} (beta = {rough_text(samples.beta[j])}) is "
+        f"{f'{abs(miss):.3g}' if abs(miss) < 999 else 'a thousand or more'} deviations too "
         + ("low" if miss < 0 else "high")
         for miss, j in sorted(worst[:_NAMED_ROWS], key=lambda m: m[1])
     ]

@@ -11,6 +11,13 @@ from hpinv.report import plots
 _KEYS = ("status", "rates", "rate_errors", "amplitudes", "amplitude_errors", "baseline", "chi2", "dof", "p")
 #: An axis is logarithmic if its ends are further apart than this factor.
 _WIDE = 100
+_ROWS_IN_PLOT = 5000
+
+
+def rows_in_plot(count: int) -> list[int]:
+    """All the early rows, where a decay is steep, and a few thousand of the others."""
+    early = min(_ROWS_IN_PLOT // 5, count)
+    return [*range(early), *range(early, count, math.ceil(count / _ROWS_IN_PLOT))]
 
 
 @stored

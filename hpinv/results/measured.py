@@ -10,20 +10,16 @@ from hpinv.balls.printing import bounds_float
 from hpinv.compatibility import stored
 from hpinv.plans.weights.atoms import ACCURACY, Fit
 from hpinv.report import plots
-from hpinv.results.fit import FitView
+from hpinv.results.fit import FitView, rows_in_plot
 from hpinv.results.spectrum import Peak, Spectrum
 
 #: An axis is logarithmic if its ends are further apart than this factor.
 _WIDE_ENERGIES = 20
-_ROWS_IN_PLOT = 5000
 
 
 def view_of(fit: Fit, unit: str) -> FitView:
     """The data with their best non-negative fit."""
-    rows = fit.data.rows
-    if len(rows) > _ROWS_IN_PLOT:
-        early = _ROWS_IN_PLOT // 5
-        rows = rows[:early] + rows[early :: math.ceil(len(rows) / _ROWS_IN_PLOT)]
+    rows = [fit.data.rows[j] for j in rows_in_plot(len(fit.data.rows))]
     values, model, errors = fit.compared(rows)
     size = min(max(plots.drawable(fit.unit), 1e-250), 1e250)
     measure = "standard deviation" if any(row.sigma > 0 for row in rows) else "error bound"

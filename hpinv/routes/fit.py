@@ -12,10 +12,9 @@ from hpinv.balls.precision import precision
 from hpinv.plans.least_squares import Fitter, Solution
 from hpinv.reading.samples import Samples
 from hpinv.report import plots
-from hpinv.results.fit import Fit, FitView
+from hpinv.results.fit import Fit, FitView, rows_in_plot
 from hpinv.sources.source import Source
 
-_ROWS_IN_PLOT = 5000
 #: Deviations that were estimated, and differ by less than this factor, are taken for one.
 _ALIKE = 4
 #: A search in floats is not made for more terms than this.
@@ -74,9 +73,7 @@ def _as_measured(samples: Samples, values: Sequence[float]) -> list[float]:
 
 
 def _result(samples: Samples, found: Solution, is_counts: bool) -> Fit:
-    count = len(samples)
-    early = _ROWS_IN_PLOT // 5
-    rows = [*range(min(early, count)), *range(early, count, math.ceil(count / _ROWS_IN_PLOT))]
+    rows = rows_in_plot(len(samples))
     view = FitView(
         tuple(plots.drawable(samples.beta[j]) for j in rows),
         tuple(plots.drawable(samples.values[j]) for j in rows),

@@ -65,7 +65,10 @@ def monte_carlo(table: Table, tag: str | None, grid: Grid) -> Samples:
         draws = [_averaged([columns[k] for k in group]) for group in groups.values()]
         means, errors = zip(*map(mean_and_error, draws))
     arranged = arrange(list(groups), {}, [means], grid, lambda _: table.label)
-    of_mean, of_error = zip(*(_rounding([columns[k] for k in group]) for group in groups.values()))
+    whole = all(column.printed and not any(column.printed.lasts) for column in columns)
+    if whole:
+        premises.append(Premise("other", "the samples are whole numbers, and exact where they vary"))
+    of_mean, of_error = zip(*(_rounding([columns[k] for k in group], whole) for group in groups.values()))
     used = f"{len(table):,} Monte Carlo samples, {table.place_name}s {table.places[0]} to {table.places[-1]}"
     folding = ", folded about half the period" if len(groups) < len(columns) else ""
     beta = arranged.beta
@@ -158,9 +161,13 @@ def _averaged(columns: Sequence[Numbers]) -> list[arb]:
     return [total(cells) / len(cells) for cells in zip(*(column.balls for column in columns))]
 
 
-def _rounding(columns: Sequence[Numbers]) -> tuple[arb, arb]:
-    """The most that rounding the samples has changed their mean, and its standard error."""
-    if all(min(column.printed.lasts) >= 0 for column in columns if column.printed):
+def _rounding(columns: Sequence[Numbers], whole: bool) -> tuple[arb, arb]:
+    """The most that rounding the samples has changed their mean, and its standard error.
+
+    In a table of ``whole`` numbers, only a column that never varies is taken as rounded.
+    """
+    varies = all(any(x != column.balls[0] for x in column.balls) for column in columns)
+    if (whole and varies) or not any(column.printed for column in columns):
         return arb(0), arb(0)
     units = [
         unit

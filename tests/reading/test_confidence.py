@@ -72,6 +72,21 @@ def test_rounding_hides_neither_the_mean_nor_the_scatter():
     assert holds(samples.bounded()[0], "1.005") and samples.bounded()[0].rad() < 0.00501
 
 
+@pytest.mark.parametrize(("form", "power"), [("{:.3e}", 0), ("{:.3e}", 3), ("{:.3e}", 9), ("{:.0f}", 3)])
+def test_samples_are_rounded_at_any_scale(form, power):
+    truth = Fraction("1.2344") * 10**power
+    table = float(truth) * np.array([1, 0.9]) * (1 + (draws(200, 2) - 1) / 500)
+    result = hpinv.weight(means([[form.format(x) for x in row] for row in table]), 0, None)
+    assert holds(result.value, truth) and result.value.rad() < float(truth) / 1000
+
+
+def test_only_a_table_of_whole_numbers_is_exact():
+    counted = means([["12", "7"], ["15", "5"], ["11", "8"]])
+    assert not any(bound > 0 for bound in counted.bounds) and "whole numbers" in counted.assumptions[0]
+    mixed = means([["1.234e+03", "7.011e+02"], ["1.235e+03", "7.012e+02"], ["1.234e+03", "7.010e+02"]])
+    assert 0.5 <= mixed.bounds[0] < 0.51
+
+
 def test_an_unreachable_confidence_is_refused():
     with pytest.raises(hpinv.LimitError, match="within_sigmas"):
         means(draws(2, 3), within_sigmas=100)

@@ -119,6 +119,15 @@ def with_rounded_draws(rows: list[arb], rounding: Sequence[arb], radius: arb) ->
     return [widen(row, radius * unit) for row, unit in zip(rows, rounding)] if rounding else rows
 
 
+def rounding_shares(units: arb_mat, scales: Sequence[arb]) -> list[arb]:
+    """Exact m_i such that Σ E_ij x_i x_j ≤ Σ m_i (x_i / s_i)² if |E_ij| ≤ units_ij, for any scales s > 0.
+
+    It follows from 2 |x_i x_j| ≤ s_i s_j ((x_i / s_i)² + (x_j / s_j)²).
+    """
+    sums = (units + units.transpose()) * arb_mat(len(scales), 1, scales)
+    return [(scale * each / 2).upper() for scale, each in zip(scales, sums.entries())]
+
+
 class Sphere:
     """A ball in the coordinates A·W. Any A serves; a plan chooses one in which it is about the unit ball."""
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from flint import arb
+from flint import arb, arb_mat
 
 from hpinv.balls.numbers import log_size
 from hpinv.balls.precision import precision
 from hpinv.errors import InputError
-from hpinv.proofs.confidence_ball import Covariance
-from hpinv.reading.number_columns import numbers
+from hpinv.proofs.confidence_ball import Covariance, rounding_shares
+from hpinv.reading.digits import half_units
+from hpinv.reading.number_columns import Numbers, numbers
 from hpinv.reading.options import flag
 from hpinv.reading.samples import Premise, Samples
 from hpinv.reading.stated_errors import with_noise, with_rounding
@@ -16,6 +17,8 @@ from hpinv.reading.table import Table
 
 #: Correlations that miss symmetry or positivity by more than this are wrong, and not merely rounded.
 _ROUNDING = 1e-3
+#: A matrix whose entries all have fewer digits is taken as exact.
+_ROUNDED_DIGITS = 3
 
 
 def with_covariance(samples: Samples, kept: Sequence[int], count: int, table: Table, rows: slice) -> Samples:
@@ -42,17 +45,34 @@ def with_covariance(samples: Samples, kept: Sequence[int], count: int, table: Ta
             f"{flag('covariance')} has {size:,} rows, but {samples.label} has {count:,}, of which "
             f"{len(kept):,} are used; give a row and a column for each"
         )
-    columns = [numbers(table, place).taken(places).balls for place in places]
-    with precision(max(128, columns[0][0].bits())):
-        matrix = _positive(columns, table, places)
+    columns = [numbers(table, place).taken(places) for place in places]
+    with precision(max(128, columns[0].balls[0].bits())):
+        matrix = _positive([column.balls for column in columns], _units(columns), table, places)
         sigmas = [matrix[j][j].sqrt().abs_upper() for j in range(len(places))]
     text = f"the values have Gaussian noise with the covariance in {table.label}"
     premise = Premise("noise", text, origin="which are those of the covariance")
     return with_noise(with_rounding(samples), sigmas, premise, False, Covariance(matrix))
 
 
-def _positive(columns: list[list[arb]], table: Table, places: list[int]) -> tuple[tuple[arb, ...], ...]:
-    """The symmetric part, with its diagonal raised where rounding has left it singular or indefinite."""
+def _units(columns: Sequence[Numbers]) -> arb_mat:
+    """Half a unit of each entry's last place, under fixed decimals or fixed digits. Zeros are exact."""
+    printed = [column.printed for column in columns if column.printed]
+    longest = max((each.longest for each in printed), default=0)
+    if len(printed) < len(columns) or longest < _ROUNDED_DIGITS:
+        return arb_mat(len(columns), len(columns))
+    shapes = list({shape for each in printed for shape in each.shapes})
+    finest, zero = min(shapes)[0], arb(0)
+    units = dict(zip(shapes, half_units([max(finest, last + size - longest) for last, size in shapes])))
+    return arb_mat([[units.get(shape, zero) for shape in zip(each.lasts, each.lengths)] for each in printed])
+
+
+def _positive(
+    columns: list[list[arb]], units: arb_mat, table: Table, places: list[int]
+) -> tuple[tuple[arb, ...], ...]:
+    """The symmetric part, with its diagonal raised until it is definite, and above any within ``units``.
+
+    The confidence ball leans on the least eigenvalues, which rounding may have left far too small.
+    """
     import numpy as np
 
     for j, column in enumerate(columns):
@@ -72,8 +92,9 @@ def _positive(columns: list[list[arb]], table: Table, places: list[int]) -> tupl
             f"{table.label} is no covariance: its correlations have the eigenvalue {least:.2g}. Write it "
             f"with more digits, or state the deviations alone, in an error column"
         )
-    factor = 1 + arb(float(max(0, -4 * least, len(columns) * 1e-14 - least)))
+    floor = arb(float(max(0, -4 * least, len(columns) * 1e-14 - least)))
+    factors = [1 + floor.max(share) for share in rounding_shares(units, scales)]
     return tuple(
-        tuple(x * factor if i == j else (x + columns[j][i]) / 2 for j, x in enumerate(column))
+        tuple(x * factors[i] if i == j else (x + columns[j][i]) / 2 for j, x in enumerate(column))
         for i, column in enumerate(columns)
     )

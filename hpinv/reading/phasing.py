@@ -44,8 +44,15 @@ class Phased(NamedTuple):
         )
         notes = tuple(note for note in samples.notes if not note.startswith("did not use"))
         samples = resting_on(replace(samples, notes=notes), *samples.premises, premise)
-        if not (with_its_noise and self.noise > 0):
+        if not with_its_noise:
             return samples
+        if not self.noise > 0:
+            guess = (
+                "the part in quadrature shows no noise, so the errors are a guess; to certify the result, "
+                f"state {flag('noise')}, {flag('abs_error')} or {flag('sample_digits')}"
+            )
+            rounded = Premise("other", "each part is right to the digits it has", default=True, guess=guess)
+            return resting_on(samples, *samples.premises, rounded)
         size = rough_text(self.noise, 2)
         noise = Premise(
             "noise",

@@ -86,3 +86,11 @@ def test_verbs_for_the_plain_kernel_refuse_the_others(model, call):
     data = rows(lambda x: math.exp(-x), [Fraction(5, 4) ** k for k in range(-40, 20)])
     with pytest.raises(hpinv.InputError, match="plain kernel"):
         call(hpinv.read(data, **model))
+
+
+def test_a_silent_quadrature_certifies_no_errors():
+    table = {"t": [0, 1], "real": ["0.999838", "0.741102"], "imag": ["0.000000"] * 2}
+    assert hpinv.weight(hpinv.read(table, phase=0), 0, None).status == "estimated"
+    for stated in ({"noise": "1e-4"}, {"abs_error": "1e-3"}, {"sample_digits": 3}):
+        result = hpinv.weight(hpinv.read(table, phase=0, **stated), 0, None)
+        assert result.status == "certified" and result.value.contains(1) and result.value.rad() < 0.002

@@ -25,6 +25,11 @@ _KERNELS = {
     "periodic": "exp(-beta E) + exp(-(T - beta) E)",
     "fermionic": "exp(-beta E)/(1 + exp(-T E))",
 }
+_NOISES = (
+    "independent Gaussian noise, with at most the file's deviations",
+    "Gaussian noise, with at most the file's covariance",
+    "the mean of {0[draws]} independent Gaussian draws, which estimate at most the file's covariance for it",
+)
 
 
 def _end(text: Any) -> End:
@@ -53,16 +58,20 @@ class Noise:
 
     def __init__(self, document: Document, free_baseline: bool) -> None:
         plan, self.samples = document.witness["noise"], document.data["samples"]
+        need(document.has("noise"), "the hypothesis noise is needed, but is not listed")
+        draws = exact(document.data["hypotheses"]["noise"]["value"]["draws"])
+        correlated = "covariance" in document.data
+        need(correlated or not draws, "the draws come with their covariance")
         model = document.assume(
             "noise",
-            "each measured value is F plus Gaussian noise, with at most the file's deviations or covariance; "
+            f"each measured value is F plus {_NOISES[correlated + bool(draws)]}; "
             "the enclosures of F hold together but for the probability {0[enclosures_fail]}; and the "
             "directions are one of {0[choices]} sets that do not depend on the noise",
         )
         shown = document.assume("confidence", "the bounds need only hold with confidence {}")
         listed = re.findall(r"with confidence ([\d./e-]*\d)", " ".join(document.result["assumptions"]))
         confidence = max(map(exact, [shown, *listed]))
-        count, draws, choices = len(plan["directions"]), exact(model["draws"]), exact(model["choices"])
+        count, choices = len(plan["directions"]), exact(model["choices"])
         limit(count, _MOST_DIRECTIONS, "directions")
         limit(draws, _MOST_DRAWS, "draws")
         ctx.prec = 384 + 4 * count
@@ -80,7 +89,7 @@ class Noise:
         need(not (free_baseline and any(map(sum, rows))), "each direction drops the baseline")
         self.directions = arb_mat([[ball(entry) for entry in row] for row in rows])
         self.covariance = None
-        if "covariance" in document.data:
+        if correlated:
             read = cache(ball)
             self.covariance = arb_mat([list(map(read, row)) for row in document.data["covariance"]])
         law = f"Hotelling's T^2 for {draws} draws" if draws else "chi^2"

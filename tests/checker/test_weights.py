@@ -142,6 +142,19 @@ def test_a_small_radius(name):
     rejected(name, change, "stated confidence")
 
 
+def test_the_kind_of_noise_that_is_used_is_the_one_reported():
+    def uncorrelated(file):
+        for j, (sample, row) in enumerate(zip(file["samples"], file.pop("covariance"))):
+            sample["measured"]["sigma"] = f"{float(row[j]) ** 0.5 / 100:.3e}"
+
+    file = json.loads(text("covariance"))
+    assert "independent" not in str(verify_text(json.dumps(file)))
+    uncorrelated(file)
+    assert "F plus independent Gaussian noise" in str(verify_text(json.dumps(file)))
+    assert "the mean of 100 independent Gaussian draws" in str(verify_text(text("monte-carlo")))
+    rejected("monte-carlo", uncorrelated, "their covariance")
+
+
 def test_more_noise():
     def louder(file):
         for sample in file["samples"]:

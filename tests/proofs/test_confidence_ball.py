@@ -6,7 +6,7 @@ from flint import arb, arb_mat
 from scipy import stats
 
 import hpinv
-from hpinv.proofs.confidence_ball import confidence_ball, most_combinations
+from hpinv.proofs.confidence_ball import confidence_ball, most_combinations, rounding_shares
 from hpinv.proofs.noise import hotelling_radius
 
 FAILURE = Fraction(1, 100)
@@ -62,3 +62,9 @@ def test_unknown_correlations_have_no_ball():
     assert not samples.independent and most_combinations(samples) == 0
     with pytest.raises(hpinv.ProofError):
         radius_of(samples)
+
+
+def test_the_shares_of_rounding_are_attained():
+    """At x = s, the errors E = units give Σ E_ij x_i x_j = Σ m_i."""
+    shares = rounding_shares(arb_mat([[1, 2], [0, 3]]), [arb(1), arb(4)])
+    assert shares == [5, 52] and sum(shares) == 1 + 2 * 4 + 3 * 16

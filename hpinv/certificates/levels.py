@@ -1,7 +1,7 @@
 """The certificate of levels from samples: the rows of each proof, and the intervals that it weighs."""
 
 import bisect
-import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,8 +12,7 @@ from flint import arb, ctx
 from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text, lower_text, upper_text
-from hpinv.checker import levels as checker
-from hpinv.checker.document import Document, Unproved, Unreadable
+from hpinv.certificates.matrices import failure
 from hpinv.compatibility import stored
 from hpinv.errors import ProofError
 from hpinv.proofs.levels.determinant import DeterminantEvidence, power_sums
@@ -58,12 +57,8 @@ class LevelsCertificate:
             samples += rows
         witness = {"kind": "levels", "proofs": proofs, "empty": empty}
         data = {"samples": samples, "hypotheses": self._hypotheses(result), "witness": witness}
-        try:
-            checker.check(Document({"result": json.loads(result.to_json()), **data}))
-        except (Unproved, Unreadable) as error:
-            raise ProofError(
-                f"this result has no certificate, as the checker would refuse it: {error}"
-            ) from None
+        if error := failure(result, data):
+            raise ProofError(f"this result has no certificate, as the checker would refuse it: {error}")
         return data
 
     def _hypotheses(self, result: Levels) -> dict[str, Any]:
@@ -87,11 +82,16 @@ def _text(x: arb) -> str:
     return str(x.fmpq()) if x.is_finite() else "-inf"
 
 
+def _for_a_ball(text: str) -> str:
+    """A decimal whose large exponent has seven digits or more, so that it is never read as a fraction."""
+    return re.sub(r"(e-?)(\d{4,6})$", lambda match: match[1] + match[2].zfill(7), text)
+
+
 def _sample(beta: Fraction, value: arb, more: dict[str, Any]) -> dict[str, Any]:
     digits = int(0.302 * min(max(value.rel_accuracy_bits(), 0), ctx.prec)) + _SPARE_DIGITS
     with precision(4 * digits + 64):
         lower, upper = value.lower(), value.upper()
-    ends = {"lower": lower_text(lower, digits), "upper": upper_text(upper, digits)}
+    ends = {"lower": _for_a_ball(lower_text(lower, digits)), "upper": _for_a_ball(upper_text(upper, digits))}
     return {"at": exact_text(beta), **ends, **more}
 
 
@@ -158,5 +158,13 @@ def _determinant(evidence: DeterminantEvidence) -> tuple[list[dict[str, Any]], d
     for k, (j, value) in enumerate(zip(witness.picked, power_sums(rows, witness.picked)), 1):
         moved = {"moved": True} if k > 1 and (rows.jitter or rows.beta[j] != k * step) else {}
         samples.append(_sample(k * step, value, {**stretch, **moved}))
-    brackets = [[_text(lower), _text(upper), states] for lower, upper, states in witness.brackets]
-    return samples, {"method": "determinant", "brackets": brackets, "power": witness.power}
+    exponent = int(witness.brackets[0].lower.man_exp()[1]) if witness.brackets else 0
+    brackets = [[_in_units(a, exponent), _in_units(b, exponent), states] for a, b, states in witness.brackets]
+    proof = {"method": "determinant", "exponent": exponent, "brackets": brackets, "power": witness.power}
+    return samples, proof
+
+
+def _in_units(z: arb, exponent: int) -> str:
+    """z / 2^exponent. As a fraction, z = e^(τE) itself has a length in proportion to |E|."""
+    mantissa, power = z.man_exp()
+    return _text(arb((mantissa, power - exponent)))

@@ -50,6 +50,10 @@ def facts(samples: list[Any], proof: dict[str, Any]) -> Iterator[Fact]:
         need(regular and "block" not in sample, "the determinant needs single samples at τ, 2τ, …")
     need(step > 0 and 0 <= stretch < 1, "the determinant needs a positive step")
     need(type(power) is int and 0 < power <= len(samples), "the power must be that of a sample")
+    exponent = proof.get("exponent", 0)
+    need(type(exponent) is int, "the exponent of the brackets must be whole")
+    limit(exponent.bit_length(), 200, "bits in the exponent of the brackets")
+    unit = arb((1, exponent))
     ends = [(decimal(sample["lower"]), decimal(sample["upper"])) for sample in samples]
 
     def energy(log_z: arb, side: int) -> Fraction:
@@ -69,7 +73,7 @@ def facts(samples: list[Any], proof: dict[str, Any]) -> Iterator[Fact]:
     for left, right, states in proof["brackets"]:
         need(type(states) is int and 0 < states <= len(samples), "a bracket must hold states")
         need(last < point(left) < point(right), "the brackets must rise")
-        u, v, last, values = ball(left), ball(right), point(right), []
+        u, v, last, values = ball(left) * unit, ball(right) * unit, point(right), []
         while len(derivatives) < states:
             derivatives.append(derivatives[-1].derivative())
         for order, series in enumerate(derivatives[:states]):

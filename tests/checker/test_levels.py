@@ -136,6 +136,37 @@ def test_a_file_that_would_fail_is_not_written(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("options", [{}, INTEGER], ids=["moments", "determinant"])
+@pytest.mark.parametrize("shift", [3 * 10**4, -(10**6), 10**7])
+def test_levels_far_from_zero_have_certificates(shift, options):
+    found = hpinv.eigenvalues(f"exp({-shift}*b)/(2*sinh(b/2))", sample_digits=15, **options)
+    data = json.loads(found.to_certificate())
+    verify_text(json.dumps(data))
+    assert all(holds for holds, _ in checked(data["result"], [(e + shift, w) for e, w in LADDER], False))
+    assert len(found) >= (6 if options else 3) and found[0].upper - found[0].lower < (
+        1e-8 if options else 1e-4
+    )
+
+
+def test_a_file_past_a_limit_of_the_reader_is_not_written(monkeypatch, tmp_path):
+    monkeypatch.setattr("hpinv.checker.verify.MOST_BYTES", 1000)
+    with pytest.raises(hpinv.ProofError, match=r"no certificate.*limit of 1,000 bytes"):
+        result("ladder").to_certificate(tmp_path / "proof.json")
+    assert not list(tmp_path.iterdir())
+
+
+def test_brackets_may_come_without_a_unit_but_not_with_a_wrong_one():
+    data = certificate("ladder")
+    [proof] = (proof for proof in data["witness"]["proofs"] if proof["method"] == "determinant")
+    exponent = proof.pop("exponent")
+    for bracket in proof["brackets"]:
+        bracket[:2] = (str(Fraction(end) * Fraction(2) ** exponent) for end in bracket[:2])
+    assert accepted(data)
+    for proof["exponent"], error in ((1, "level"), (0.0, "must be whole"), (2**200, "past the limit")):
+        with pytest.raises((Unproved, Unreadable), match=error):
+            verify_text(json.dumps(data))
+
+
 def falsehoods(data, case):
     """Results with one statement that is false, if only just."""
     said, tiny = data["result"], Fraction(1, 10**60)

@@ -12,7 +12,7 @@ from flint import arb, ctx
 from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text, lower_text, upper_text
-from hpinv.certificates.matrices import failure
+from hpinv.certificates.checking import accepted
 from hpinv.compatibility import stored
 from hpinv.errors import ProofError
 from hpinv.proofs.levels.determinant import DeterminantEvidence, power_sums
@@ -56,10 +56,9 @@ class LevelsCertificate:
             proofs.append({**proof, "samples": place, "bits": each.witness.bits + _SPARE_BITS})
             samples += rows
         witness = {"kind": "levels", "proofs": proofs, "empty": empty}
-        data = {"samples": samples, "hypotheses": self._hypotheses(result), "witness": witness}
-        if error := failure(result, data):
-            raise ProofError(f"this result has no certificate, as the checker would refuse it: {error}")
-        return data
+        return accepted(
+            result, {"samples": samples, "hypotheses": self._hypotheses(result), "witness": witness}
+        )
 
     def _hypotheses(self, result: Levels) -> dict[str, Any]:
         positive, integer = Properties(positive=True, integer=True).describe()

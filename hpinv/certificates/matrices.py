@@ -1,6 +1,5 @@
 """The certificate of a matrix's levels: its blocks, and approximate eigenpairs, which are found again."""
 
-import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,9 +10,8 @@ from flint import fmpq, fmpz
 
 from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import precision
-from hpinv.checker.document import Unproved, Unreadable
+from hpinv.certificates.checking import failure
 from hpinv.checker.matrix import COUPLED_ROWS
-from hpinv.checker.verify import verify_text
 from hpinv.compatibility import stored
 from hpinv.errors import ProofError
 from hpinv.proofs.matrices.blocks import AnyBlock, ArrayBlock, entry_value
@@ -36,18 +34,6 @@ _Entries = dict[tuple[int, int], list[fmpq]]
 
 def quotient_text(number: Fraction | fmpq) -> str:
     return str(fmpq(number.numerator, number.denominator))
-
-
-def failure(result: Levels, parts: dict[str, Any]) -> str | None:
-    """The first statement of the result that the checker does not get from these parts, if there is one."""
-    document = {"certificate": 1, "result": json.loads(result.to_json()), "samples": [], **parts}
-    try:
-        verify_text(json.dumps(document) + "\n")
-    except Unproved as error:
-        return str(error)
-    except Unreadable as error:
-        raise ProofError(f"this result has no certificate, as the checker would refuse it: {error}") from None
-    return None
 
 
 @stored

@@ -6,9 +6,9 @@ from typing import Any
 from hpinv.balls.numbers import fraction
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import exact_text
-from hpinv.certificates.matrices import failure, quotient_text
+from hpinv.certificates.checking import accepted
+from hpinv.certificates.matrices import quotient_text
 from hpinv.compatibility import stored
-from hpinv.errors import ProofError
 from hpinv.formulas.constants import Exact, Symbolic, value
 from hpinv.proofs.operators.splitting import Line
 from hpinv.results.operator_levels import OperatorLevels
@@ -39,10 +39,7 @@ def operator_certificate(result: OperatorLevels) -> dict[str, Any]:
         else:
             cosines, sines = (list(map(_ends, each)) for each in (hamiltonian.cosines, hamiltonian.sines))
             operator |= {"domain": "circle", "cosines": cosines, "sines": sines}
-    parts = {"hypotheses": {}, "operator": operator, "witness": witness}
-    if error := failure(result, parts):
-        raise ProofError(f"this result has no certificate: the checker cannot show that {error}")
-    return parts
+    return accepted(result, {"hypotheses": {}, "operator": operator, "witness": witness})
 
 
 def _ends(number: Exact) -> list[str]:

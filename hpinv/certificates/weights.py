@@ -15,6 +15,7 @@ from flint import arb, arb_mat
 from hpinv.balls.numbers import ball, fraction, log_size, total
 from hpinv.balls.precision import precision
 from hpinv.balls.printing import bounds_text, exact_text, lower_text, upper_text
+from hpinv.certificates.checking import accepted
 from hpinv.compatibility import stored
 from hpinv.errors import ProofError
 from hpinv.proofs.confidence_ball import Covariance
@@ -46,7 +47,8 @@ class WeightCertificate:
         with precision(self.plan.bits):
             file = _File(self.data, self.plan, self.used, result.assumptions)
             witness = file.witnesses(self.evidence, printed["lower"], printed["upper"])
-            return file.finished({"kind": "weight", **witness})
+            parts = file.finished({"kind": "weight", **witness})
+        return accepted(result, parts)
 
 
 @stored
@@ -66,7 +68,8 @@ class WeighedLevelsCertificate:
             for level, (inside, below) in zip(result._payload()["levels"], self.evidence):
                 witness = file.witnesses(inside, level["weight_lower"], level["weight_upper"])
                 levels.append(witness | {"below": file.witnesses(below, "0", level["weight_below"])["upper"]})
-            return file.finished({"kind": "weighed-levels", "levels": levels})
+            parts = file.finished({"kind": "weighed-levels", "levels": levels})
+        return accepted(result, parts)
 
 
 class _File:

@@ -52,6 +52,8 @@ def _hypotheses(document: Document) -> tuple[Cut, Fraction, bool]:
         document.assume(
             "period", "the kernel is exp(-beta E) + exp(-({} - beta) E), and no energy is negative"
         )
+    else:
+        document.assumed["the kernel is exp(-beta E)"] = None
     for key, meaning in (
         ("block", "a sample with a block encloses the mean of F at so many evenly spaced beta"),
         ("moved", "hpinv rightly moved some enclosures, by convexity, from the source's beta to the file's"),

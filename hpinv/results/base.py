@@ -213,13 +213,11 @@ class Result:
                 "this result has no certificate: there are certificates for weights, and for levels without "
                 "terms or a logarithmic grid"
             )
-        document = {
-            "certificate": 1,
-            "result": json.loads(self.to_json()),
-            "samples": [],
-            **self._certify(self),
-        }
-        return _deliver(json.dumps(document) + "\n", path)
+        return _deliver(self._certificate(self._certify(self)), path)
+
+    def _certificate(self, parts: dict[str, Any]) -> str:
+        document = {"certificate": 1, "result": json.loads(self.to_json()), "samples": [], **parts}
+        return json.dumps(document) + "\n"
 
     @isolated
     def to_csv(self, path: PathLike | None = None) -> str:

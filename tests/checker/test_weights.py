@@ -248,3 +248,11 @@ def test_weights_of_vastly_different_sizes(tmp_path):
     result = hpinv.weight("exp(-b/5)/abs(1 - 1e46*exp(-b/10))", "0.275", "0.375", sample_digits=10)
     result.to_certificate(tmp_path / "proof.json")
     assert "every statement follows" in str(hpinv.verify(tmp_path / "proof.json"))
+
+
+def test_a_file_past_a_limit_of_the_reader_is_not_written(tmp_path):
+    result = hpinv.weight("exp(-100000*b)/(2*sinh(b/2))", 100000, 100001, sample_digits=30)
+    assert result.value.contains(1) and result.value.rad() < 1e-3
+    with pytest.raises(hpinv.ProofError, match=r"checker would refuse it.*limit"):
+        result.to_certificate(tmp_path / "proof.json")
+    assert not list(tmp_path.iterdir())

@@ -133,6 +133,7 @@ def test_a_result_does_not_depend_on_earlier_calls():
         ("lowergamma(s, 1)", lambda t: (-(-t).exp()).exp()),
         (f"{ONE}/((s-3)^2+16)", lambda t: (3 * t).exp() * (4 * t).sin() / 4),
         (f"exp(-s)*{ONE}/s", lambda t: arb(t > 1)),
+        (f"(1-exp(-s-1))*{ONE}/s", lambda t: 1 - arb(-1).exp() * (t > 1)),
         (f"{ONE}/s + 1e-9/(s^2+900)", lambda t: 1 + (30 * t).sin() / 3e10),
     ],
 )
@@ -140,6 +141,11 @@ def test_an_estimate_holds_the_truth(formula, original):
     with pytest.raises(hpinv.ProofError, match='method="estimate"'):
         hpinv.invert(formula, 2)
     check(hpinv.invert(formula, "0.5,2", method="estimate"), original, 15, "estimated")
+
+
+def test_a_factor_that_only_cancels_growth_is_no_delay():
+    result = hpinv.invert("exp(-s)*besseli(0,s)", "0.25", method="estimate", digits=3)
+    check(result, lambda t: (t * (2 - t)).rsqrt() / arb.pi(), 3, "estimated")
 
 
 def test_an_estimate_is_not_preferred_to_a_proof():

@@ -18,8 +18,9 @@ from hpinv.balls.precision import precision
 from hpinv.balls.printing import upper_text
 from hpinv.errors import GoalError, InputError
 from hpinv.formulas import tree
-from hpinv.formulas.algebra import as_sum
-from hpinv.formulas.constants import Exact, sign, to_expr
+from hpinv.formulas.algebra import UNIT, as_sum, expanded, substitute
+from hpinv.formulas.constants import Exact, sign, to_expr, value
+from hpinv.formulas.evaluate import evaluate
 from hpinv.formulas.tree import VAR, Expr
 from hpinv.plans.inverse.tolerances import Goal, Group
 from hpinv.plans.search import LN10
@@ -40,6 +41,8 @@ _TRIES = ((1.1, 1), (0.6, 3), (1.0, 12), (0.25, 4), (0.08, 6), (0.6, 50), (0.02,
 #: Singularities are looked for as far as |s| = this over t.
 _REACH = 1e6
 _BATCH = 32
+#: The logarithm of a power of s rises by less than this as s doubles.
+_STEEPEST = 10
 
 GUESSES = guessed(
     "F is not proved analytic to the right of the contour: Cauchy's theorem holds there within the error, "
@@ -168,19 +171,42 @@ class ContourEstimate(Called):
 
 
 def estimated_parts(source: Source, damping: Fraction) -> list[Part]:
-    """One part, or for a formula whose terms have factors exp(-a*s), one for each delay a."""
+    """One part, or for a formula whose terms have factors exp(-a*s), one for each delay a.
+
+    Such a factor is no delay if the rest grows exponentially, as in exp(-s)*besseli(0, s).
+    """
     delayed: dict[Exact, list[Expr]] = {}
-    for term, c in as_sum(source.origin.expr).items() if isinstance(source.origin, Formula) else ():
-        factors = term.args if term.op == "mul" else (term,)
-        rates = [as_sum(f.args[0]) if f.op == "exp" else {} for f in factors]
-        rates = [rate if rate.keys() == {VAR} and sign(rate[VAR]) < 0 else {} for rate in rates]
-        rest = tree.mul(to_expr(c), *(f for f, rate in zip(factors, rates) if not rate))
-        delayed.setdefault(sum(-rate[VAR] for rate in rates if rate), []).append(rest)
-    if not any(delayed):
+    terms = (
+        expanded(source.origin.expr, lambda x: bool(_delay(x))) if isinstance(source.origin, Formula) else {}
+    )
+    for product, c in terms.items():
+        factors = (
+            tree.power(substitute(x, tree.num(0)) if _delay(x) else x, tree.num(k)) for x, k in product
+        )
+        rest = tree.mul(to_expr(c), *sorted(factors, key=repr))
+        delayed.setdefault(sum(_delay(x) * k for x, k in product), []).append(rest)
+    rests = {delay: tree.add(*each) for delay, each in delayed.items()}
+    if not any(rests) or not all(_is_like_a_power(f, delay) for delay, f in rests.items() if delay):
         return [Part(0, 1, ContourEstimate(source, damping))]
-    origins = {delay: Rewritten(tree.add(*terms), source.label) for delay, terms in delayed.items()}
+    origins = {delay: Rewritten(f, source.label) for delay, f in rests.items()}
     return [Part(d, 1, ContourEstimate(replace(source, origin=f), damping)) for d, f in origins.items()]
 
 
+def _delay(node: Expr) -> Exact:
+    """a, if the node is exp(b - a*s) with a > 0, and otherwise 0."""
+    rate = as_sum(node.args[0]) if node.op == "exp" else {}
+    return -rate[VAR] if rate.keys() - {UNIT} == {VAR} and sign(rate[VAR]) < 0 else 0
+
+
+def _is_like_a_power(expr: Expr, delay: Exact) -> bool:
+    """Whether it is seen to grow no faster than a power of s, as far past 1/delay as it has values."""
+    for far in (2**24, 2**15, 2**8):
+        with precision(256):
+            before, after = evaluate(expr, [(k * far / value(delay)).mid() for k in (1, 2)])
+        if min(before.rel_accuracy_bits(), after.rel_accuracy_bits()) > 0:
+            return not log_size(after) > log_size(before) + _STEEPEST
+    return False
+
+
 def _log_radius(enclosure: Enclosure) -> float:
-    return max(log_size(value.rad()) for value in enclosure.values)
+    return max(log_size(x.rad()) for x in enclosure.values)

@@ -37,6 +37,7 @@ REFUSED = {
     "ripple": (lambda s: 1 / (s + 1) + 0.1 / (s * s + 10_000), FLOATS, 10),
     "fast-wave": (lambda s: 1 / (s * s + 1), FLOATS, 10**13),
     "unbounded": (lambda s: math.exp(-s) / math.sqrt(s), {}, "1.0001"),
+    "starts-before-zero": (lambda s: mpmath.exp(s / 10**4) / s, {"digits": 5}, 1),
 }
 
 

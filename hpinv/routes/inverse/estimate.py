@@ -43,6 +43,8 @@ _LAST_PRODUCTS = (12, 16, 21, 27, 34, 42, 52)
 _BEYOND = 2
 #: F is searched for a change in its power law over so many decades past 1/t.
 _DECADES = 18
+#: An error whose logarithm is so far above the plan's shows that F outgrows the guessed bound.
+_HOPELESS = 1000
 
 REMEDY = (
     "F seems to have a delay, a fast oscillation, a singularity on the right or large rounding errors. "
@@ -143,6 +145,8 @@ class Estimate(Called):
             if type(error) is not InputError:
                 raise
             return error
+        if log_size(sums.noise) > max(grid.tolerance, log_size(size), 0) + _HOPELESS:
+            return None
         found = falloff.estimate(sums)
         return None if found is None else _Try(product, sector, sums, *found)
 

@@ -46,6 +46,7 @@ def check(result, original, digits=20, status="certified"):
         ("log(s)^2", lambda t: 2 * (t.log() + arb.const_euler()) / t, []),
         ("sqrt(s^2+1)", lambda t: t.bessel_j(1) / t, [(0, 1, 1)]),
         ("log(s+1)", lambda t: -(-t).exp() / t, []),
+        ("s^3/(s+exp(-s))", lambda t: arb(0), [(0, 2, 1), (1, 1, -1), (2, 0, 1)]),
     ],
 )
 def test_the_regular_part_and_the_impulses(formula, original, impulses, method):
@@ -63,7 +64,7 @@ def test_impulses_in_every_form():
 
 
 @pytest.mark.parametrize(
-    "formula", ["1/(1-exp(-s))", "s/(s+1)/(1-exp(-s)/2)", "tanh(s)", "1+exp(-9*s)/cosh(s)"]
+    "formula", ["1/(1-exp(-s))", "s/(s+1)/(1-exp(-s)/2)", "tanh(s)", "1+exp(-9*s)/cosh(s)", "s^2+tanh(s)"]
 )
 def test_an_endless_train_points_to_spectrum(formula):
     with pytest.raises(hpinv.ProofError, match=r"endless train.*use spectrum"):

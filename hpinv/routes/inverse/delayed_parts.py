@@ -11,7 +11,7 @@ from hpinv.balls.precision import bits_for
 from hpinv.balls.printing import exact_text
 from hpinv.errors import LimitError, NoOriginalError, ProofError
 from hpinv.formulas.constants import Exact, Unproved, sign, to_expr, value
-from hpinv.formulas.monomials import Monomial
+from hpinv.formulas.monomials import Monomial, rank
 from hpinv.formulas.text import formula_text
 from hpinv.formulas.tree import Expr
 from hpinv.plans.formulas.half_plane import delay_degree, growing_terms, split_delays, widest_proof
@@ -56,9 +56,9 @@ def formula_parts(
     expr: Expr, source: Source, at: Points, damping: Fraction
 ) -> tuple[list[Part], list[Delta]]:
     """The delayed pieces of a formula that are transforms of functions for t > 0, and its impulses."""
-    routes, parts, deltas = dict[Expr | Monomial, Route](), [], []
+    routes, parts, has_deltas = dict[Expr | Monomial, Route](), [], False
     horizon = at.ends[1]
-    for delay, weight, piece in _pieces(expr, source.label, horizon):
+    for delay, weight, piece in (pieces := _pieces(expr, source.label, horizon)):
         if sign(delay) < 0:
             raise NoOriginalError(
                 f"{source.label} grows like {_shift(-delay)}, so its original starts before t = 0. "
@@ -68,11 +68,11 @@ def formula_parts(
         if proof is not None:
             parts.append(Part(delay, weight, routes.setdefault(piece, Methods(proof, source, damping))))
         for m, c in terms.items():
-            if (order := powers.impulse_order(m)) is not None:
-                deltas.append(Delta(delay, order, weight * c))
+            if powers.impulse_order(m) is not None:
+                has_deltas = True
             else:
                 parts.append(Part(delay, weight * c, routes.setdefault(m, _Power(m))))
-    return parts, _all_deltas(expr, source.label, horizon, deltas) if deltas else []
+    return parts, _all_deltas(expr, source.label, horizon, pieces) if has_deltas else []
 
 
 def _pieces(expr: Expr, label: str, horizon: Fraction) -> list[Piece]:
@@ -105,27 +105,31 @@ def _separated(piece: Expr, label: str) -> tuple[dict[Monomial, Exact], WideProo
     return terms, None if proof.is_zero else proof
 
 
-def _all_deltas(expr: Expr, label: str, horizon: Fraction, deltas: list[Delta]) -> list[Delta]:
+def _all_deltas(expr: Expr, label: str, horizon: Fraction, pieces: list[Piece]) -> list[Delta]:
     """The impulses, also those after the horizon, unless they go on for ever.
 
-    A train that ends does so by the formula's degree in its delays, and one that does not shows within as
-    much again.
+    A train that goes on past the formula's degree in its delays shows within as much again. It still ends if
+    its pieces grow ever more slowly with s, as those of s³/(s + exp(-s)) do.
     """
-    degree = delay_degree(expr)
-    if 2 * degree > horizon:
-        deltas = [
-            Delta(delay, order, weight * c)
-            for delay, weight, piece in _pieces(expr, label, 2 * degree)
-            for m, c in _separated(piece, label)[0].items()
-            if (order := powers.impulse_order(m)) is not None
-        ]
-    if any(fraction(value(delta.delay).lower()) > degree for delta in deltas):
-        first = ", ".join(list(dict.fromkeys(delay_text(delta.delay) for delta in deltas))[:3])
-        raise NoOriginalError(
-            f"the original of {label} holds an endless train of deltas, at t = {first}, ..., so it is not "
-            f"a function. Divide by s to get its integral. {DELTAS}"
-        )
-    return deltas
+    start, before = delay_degree(expr), None
+    while True:
+        deltas, later = [], []
+        for delay, weight, piece in _pieces(expr, label, 2 * start) if 2 * start > horizon else pieces:
+            terms = _separated(piece, label)[0]
+            orders = {order: c for m, c in terms.items() if (order := powers.impulse_order(m)) is not None}
+            deltas += [Delta(delay, order, weight * c) for order, c in orders.items()]
+            if orders and (at := fraction(value(delay).lower())) > start:
+                later.append((at, max(map(rank, terms))))
+        if not later:
+            return deltas
+        growth = max(size for _, size in later)
+        if before is not None and growth >= before:
+            first = ", ".join(list(dict.fromkeys(delay_text(delta.delay) for delta in deltas))[:3])
+            raise NoOriginalError(
+                f"the original of {label} holds an endless train of deltas, at t = {first}, ..., so it is "
+                f"not a function. Divide by s to get its integral. {DELTAS}"
+            )
+        start, before = max(2 * start, later[0][0] * Fraction(10_001, 10_000)), growth
 
 
 def delay_text(x: Exact) -> str:

@@ -26,16 +26,20 @@ _FAR = (1, 2000)
 class _Turned(NamedTuple):
     """i^turns · expr."""
 
-    turns: int
+    turns: Fraction | int
     expr: Expr
 
     def reduced(self) -> "_Turned":
-        """The same number with 0 or 1 turns."""
-        return _Turned(self.turns % 2, tree.neg(self.expr) if self.turns % 4 > 1 else self.expr)
+        """The same number with 0 ≤ turns < 2."""
+        return _Turned(self.turns % 2, tree.neg(self.expr) if self.turns % 4 >= 2 else self.expr)
+
+    def polar(self) -> "_Turned":
+        """The same number, whose principal argument is turns · π/2 wherever ``expr`` is positive."""
+        return _Turned(self.turns - 2, tree.neg(self.expr)) if _is_negative(self.expr) else self
 
 
 class _ComplexError(Exception):
-    """A part is neither real nor imaginary."""
+    """A part is no real number times a fixed power of i."""
 
 
 def real_form(expr: Expr) -> Expr:
@@ -72,15 +76,19 @@ def _turned(node: Expr, visit: Callable[[Expr], _Turned]) -> _Turned:
         return _Turned(0, node if tuple(args) == node.args else Expr(node.op, tuple(args)))
     if node.op == "mul":
         return _Turned(sum(turns), tree.mul(*args))
-    if node.op == "add" and all(turns):
-        return _Turned(1, tree.add(*args))
-    if node.op == "pow" and n is not None and n.denominator == 1:
-        return _Turned(n.numerator, tree.power(*args))
+    if node.op == "add" and len(set(turns)) == 1:
+        return _Turned(turns[0], tree.add(*args))
+    # A fractional power or order has no real value at a negative number, so the sign is checked there.
+    if node.op == "pow" and n is not None:
+        z = parts[0] if n.denominator == 1 else parts[0].polar()
+        return _Turned(z.turns * n, tree.power(z.expr, args[1]))
+    if turns[-1] != 1:
+        raise _ComplexError
     if node.op == "sinc":
         return _Turned(0, tree.div(Expr("sinh", (args[0],)), args[0]))
     if node.op in _TURNED:
         return _Turned(_TURNED[node.op][1], Expr(_TURNED[node.op][0], (args[0],)))
-    order = args[0].value if args[0].op == "num" and not turns[0] else Fraction(1, 2)
-    if node.op in _BESSEL and order.denominator == 1:
-        return _Turned(order.numerator, Expr(_BESSEL[node.op], tuple(args)))
+    if node.op in _BESSEL and args[0].op == "num" and not turns[0]:
+        z = parts[1] if args[0].value.denominator == 1 else parts[1].polar()
+        return _Turned(z.turns * args[0].value, Expr(_BESSEL[node.op], (args[0], z.expr)))
     raise _ComplexError

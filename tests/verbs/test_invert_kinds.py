@@ -118,6 +118,16 @@ def test_an_even_function_of_an_imaginary_root():
     check(hpinv.invert("1/cos(sqrt(-s))", "0.1,1", digits=20), series)
 
 
+def test_the_phases_of_fractional_orders_cancel():
+    def sphere(t):
+        rates = [k * arb.pi() for k in range(1, 30)]
+        return sum(-2 * r.cos() * r * r * (-r * r * t).exp() for r in rates) + arb(0, 1e-60)
+
+    for root in ("sqrt(-s)", "(-sqrt(-s))"):
+        formula = f"sqrt(2/pi)*sqrt({root})/besselj(1/2, {root})"
+        check(hpinv.invert(formula, "0.1,1", digits=20), sphere)
+
+
 def test_a_result_does_not_depend_on_earlier_calls():
     call = "print(hpinv.invert('exp(-1/s)/sqrt(s+1)', 3).to_json())"
     earlier = "[hpinv.invert('exp(-1/s)/sqrt(s+1)', t) for t in (900, 7, 0.01)]"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from numbers import Rational
 from typing import Any, Literal, TypeAlias
 
@@ -159,6 +159,26 @@ class RoundedFunction(Evaluator):
         if not accuracy_stated:
             self.guess = f"the accuracy of {self.label} is a guess: state it as sample_digits"
 
+    @cached_property
+    def most_digits(self) -> int | None:  # type: ignore[override]
+        """A plan for mpmath's digits would reach so far out that a single-precision value underflows."""
+        is_short = self._float_format and self._float_format.bits < DOUBLE.bits and self._float_format.least
+        return _GUESSED_FLOAT_DIGITS if is_short else None
+
+    @cached_property
+    def _float_format(self) -> Format | None:
+        """The format that it returns, if its accuracy is guessed and one call shows that it uses floats."""
+        import mpmath
+
+        if not self.guess:
+            return None
+        try:
+            with mpmath.workprec(200), precision(200):
+                value, form = self._returned(mpmath.mpf(13) / 17, arb(13) / 17)
+        except InputError:
+            return None
+        return form if value.bits() <= DOUBLE.bits and not _is_round(value) else None
+
     def identity(self) -> dict[str, Any]:
         numbers = "float" if self.floats else "mpmath"
         return {"function": self.function, "numbers": numbers, "accuracy": not self.guess}
@@ -233,7 +253,8 @@ class RoundedFunction(Evaluator):
         """Whatever is stated, a float is rounded, and below its least exponent it has underflowed."""
         share = arb((1, -form.bits))
         if self.guess:
-            digits = _GUESSED_FLOAT_DIGITS if self.floats else max(_GUESSED_FLOAT_DIGITS, form.digits - 3)
+            in_floats = self.floats or self._float_format  # A longer type may only hold a double.
+            digits = _GUESSED_FLOAT_DIGITS if in_floats else max(_GUESSED_FLOAT_DIGITS, form.digits - 3)
             share = (4 * share).max(arb(10) ** -digits)
         return widen(value, abs(value) * share + (0 if form.least is None else arb((1, form.least))))
 

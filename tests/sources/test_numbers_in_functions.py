@@ -130,8 +130,9 @@ def rewritten(path, changed, witnesses):
         (lambda s: s + mpmath.pi, "arb", lambda x: arb(float(x)), True),
         (lambda s: s + mpmath.pi, "arb", lambda x: x + arb(10) ** -70, False),
         (lambda s: math.exp(-s), "mpmath", arb.mid, True),
+        (lambda s: np.float32(1 / (s + 1)), "mpmath", arb.mid, True),
     ],
-    ids=["double", "late", "narrow"],
+    ids=["double", "late", "narrow", "single"],
 )
 def test_wrong_samples_in_a_checkpoint_are_refused(function, numbers, changed, witnesses, tmp_path):
     def run():
@@ -257,3 +258,11 @@ def test_a_function_on_balls_cannot_lower_the_precision_of_a_constant(function):
     with ctx.workprec(200):
         assert value.contains((-arb.pi()).exp()) and value.rad() < 1e-30
     assert type(mpmath.mp) is mpmath.MPContext
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.longdouble, lambda x: sympy.Float(x, 25)])
+def test_floats_from_a_function_on_mpmath_are_planned_for_as_floats(kind):
+    """Far out a single underflows, and a double in a longer type seems to pass the envelope."""
+    bounds = {"near_zero": (1, 0), "near_infinity": (1, 1)}
+    found = hpinv.mellin(lambda s: kind(1 / (float(s) + 1)), [0], alpha=0.5, numbers="mpmath", **bounds)
+    assert found[0].real.contains(arb.pi().sqrt()) and found[0].real.rad() < 1e-4

@@ -93,6 +93,7 @@ def ladder(s):
         (lambda s: 1 / np.polyval([1, 2], np.asarray(s, dtype=float)), "1/(s + 2)"),
         (np.vectorize(lambda s: np.float64(2) / s), "2/s"),
         (sp.exp1, "E1(s)"),
+        (lambda s: 1 / np.emath.sqrt(s), "1/sqrt(s)"),
         (lambda s: mp.fsum(1 / (s + k) for k in (1, 2)), "1/(s + 1) + 1/(s + 2)"),
         (lambda s: mp.gammainc(0.5, 0, s, regularized=True), "lowergamma(1/2, s)/gamma(1/2)"),
         (lambda s: 1 / mp.besselj(0, 1j * sqrt(s)), "1/besseli(0, sqrt(s))"),

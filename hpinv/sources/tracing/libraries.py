@@ -16,6 +16,7 @@ from hpinv.sources.tracing import names
 from hpinv.sources.tracing.symbols import Symbol, Tape, Untraceable, holds_symbol
 
 _MODULES = {"math": "math", "cmath": "cmath", "numpy": "numpy", "scipy.special": "scipy", "mpmath": "mpmath"}
+_MODULES["numpy.lib.scimath"] = "numpy"
 _ARB_CONSTANTS = {"pi": "pi", "const_e": "e", "const_euler": "EulerGamma", "const_catalan": "Catalan"}
 #: These of mpmath's functions compute no number.
 _HARMLESS = ("workdps", "workprec", "extradps", "extraprec")

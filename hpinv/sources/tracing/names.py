@@ -28,16 +28,17 @@ _WAVES = _same("cot sec csc coth sech csch sinc erf erfc erfi gamma rgamma digam
 _WAVES |= _same("ei si ci shi chi li agm")
 _HYPERGEOMETRIC = _same("hyp0f1 hyp1f1 hyp2f1 hyperu")
 _J = {"j0": "besselj(0, a)", "j1": "besselj(1, a)"}
+_ANGLE = "2*atan(a/(sqrt(a^2 + b^2) + b))"
 _NORMAL = "erfc(-a/sqrt(2))/2"
 _CYLINDER = "2^(-a/2)*exp(-b^2/4)*hermite(a, b/sqrt(2))"
 
-_MATH = _ELEMENTARY | _same("cbrt pow erf erfc gamma lgamma")
+_MATH = _ELEMENTARY | _same("cbrt pow erf erfc gamma lgamma") | {"atan2": _ANGLE}
 _NUMPY = _ELEMENTARY | _same("cbrt arcsin arccos arctan arcsinh arccosh arctanh")
 _NUMPY |= {
     **{"add": "a + b", "subtract": "a - b", "multiply": "a*b", "divide": "a/b", "true_divide": "a/b"},
     **{"negative": "-a", "positive": "a", "reciprocal": "1/a", "square": "a^2", "absolute": "abs(a)"},
     **{"float_power": "a^b", "pow": "a^b", "log": "log(a)", "logaddexp": "log(exp(a) + exp(b))"},
-    **{"sinc": "sinc(pi*a)", "i0": "besseli(0, a)", "real": "a"},
+    **{"sinc": "sinc(pi*a)", "i0": "besseli(0, a)", "real": "a", "arctan2": _ANGLE},
 }
 _SCIPY = _HYPERGEOMETRIC | _J | _same("erf erfc erfcx erfi erfinv erfcinv gamma rgamma loggamma digamma")
 _SCIPY |= _same("polygamma beta zeta exp1 expm1 log1p cbrt lambertw ellipk ellipe agm")
@@ -65,6 +66,7 @@ _MPMATH |= {
     **{"sinpi": "sin(pi*a)", "cospi": "cos(pi*a)", "sincpi": "sinc(pi*a)", "ncdf": _NORMAL},
     **{"psi": "polygamma(a, b)", "fac": "gamma(a + 1)", "rf": "gamma(a + b)/gamma(a)"},
     **{"harmonic": "digamma(a + 1) + EulerGamma", "chebyt": "chebyshevt(a, b)", "pcfd": _CYLINDER},
+    **{"atan2": _ANGLE, "radians": "a*pi/180", "degrees": "a*180/pi"},
     "gammainc": "uppergamma(a, b) | lowergamma(a, c) - lowergamma(a, b)",
     "whitm": "exp(-c/2)*c^(b + 1/2)*hyp1f1(b - a + 1/2, 1 + 2*b, c)",
     "whitw": "exp(-c/2)*c^(b + 1/2)*hyperu(b - a + 1/2, 1 + 2*b, c)",

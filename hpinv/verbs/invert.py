@@ -108,7 +108,7 @@ def invert(
         result = replace(result, notes=(*result.notes, SENSITIVE))
     missed = [place for place in goal.misses(result.values) if place not in unbounded]
     if missed and (digits is not None or not goal.is_limited):
-        raise GoalError(_missed(result, missed[0], goal), result)
+        raise GoalError(_missed(given, result, missed[0], goal), result)
     return result if missed else replace(result, parameters={"digits": wanted, **result.parameters})
 
 
@@ -229,12 +229,20 @@ def _jump_notes(jumps: set[Fraction]) -> list[str]:
     ]
 
 
-def _missed(result: Curve, place: int, goal: Goal) -> str:
-    if goal.is_limited:
+def _missed(given: Source, result: Curve, place: int, goal: Goal) -> str:
+    is_guessed = GUESSES[0] in result._hypotheses
+    if goal.is_limited and given.origin.guess:
+        remedy = "Ask for fewer digits (--digits), or compute every step of the function with mpmath"
+        remedy += '. If it takes complex numbers, method="contour" gives more digits' * is_guessed
+    elif goal.is_limited:
         remedy = "Ask for fewer digits (--digits), or give more accurate samples (--sample-digits)"
-    elif GUESSES[0] in result._hypotheses and goal.method != "estimate":
+    elif is_guessed and goal.method != "estimate":
         remedy = REMEDY
+    elif result.status == "estimated":
+        remedy = "Ask for fewer digits (--digits). F may have a delay, or its original a jump or a kink"
     else:
         remedy = "Ask for fewer digits (--digits), or give the times as exact decimals"
+    if not given.exact:
+        remedy += "".join(f". Note that {note}" for note in given.origin.notes)
     where, radius = exact_text(result.at[place]), upper_text(result.values[place].rad(), 2)
     return f"{goal.digits} digits were not reached: at t = {where} the radius is {radius}. {remedy}"

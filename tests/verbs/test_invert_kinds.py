@@ -172,6 +172,11 @@ def test_a_function_on_doubles_gives_ten_digits_on_a_contour():
     check(result, lambda t: (-t).exp() * (5 * t).cos(), 9, "estimated")
 
 
+def test_a_missed_goal_says_how_a_function_on_doubles_gets_more_digits():
+    with pytest.raises(hpinv.GoalError, match=r'with mpmath.*method="contour".*not traced'):
+        hpinv.invertlaplace(resolvent, 1)
+
+
 def test_rules_that_disagree_give_no_estimate():
     with pytest.raises(hpinv.GoalError, match="independent rules disagree"):
         hpinv.invert(lambda s: np.tanh(s) / s, "2.5", method="contour", numbers="float")

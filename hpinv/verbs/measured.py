@@ -11,7 +11,7 @@ from hpinv.balls.points import Points
 from hpinv.balls.precision import isolated, precision
 from hpinv.errors import InputError
 from hpinv.plans.weights import resolution
-from hpinv.plans.weights.atoms import Fit
+from hpinv.plans.weights.atoms import Fit, sparing
 from hpinv.plans.weights.combinations import basis_work
 from hpinv.plans.weights.energies import Ranges, marks_of
 from hpinv.plans.weights.maxima import maxima
@@ -95,7 +95,7 @@ def measured_spectrum(
         grounds = verdict(
             source.value_hypotheses, (*hypotheses, *guesses), [*notes, resolution_text(smearing)]
         )
-        return _result(grounds, fit, smearing, where, band, estimate, samples.unit)
+        return _result(grounds, sparing(fit, basis.data.rows), smearing, where, band, estimate, samples.unit)
 
     with precision(BITS + 32):
         return fitting(source, least, job)

@@ -5,6 +5,7 @@ import random
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -183,3 +184,11 @@ def test_public_decays_show_their_peak(public_data, cli_json, name, flags, peak)
 def test_an_inversion_recovery_is_taken_for_one(public_data, cli):
     status, out, _ = cli("spectrum", public_data / "IR_sandstone.csv")
     assert status == 0 and out.startswith("estimated") and "--kernel recovery" in out
+
+
+@pytest.mark.parametrize("first, seed", [(1, 0), (10, 5)])
+def test_noise_in_the_first_row_does_not_swamp_the_estimate(first, seed):
+    t = np.arange(first, first + 120) * 0.05
+    values = 3 * np.exp(-0.8 * t) + 2 * np.exp(-5 * t) + np.random.default_rng(seed).normal(0, 0.01, 120)
+    result = hpinv.spectrum((t, values), [0.4, 0.8, 1.6], noise=0.01, y_max=4)
+    assert (abs(result.estimates - result.mid) < 1.1 * result.rad).all()

@@ -1,5 +1,6 @@
 """Rows go in; a best positive sum of atoms comes out, in floats. It guides choices and plots."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,6 +15,8 @@ from hpinv.proofs.weights.rows import Data, Row
 _RATES = 200
 #: The fit takes no value to be more accurate than this.
 ACCURACY = 1e-8
+#: A fit with so many times less weight is shown if χ² rises by at most so much, under noise or in bounds.
+_LIGHTER, _AS_GOOD, _AS_GOOD_IN_BOUNDS = 1.6, 12, 1
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,8 @@ def scaled_rows(rows: list[Row], unit: arb) -> tuple[Any, Any]:
     return values, np.maximum(errors, ACCURACY * np.abs(values) + 1e-100)
 
 
-def best_fit(data: Data, reduced: list[Row]) -> Fit:
-    """Non-negative least squares on the rows that stand for the data."""
+def best_fit(data: Data, reduced: list[Row], fastest: float = math.inf) -> Fit:
+    """Non-negative least squares on the rows that stand for the data, with places up to about ``fastest``."""
     import numpy as np
 
     rows = [data.rows[0], *reduced[1:]]
@@ -93,9 +96,38 @@ def best_fit(data: Data, reduced: list[Row]) -> Fit:
 
     free = 1 / errors / np.linalg.norm(1 / errors) if data.kernel.free_baseline else None
     grid = places[places > places[0] + 3] if data.kernel.free_baseline else np.append(places[0] - 30, places)
+    grid = grid[grid <= max(fastest, grid[0])]
     best = nonnegative_fit(model, values / errors, grid, places[1] - places[0], free)
     found, logs = best or (places[_RATES // 2 :][:1], np.array([-600.0]))
     return Fit(data, found, logs + log_kernels(data, rows, found)[0] if best else logs, unit)
+
+
+def sparing(fit: Fit, reduced: list[Row]) -> Fit:
+    """The fit to show: one without weight that has decayed before the first row, unless the rows need it.
+
+    Noise in the first rows is best matched by such an atom, whose weight can be of any size.
+    """
+    import numpy as np
+
+    first = fit.data.rows[0]
+    rows, slack = [first, *reduced[1:]], _AS_GOOD if first.sigma > 0 else _AS_GOOD_IN_BOUNDS
+
+    def chi2(each: Fit) -> float:
+        values, model, errors = each.compared(rows)
+        misses = (values - model) / errors
+        if fit.data.kernel.free_baseline:
+            misses -= np.average(values - model, weights=(errors.min() / errors) ** 2) / errors
+        return float(np.square(misses.clip(-1e100, 1e100)).sum())
+
+    if not first.beta:
+        return fit
+    seen, most = -log_size(first.beta), fit.log_at_zero() - math.log(_LIGHTER)
+    # It is better to leave atoms out than to move them.
+    for fastest in (*fit.places[fit.places > seen][:-1] + 0.3, *np.arange(seen, fit.places.max(), 0.5)[:16]):
+        other = best_fit(fit.data, reduced, fastest)
+        if other.log_at_zero() < most and chi2(other) <= chi2(fit) + slack:
+            return other
+    return fit
 
 
 def decimal_at(log: float, digits: int = 2) -> Fraction:

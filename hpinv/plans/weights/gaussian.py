@@ -10,7 +10,7 @@ from hpinv.balls.numbers import ball, log_size, short_decimal
 from hpinv.balls.points import spaced
 from hpinv.balls.precision import precision
 from hpinv.plans.fitting import nonnegative_fit
-from hpinv.plans.weights.atoms import best_fit, decimal_at, scaled_rows
+from hpinv.plans.weights.atoms import best_fit, decimal_at, scaled_rows, sparing
 from hpinv.plans.weights.mesh import degree_for
 from hpinv.plans.weights.program import ABOVE, BELOW, Estimate, Program
 from hpinv.progress import progress
@@ -31,7 +31,7 @@ def atoms_of(data: Data, basis: Basis) -> tuple[Any, Any]:
     import numpy as np
 
     if not data.two_sided:
-        return best_fit(data, basis.data.rows).atoms()
+        return sparing(best_fit(data, basis.data.rows), basis.data.rows).atoms()
     rows, period = basis.data.rows, data.kernel.divisor_exponents[-1]
     unit = max(row.value.abs_upper() for row in rows).mid()
     (values, errors), beta = scaled_rows(rows, unit), np.array([float(row.beta / period) for row in rows])

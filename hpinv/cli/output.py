@@ -48,9 +48,13 @@ def check_paths(args: argparse.Namespace) -> None:
     if args.output is not None and _form(args.output) not in (*_TEXT_FORMS, *FORMATS):
         endings = ", ".join((*_TEXT_FORMS, *FORMATS))
         raise InputError(f"cannot write {args.output}: -o takes a name that ends in one of {endings}")
-    with suppress(OSError):
-        if args.output is not None and os.path.samefile(args.output, args.source):
-            raise InputError(f"-o would overwrite the input, {args.source}: give another name")
+    written = {"-o": args.output, "--plot": args.plot, "--certificate": getattr(args, "certificate", None)}
+    others = {"the input": args.source, "the overlap": args.overlap, "the covariance": args.covariance}
+    others = {name: path for name, path in others.items() if path is not None and os.path.isfile(path)}
+    for flag, path in written.items():
+        for name, other in others.items():
+            if path is not None and os.path.isfile(path) and os.path.samefile(path, other):
+                raise InputError(f"{flag} would overwrite {name}, {other}: give another name")
 
 
 def _form(path: str) -> str:

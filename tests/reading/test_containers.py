@@ -155,3 +155,17 @@ def test_with_no_stated_errors_a_recovery_is_taken_for_one():
 def test_arrays_without_dimensions_are_numbers():
     samples = hpinv.read(([np.array(x) for x, _ in ROWS], [np.array(y / 3) for _, y in ROWS]))
     assert list(map(float, samples.values)) == pytest.approx([y / 3 for _, y in ROWS])
+
+
+def test_no_output_overwrites_an_input(tmp_path, cli):
+    data, matrix, other = (tmp_path / name for name in ("a.csv", "h.txt", "s.txt"))
+    contents = {data: text(ROWS[:2]), matrix: "1 0\n0 2\n", other: "1 0\n0 1\n"}
+    for path, content in contents.items():
+        path.write_text(content)
+    for call in (
+        (data, "--certificate", data),
+        (data, "--covariance", other, "-o", other),
+        (matrix, "--matrix", "--overlap", other, "--certificate", other),
+    ):
+        assert "would overwrite" in cli("eigenvalues", *call)[2]
+    assert all(path.read_text() == content for path, content in contents.items())

@@ -1,5 +1,6 @@
 """What the shape of some data shows, where it leaves one sensible reading. Each such reading is a guess."""
 
+import operator
 import statistics
 from dataclasses import replace
 from fractions import Fraction
@@ -32,16 +33,22 @@ def decay_of_pulse(samples: Samples) -> Samples | None:
         return None
     counts = list(map(float, samples.values))
     peak = max(range(size), key=counts.__getitem__)
-    if peak < 16 or not max(counts[: peak // 2]) < counts[peak] / 10:
+    if peak < 16:
         return None
-    rise = next(k for k in range(peak + 1) if counts[peak - k] < counts[peak] / 2)
+    early = counts[: peak // 2]
+    floor, noise = statistics.fmean(early), statistics.pstdev(map(operator.sub, early, early[1:])) / 2**0.5
+    height = counts[peak] - floor
+    if not (height > 8 * noise and max(early) - floor < height / 10 + 4 * noise):
+        return None
+    half = floor + height / 2
+    rise = next(k for k in range(peak + 1) if counts[peak - k] < half)
     last = next(k for k in reversed(range(size)) if counts[k])
     late = statistics.fmean(counts[max(last - size // 20, peak) : last + 1])
-    if last - peak < 2 * rise + _LEAST_ROWS // 2 or late > counts[peak] / 2:
+    if last - peak < 2 * rise + _LEAST_ROWS // 2 or late > half:
         return None
     decay = _from_peak(samples, peak, peak + 2 * rise, last + 1 if late > 3 else size)
     flags = f"--from-peak --beta-range {exact_text(decay.beta[0])}:{exact_text(decay.beta[-1])}"
-    if samples.baseline is None and any(counts[: peak // 2]):
+    if samples.baseline is None and any(early):
         decay, flags = with_model(decay, None, "free", None), f"{flags} --baseline free"
     return guessing(decay, "the counts are a pure decay from shortly after their peak on", flags)
 

@@ -1,6 +1,7 @@
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from flint import arb
 
@@ -94,3 +95,10 @@ def test_a_silent_quadrature_certifies_no_errors():
     for stated in ({"noise": "1e-4"}, {"abs_error": "1e-3"}, {"sample_digits": 3}):
         result = hpinv.weight(hpinv.read(table, phase=0, **stated), 0, None)
         assert result.status == "certified" and result.value.contains(1) and result.value.rad() < 0.002
+
+
+def test_a_pulse_is_measured_from_its_background():
+    time = np.arange(400)
+    counts = np.random.default_rng(0).poisson(200 + 600 * np.exp(-0.03 * (time - 60)) * (time >= 60))
+    result = hpinv.eigenvalues((time, counts), terms="auto")
+    assert len(result) == 1 and result[0].energy.contains(0.03) and abs(result.fit.baseline - 200) < 4

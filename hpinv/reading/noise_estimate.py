@@ -167,7 +167,8 @@ def _fit(residuals: _Residuals) -> Noise:
         return _log_sums(logs) - math.log(logs.shape[-1])
 
     squares = residuals.squares
-    dispersion = math.exp(min(50, log_mean(squares - np.maximum(residuals.sizes[1], 0))))
+    means = residuals.sizes[1]  # Counts below 1 weigh less, and so does the variance that they should have.
+    dispersion = math.exp(min(50, log_mean(squares - np.maximum(means, 0)) - log_mean(np.minimum(means, 0))))
     constant = float(log_mean(squares))
     fits = []
     for power, sizes in residuals.sizes.items():

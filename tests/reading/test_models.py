@@ -102,3 +102,12 @@ def test_a_pulse_is_measured_from_its_background():
     counts = np.random.default_rng(0).poisson(200 + 600 * np.exp(-0.03 * (time - 60)) * (time >= 60))
     result = hpinv.eigenvalues((time, counts), terms="auto")
     assert len(result) == 1 and result[0].energy.contains(0.03) and abs(result.fit.baseline - 200) < 4
+
+
+def test_counts_that_die_out_are_still_taken_for_counts():
+    time = np.arange(600)
+    counts = np.random.default_rng(0).poisson(800 * np.exp(-0.03 * time))
+    result = hpinv.eigenvalues((time, counts), terms=1)
+    assert (
+        "Poisson" in result.assumptions[0] and abs(result.fit.rates[0] - 0.03) < 3 * result.fit.rate_errors[0]
+    )

@@ -169,3 +169,13 @@ def test_no_output_overwrites_an_input(tmp_path, cli):
     ):
         assert "would overwrite" in cli("eigenvalues", *call)[2]
     assert all(path.read_text() == content for path, content in contents.items())
+
+
+@pytest.mark.parametrize(
+    "call",
+    [("eigenvalues", "--terms", "auto"), ("eigenvalues", "--terms", "1"), ("weight", "--between", 0, 1)],
+)
+def test_the_means_of_a_correlator_are_told_their_period(tmp_path, cli, call):
+    rows = [(t, f"{math.cosh(0.3 * (t - 12)) + 0.01 * NOISE[0, t]:.5f}", 0.01) for t in range(24)]
+    (tmp_path / "c.csv").write_text(text(rows, "t,C,sigma\n"))
+    assert cli(call[0], tmp_path / "c.csv", *call[1:])[2].endswith(" --period 24\n")

@@ -9,7 +9,7 @@ from hpinv.reading.samples import Samples
 from hpinv.results.fit import Fit
 from hpinv.routes.fit import fit_of
 from hpinv.routes.readings import without_rise
-from hpinv.routes.weights.misfits import as_recovery
+from hpinv.routes.weights.misfits import as_periodic, as_recovery
 from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.source import Source
 
@@ -28,13 +28,13 @@ def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
     step = float(samples.beta[1] - samples.beta[0])
     mimics_rows = any(rate * step > 0.3 and size < 0 for rate, size in zip(fit.rates, fit.amplitudes))
     try:
-        if min(fit.amplitudes) < 0:
+        if min(fit.amplitudes) < 0 or as_periodic(samples):
             checked(
                 replace(source, stated=replace(source.stated, gap=source.stated.gap or Fraction(0))),
                 positive=True,
             )
     except ContradictionError as error:
-        if "kernel" in error.retry or ("beta_range" in error.retry and mimics_rows):
+        if error.retry.keys() & {"kernel", "period"} or ("beta_range" in error.retry and mimics_rows):
             raise
         if "baseline" in error.retry:
             source, flags = (

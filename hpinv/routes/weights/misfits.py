@@ -49,6 +49,23 @@ def as_recovery(samples: Samples) -> Remedy | None:
     )
 
 
+def as_periodic(samples: Samples) -> Remedy | None:
+    """Values that mirror each other about T/2, where the row at T is left out, as on a lattice."""
+    beta, values = samples.beta, samples.enclosures()
+    if not samples.kernel.plain or samples.baseline is not None or len(samples) < 8:
+        return None
+    period, row = 2 * beta[-1] - beta[-2], dict(zip(beta, values))
+    images = [(value, row[period - x]) for x, value in row.items() if period - x in row]
+    dips = abs(values[len(values) // 2]) < abs(values[-1])
+    if not dips or 2 * len(images) < len(row) or not all(a.overlaps(b) for a, b in images):
+        return None
+    text = (
+        f"The values are symmetric, as in a periodic correlator: give period (--period {exact_text(period)})"
+    )
+    text += ", and for fermions the kernel too (--kernel fermionic)"
+    return Remedy(text, {"period": exact_text(period)})
+
+
 def remedy_for(samples: Samples, gap: Fraction | None, test: Test) -> Remedy | None:
     """The first change that makes the samples fit."""
     if (recovery := as_recovery(samples)) and recovery.samples and _fits(recovery.samples, test):
@@ -72,6 +89,8 @@ def _other_models(samples: Samples) -> Iterator[tuple[Remedy, Samples]]:
     values, period = samples.enclosures(), samples.beta[-1]
     if not samples.kernel.plain or samples.baseline is not None or len(samples) < 4:
         return
+    if periodic := as_periodic(samples):
+        yield periodic, with_model(samples, None, None, periodic.keywords["period"])
     least = min(abs(v).upper() for v in values)
     if values[0] * values[-1] > 0 and abs(values[0]) > least and (abs(values[-1]) > least or values[0] < 0):
         text = f"kernel and period (--kernel fermionic --period {exact_text(period)})"
@@ -148,7 +167,8 @@ def with_advice(error: HpinvError, source: Source, fit: Fit) -> HpinvError:
     assert isinstance(samples, Samples)
     if samples.kernel.plain and samples.baseline is None:
         model = {"kernel": "recovery"} if as_recovery(samples) else {"baseline": "free"}
-        other = fit_of(Source(with_model(samples, model.get("kernel"), model.get("baseline"), None)), terms)
+        model = periodic.keywords if (periodic := as_periodic(samples)) else model
+        other = fit_of(Source(with_model(samples, *map(model.get, ("kernel", "baseline", "period")))), terms)
         keywords = model if other and other.p > _PLAUSIBLE else {}
     if not keywords and (other := fit_of(source, positive=False)) and other.p > _PLAUSIBLE:
         keywords = {"terms": len(other.rates)} if len(other.rates) != terms else {}

@@ -15,6 +15,7 @@ import pytest
 
 import hpinv
 from hpinv import limits
+from hpinv.routes.levels.fewest_terms import fewest_terms
 
 NOISE = np.random.default_rng(0).normal(size=(2, 400))
 ROWS = [(round(0.01 * j, 2), round(math.exp(-0.02 * j) + 1e-3 * NOISE[0, j], 6)) for j in range(200)]
@@ -179,3 +180,9 @@ def test_the_means_of_a_correlator_are_told_their_period(tmp_path, cli, call):
     rows = [(t, f"{math.cosh(0.3 * (t - 12)) + 0.01 * NOISE[0, t]:.5f}", 0.01) for t in range(24)]
     (tmp_path / "c.csv").write_text(text(rows, "t,C,sigma\n"))
     assert cli(call[0], tmp_path / "c.csv", *call[1:])[2].endswith(" --period 24\n")
+
+
+def test_auto_does_not_say_that_a_sum_fits_which_does_not():
+    rows = [(x, y + 0.1 * (j == 70)) for j, (x, y) in enumerate(ROWS)]
+    _, _, note = fewest_terms(hpinv.source(hpinv.read(rows), noise=1e-3))
+    assert note.startswith("no sum of few terms fits") and "--terms" not in note

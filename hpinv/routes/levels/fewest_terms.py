@@ -13,6 +13,9 @@ from hpinv.routes.weights.misfits import as_periodic, as_recovery
 from hpinv.routes.weights.tolerant import checked
 from hpinv.sources.source import Source
 
+#: A fit whose χ² is less likely than this does not fit.
+_IMPLAUSIBLE = 1e-9
+
 
 def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
     """The source, its fit, and what to state.
@@ -27,14 +30,20 @@ def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
         raise InputError('terms="auto" (--terms auto) is for samples that can be fitted: state a number')
     step = float(samples.beta[1] - samples.beta[0])
     mimics_rows = any(rate * step > 0.3 and size < 0 for rate, size in zip(fit.rates, fit.amplitudes))
+    fails = fit.p < _IMPLAUSIBLE
     try:
-        if min(fit.amplitudes) < 0 or as_periodic(samples):
+        if min(fit.amplitudes) < 0 or fails or as_periodic(samples):
             checked(
                 replace(source, stated=replace(source.stated, gap=source.stated.gap or Fraction(0))),
                 positive=True,
             )
     except ContradictionError as error:
-        if error.retry.keys() & {"kernel", "period"} or ("beta_range" in error.retry and mimics_rows):
+        blames_rows = error.retry.keys() & {"beta_range", "from_peak"} and fails
+        if (
+            error.retry.keys() & {"kernel", "period"}
+            or blames_rows
+            or ("beta_range" in error.retry and mimics_rows)
+        ):
             raise
         if "baseline" in error.retry:
             source, flags = (
@@ -43,6 +52,15 @@ def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
             )
             fit = fit_of(source, positive=False) or fit
     count = len(fit.rates)
+    if fit.p < _IMPLAUSIBLE:
+        return (
+            source,
+            fit,
+            (
+                f"no sum of few terms fits within the errors, and {count} come closest (p = {fit.p:.2g}): "
+                "check the model, the errors and the residuals (--plot)"
+            ),
+        )
     return (
         source,
         fit,

@@ -22,7 +22,7 @@ FILE_FLAGS: dict[str, dict[str, Any]] = {
     "decimal": {"choices": DECIMAL_MARKS, "help": "the decimal mark, where the file leaves it in doubt"},
     "block": {"metavar": "N", "type": int, "help": "one of several tables in text, counted from 1"},
     "sheet": {"metavar": "NAME", "help": "the sheet of a workbook"},
-    "dataset": {"metavar": "PATH", "help": "the dataset of an HDF5 file"},
+    "dataset": {"metavar": "PATH", "help": "the dataset, or group of columns, of an HDF5 or .npz file"},
     "phase": {"metavar": "DEGREES", "help": "the angle of complex values (taken from them)"},
     "tag": {"help": "keep the Monte Carlo samples with this tag"},
     "from_peak": {"action": "store_true", "help": "start at the largest value, and count beta from there"},

@@ -1,4 +1,4 @@
-"""Files that hold several tables: workbooks, HDF5 and text in blocks. One table is chosen, or all are listed.
+"""Files that hold several tables: workbooks, HDF5, .npz and text in blocks. One is chosen, or all listed.
 
 Nothing in them is run, and no link is followed.
 """
@@ -6,10 +6,12 @@ Nothing in them is run, and no link is followed.
 import io
 import itertools
 import math
+import posixpath
 import re
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from hpinv import limits
@@ -17,13 +19,16 @@ from hpinv.balls.numbers import brief
 from hpinv.errors import HpinvError, InputError, LimitError
 from hpinv.reading import notation
 from hpinv.reading.file_formats import check_size, contents, parsed
+from hpinv.reading.matrix_files import is_sparse, npz_arrays
 from hpinv.reading.options import flag
-from hpinv.reading.table import CELLS, check_shape
+from hpinv.reading.table import CELLS, check_shape, role
 
 _HDF5, _ZIP, _OLD_EXCEL = b"\x89HDF\r\n\x1a\n", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 #: The filters that are part of HDF5 and h5py. Any other would load a plug-in.
 _BUILT_IN_FILTERS = {1, 2, 3, 4, 5, 6, 32000}
 _LISTED, _LEAST_BLOCK = 40, 3
+#: The name of the group that holds all others.
+_ROOT = "."
 
 
 class Part(NamedTuple):
@@ -39,6 +44,8 @@ def load_part(file: Any, part: Part, as_text: bool) -> tuple[str, Any]:
     label, raw = contents(file)
     start = raw[:8] if isinstance(raw, bytes) else b""
     kind = "dataset" if start == _HDF5 else "sheet" if start.startswith(_ZIP) else "block"
+    if kind == "sheet" and isinstance(raw, bytes) and _is_npz(raw):
+        kind = "dataset"
     if start.startswith(_OLD_EXCEL):
         raise InputError(f"{label} is an old or encrypted Excel file: save it as .xlsx or as CSV")
     for name, wanted in part._asdict().items():
@@ -47,6 +54,8 @@ def load_part(file: Any, part: Part, as_text: bool) -> tuple[str, Any]:
     if kind == "block":
         return label, parsed(raw, label, as_text=as_text)
     assert isinstance(raw, bytes)
+    if kind == "dataset" and start != _HDF5:
+        return _npz(raw, label, part.dataset)
     try:
         with warnings.catch_warnings(action="ignore"):
             return _sheet(raw, label, part.sheet) if kind == "sheet" else _dataset(raw, label, part.dataset)
@@ -120,18 +129,81 @@ def _dataset(raw: bytes, label: str, wanted: str | None) -> tuple[str, Any]:
                 found[name] = item
 
         file.visititems(note)
-        name = _choose(label, "dataset", {n: " x ".join(map(str, d.shape)) for n, d in found.items()}, wanted)
-        label, item = f"{label}, dataset {name}", found[name]
-        settings = item.id.get_create_plist()
-        filters = {settings.get_filter(k)[0] for k in range(settings.get_nfilters())}
-        if item.external or item.is_virtual or filters - _BUILT_IN_FILTERS:
-            raise InputError(
-                f"{label} needs another file or a plug-in, which hpinv does not open: copy its values"
-            )
-        check_shape(len(item), item.size // max(len(item), 1), label)
-        for shape in (item.shape, item.chunks or ()):
-            check_size(item.dtype.itemsize * math.prod(shape), label)
-        return label, item[()]
+        return _of_datasets(label, found, wanted, _stored_values)
+
+
+def _stored_values(item: Any, label: str) -> Any:
+    settings = item.id.get_create_plist()
+    filters = {settings.get_filter(k)[0] for k in range(settings.get_nfilters())}
+    if item.external or item.is_virtual or filters - _BUILT_IN_FILTERS:
+        raise InputError(
+            f"{label} needs another file or a plug-in, which hpinv does not open: copy its values"
+        )
+    check_shape(len(item), item.size // max(len(item), 1), label)
+    for shape in (item.shape, item.chunks or ()):
+        check_size(item.dtype.itemsize * math.prod(shape), label)
+    return item[()]
+
+
+def _is_npz(raw: bytes) -> bool:
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            return all(name.endswith(".npy") for name in archive.namelist())
+    except Exception:  # The reader of workbooks reports a damaged archive.
+        return False
+
+
+def _npz(raw: bytes, label: str, wanted: str | None) -> tuple[str, Any]:
+    if is_sparse(arrays := npz_arrays(raw, label)):
+        refuse_matrix(label, "a sparse matrix")
+    found = {name: array for name, array in arrays.items() if array.ndim in (1, 2)}
+    return _of_datasets(label, found, wanted, lambda array, _: array)
+
+
+def refuse_matrix(label: str, what: str) -> NoReturn:
+    error = InputError(
+        f"{label} holds {what}, not samples: say --matrix, or pass it to hpinv.partition_function"
+    )
+    raise error.with_retry(matrix=True)
+
+
+def _of_datasets(
+    label: str, found: dict[str, Any], wanted: str | None, load: Callable[[Any, str], Any]
+) -> tuple[str, Any]:
+    """One dataset, or the columns of one group."""
+    groups = _column_groups(found)
+    merged = {name for names in groups.values() for name in names}
+    tables = {group: ", ".join(map(posixpath.basename, names[:6])) for group, names in groups.items()}
+    tables |= {
+        name: " x ".join(map(str, item.shape))
+        for name, item in found.items()
+        if name not in merged or wanted is not None
+    }
+    name = _choose(label, "dataset", tables, wanted)
+    label = label if name == _ROOT else f"{label}, dataset {name}"
+    if name not in groups:
+        return label, load(found[name], label)
+    items = {posixpath.basename(column): found[column] for column in groups[name]}
+    check_shape(len(found[groups[name][0]]), len(items), label)
+    check_size(sum(item.nbytes for item in items.values()), label)
+    return label, {column: load(item, label) for column, item in items.items()}
+
+
+def _column_groups(found: dict[str, Any]) -> dict[str, list[str]]:
+    """For each group with one vector that is named like β: that vector, and the others of its length."""
+    vectors = defaultdict[str, list[str]](list)
+    for name, item in found.items():
+        if item.ndim == 1 and not item.dtype.names:
+            vectors[posixpath.dirname(name) or _ROOT].append(name)
+    groups = {}
+    for group, names in vectors.items():
+        axes = [name for name in names if role(posixpath.basename(name)) == "beta"]
+        others = [
+            n for n in names if len(axes) == 1 and n != axes[0] and found[n].shape == found[axes[0]].shape
+        ]
+        if others and group not in found:
+            groups[group] = [*axes, *others]
+    return groups
 
 
 class Block(NamedTuple):

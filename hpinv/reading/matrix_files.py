@@ -48,8 +48,8 @@ def read_matrix(file: Any) -> Any:
     return data
 
 
-def _read_npz(raw: bytes, label: str) -> Any:
-    """A sparse matrix as SciPy saves it, or the one array of NumPy's archive."""
+def npz_arrays(raw: bytes, label: str) -> dict[str, Any]:
+    """The arrays in a zip archive, by their names."""
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
@@ -58,8 +58,16 @@ def _read_npz(raw: bytes, label: str) -> Any:
             files = {member.filename[:-4]: archive.open(member).read(member.file_size) for member in members}
     except (zipfile.BadZipFile, OSError, EOFError, RuntimeError, UnicodeError, zlib.error) as error:
         raise InputError(f"{label} is a damaged .npz file: {error}") from None
-    arrays = {name: load_npy(data, f"{brief(name)} in {label}", empty=True) for name, data in files.items()}
-    if {"format", "shape", "data"} <= set(arrays):
+    return {name: load_npy(data, f"{brief(name)} in {label}", empty=True) for name, data in files.items()}
+
+
+def is_sparse(arrays: dict[str, Any]) -> bool:
+    return {"format", "shape", "data"} <= set(arrays)
+
+
+def _read_npz(raw: bytes, label: str) -> Any:
+    """A sparse matrix as SciPy saves it, or the one array of NumPy's archive."""
+    if is_sparse(arrays := npz_arrays(raw, label)):
         return _sparse(arrays, label)
     if not arrays:
         raise InputError(

@@ -63,13 +63,13 @@ def read(
     more than that, the noise is estimated from them, and results are ``estimated``.
 
     Args:
-        data: A path, "-" or an open file (delimited text, JSON, .npy, .xlsx or HDF5, perhaps gzipped); or
-            (beta, values[, errors]), a 2-D array, a list of rows, or a dictionary of columns.
+        data: A path, "-" or an open file (delimited text, JSON, .npy, .npz, .xlsx or HDF5, perhaps
+            gzipped); or (beta, values[, errors]), a 2-D array, a list of rows, or a dictionary of columns.
         columns: X,Y[,ERROR], by name or by number from 1. With Y alone, β is 0, 1, 2, ...
         rows: "FIRST:LAST" or a pair keeps those rows of data, counted from 1. Either end may be open.
         skip_lines: Ignore so many lines at the top of a text file.
         decimal: "point" or "comma", for a text file that leaves its decimal mark in doubt.
-        block, sheet, dataset: One table of several, in text (counted from 1), a workbook or an HDF5 file.
+        block, sheet, dataset: One table of several, in text (counted from 1), a workbook, HDF5 or .npz.
         phase: The angle of complex values, in degrees. By default it is taken from them.
         tag: Keep the Monte Carlo samples that have this tag.
         from_peak: Start at the largest value, and count β from there.

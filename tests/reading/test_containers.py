@@ -186,3 +186,16 @@ def test_auto_does_not_say_that_a_sum_fits_which_does_not():
     rows = [(x, y + 0.1 * (j == 70)) for j, (x, y) in enumerate(ROWS)]
     _, _, note = fewest_terms(hpinv.source(hpinv.read(rows), noise=1e-3))
     assert note.startswith("no sum of few terms fits") and "--terms" not in note
+
+
+def test_vectors_beside_a_time_axis_are_columns(tmp_path):
+    time, values = np.array(ROWS).T
+    np.savez(tmp_path / "a.npz", M=values, time=time, gain=3)
+    np.savez(tmp_path / "b.npz", values, time)
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.update({"a/M": 2 * values, "a/t": time, "b/M": values, "b/t": time})
+    assert pairs(hpinv.read(tmp_path / "a.npz")) == ROWS == pairs(hpinv.read(tmp_path / "a.h5", dataset="b"))
+    assert len(hpinv.read(tmp_path / "a.h5", dataset="b/M", columns=1)) == len(ROWS)
+    for name, listing in (("a.h5", r"a \(t, M\), b \(t, M\)"), ("b.npz", r"arr_0 \(200\), arr_1")):
+        with pytest.raises(hpinv.InputError, match=listing):
+            hpinv.read(tmp_path / name)

@@ -13,10 +13,11 @@ from hpinv.errors import InputError
 from hpinv.reading import options
 from hpinv.reading.arrays import array_table
 from hpinv.reading.columns import check_varies, choose, doubting_matrix
-from hpinv.reading.containers import Part, block_of, load_part, refuse_blocks
+from hpinv.reading.containers import Part, block_of, load_part, refuse_blocks, refuse_matrix
 from hpinv.reading.covariance import with_covariance
 from hpinv.reading.delimited import text_table
 from hpinv.reading.file_formats import is_file
+from hpinv.reading.matrix_market import BANNER
 from hpinv.reading.models import with_model
 from hpinv.reading.monte_carlo import is_tagged, monte_carlo
 from hpinv.reading.options import Grid, flag, maybe_positive
@@ -113,6 +114,8 @@ def read(
     if model != "monte-carlo" and tag is not None:
         raise InputError(f"{flag('tag')} applies only to Monte Carlo samples")
     label, content = _content(data, Part(block, sheet, dataset), bool(skip_lines))
+    if columns is None and isinstance(content, str) and not skip_lines and BANNER.search(content[:10_000]):
+        refuse_matrix(label, "a matrix in the Matrix Market format")
     correlated = None
     if covariance is not None:
         if model is not None or noise is not None:

@@ -12,6 +12,8 @@ import h5py
 import numpy as np
 import openpyxl
 import pytest
+import scipy.io
+import scipy.sparse
 
 import hpinv
 from hpinv import limits
@@ -199,3 +201,10 @@ def test_vectors_beside_a_time_axis_are_columns(tmp_path):
     for name, listing in (("a.h5", r"a \(t, M\), b \(t, M\)"), ("b.npz", r"arr_0 \(200\), arr_1")):
         with pytest.raises(hpinv.InputError, match=listing):
             hpinv.read(tmp_path / name)
+
+
+@pytest.mark.parametrize("name, save", [("h.mtx", scipy.io.mmwrite), ("h.npz", scipy.sparse.save_npz)])
+def test_a_matrix_file_is_not_taken_for_samples(tmp_path, cli, name, save):
+    save(tmp_path / name, scipy.sparse.coo_matrix(np.diag([8.0, 4, 2, 0])))
+    retry = shlex.split(cli("eigenvalues", tmp_path / name, "--midpoints")[2].partition("try: hpinv")[2])
+    assert list(map(float, cli(*retry)[1].split())) == [0, 2, 4, 8]

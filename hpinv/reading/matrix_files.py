@@ -115,6 +115,8 @@ def _text_rows(text: str, label: str) -> list[list[Any]]:
     if not any(row[-1] for row in rows):  # Each line ends with the delimiter.
         rows = [row[:-1] for row in rows]
     _check_widths(rows, [f"{label}, line {place}" for place in places])
+    rows = _without_labels(rows, label)
+    places = places[-len(rows) :]
     for row, place in zip(rows, places):
         if bracketed := next(filter(_BRACKETED.fullmatch, row), None):
             raise InputError(
@@ -122,6 +124,19 @@ def _text_rows(text: str, label: str) -> list[list[Any]]:
                 "write it with a minus sign, or without the brackets"
             )
     return list(map(list, zip(*notation.plain_columns(rows, places, label, delimiter, None))))
+
+
+def _without_labels(rows: list[list[str]], label: str) -> list[list[str]]:
+    """Without the numbers of rows and columns that pandas or R writes. An empty corner shows them."""
+    size = len(rows) - 1
+    counts = [list(map(str, range(first, first + size))) for first in (0, 1)]
+    if size > 1 and rows[0] in counts:
+        raise InputError(
+            f"{label} has one row more than a square matrix; if the first only numbers the columns, remove it"
+        )
+    if size and rows[0][:1] == [""] and rows[0][1:] in counts and [row[0] for row in rows] == rows[0]:
+        return [row[1:] for row in rows[1:]]
+    return rows
 
 
 def _check_widths(rows: list[list[Any]], places: list[str]) -> None:

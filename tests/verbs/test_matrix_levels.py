@@ -121,3 +121,12 @@ def test_the_table_and_plot_show_a_cluster(tmp_path):
     assert "several states" in str(found) or "2 states" in str(found)
     found.plot(tmp_path / "levels.svg")
     assert (tmp_path / "levels.svg").stat().st_size > 1000
+
+
+@pytest.mark.parametrize("text", [",0,1\n0,2,1\n1,1,2\n", '"","1","2"\n"1",2,1\n"2",1,2\n'])
+def test_the_numbers_of_rows_and_columns_are_no_entries(tmp_path, text):
+    (tmp_path / "h.csv").write_text(text)
+    assert list(hpinv.eigenvalues(hpinv.partition_function(tmp_path / "h.csv")).mid) == pytest.approx([1, 3])
+    (tmp_path / "h.csv").write_text("0,1\n2,1\n1,2\n")
+    with pytest.raises(hpinv.InputError, match="only numbers the columns"):
+        hpinv.partition_function(tmp_path / "h.csv")

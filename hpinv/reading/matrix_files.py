@@ -56,7 +56,9 @@ def npz_arrays(raw: bytes, label: str) -> dict[str, Any]:
             if sum(member.file_size for member in members) > limits.FILE_BYTES:
                 raise LimitError(f"{label}, unpacked, is past the limit of {limits.FILE_BYTES / 1e6:g} MB")
             files = {member.filename[:-4]: archive.open(member).read(member.file_size) for member in members}
-    except (zipfile.BadZipFile, OSError, EOFError, RuntimeError, UnicodeError, zlib.error) as error:
+    except (LimitError, MemoryError):
+        raise
+    except Exception as error:  # The archive's reader and its codecs raise errors of many kinds.
         raise InputError(f"{label} is a damaged .npz file: {error}") from None
     return {name: load_npy(data, f"{brief(name)} in {label}", empty=True) for name, data in files.items()}
 

@@ -208,3 +208,11 @@ def test_a_matrix_file_is_not_taken_for_samples(tmp_path, cli, name, save):
     save(tmp_path / name, scipy.sparse.coo_matrix(np.diag([8.0, 4, 2, 0])))
     retry = shlex.split(cli("eigenvalues", tmp_path / name, "--midpoints")[2].partition("try: hpinv")[2])
     assert list(map(float, cli(*retry)[1].split())) == [0, 2, 4, 8]
+
+
+def test_an_npz_with_a_wrong_offset_is_damaged():
+    np.savez(file := io.BytesIO(), np.eye(2))
+    raw = file.getvalue()
+    for reader in (hpinv.read, hpinv.partition_function):
+        with pytest.raises(hpinv.InputError, match="damaged"):
+            reader(io.BytesIO(raw[:-3] + b"\x0c" + raw[-2:]))

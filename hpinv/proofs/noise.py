@@ -37,6 +37,15 @@ def gaussian_quantile(events: int, failure: Fraction) -> arb:
         return ball(failure / events).erfcinv() * arb(2).sqrt()
 
 
+def start_share(start: int, rows: int) -> Fraction:
+    """The share of the chance of failure for a table that starts at this one of so many rows, counted from 0.
+
+    The shares of all starts add up to at most 1, since Σ 1/((k + 1)(k + 2)) = 1. So by the union bound, the
+    noise may choose the start.
+    """
+    return Fraction(1, 2 * min(rows, (start + 1) * (start + 2)))
+
+
 def gaussian_factor(events: int, failure: Fraction) -> arb:
     """An exact z such that ``events`` standard normal numbers all lie in ±z, but for probability ``failure``.
 

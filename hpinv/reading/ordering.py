@@ -11,6 +11,7 @@ from flint import arb
 from hpinv.balls.numbers import ball, short_decimal
 from hpinv.balls.printing import exact_text, rough_text
 from hpinv.errors import InputError
+from hpinv.proofs.noise import start_share
 from hpinv.reading.options import Grid, flag
 
 
@@ -24,6 +25,8 @@ class Arranged:
     notes: list[str]
     #: The row from which β counts, if any.
     origin: int | None = None
+    #: What that choice leaves of the chance of failure.
+    risk_share: Fraction = Fraction(1)
 
 
 def arrange(
@@ -35,9 +38,10 @@ def arrange(
 ) -> Arranged:
     """Sort the rows, merge equal ones and apply ``grid``. ``columns`` are the values, then any errors."""
     rows, notes = _in_order(beta, columns, where)
-    kept = [beta[row] for row in rows]
+    kept, share = [beta[row] for row in rows], Fraction(1)
     if grid.from_peak:
         peak = max(range(len(rows)), key=lambda k: columns[0][rows[k]].mid())
+        share = start_share(peak, len(rows))
         origin, blur = kept[peak], radii.get(rows[peak], Fraction(0))
         notes.append(
             f"β counts from the peak at {rough_text(origin)}, and {peak:,} earlier row(s) are left out"
@@ -47,7 +51,7 @@ def arrange(
     if grid.unit is not None:
         kept = [x * grid.unit for x in kept]
         notes.append(f"β is multiplied by {exact_text(grid.unit)}")
-    result = Arranged(kept, rows, Fraction(0), notes, rows[0] if grid.from_peak else None)
+    result = Arranged(kept, rows, Fraction(0), notes, rows[0] if grid.from_peak else None, share)
     _restrict(result, grid)
     _check_ends(result, grid, where)
     if radii:

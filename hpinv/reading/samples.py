@@ -101,6 +101,8 @@ class Samples:
     unit: str = ""
     #: The file's names for β and for the values, without their units; empty if it has none.
     names: tuple[str, str] = ("", "")
+    #: The share of 1 - confidence that is left for proofs, if the noise had a say in which rows these are.
+    risk_share: Fraction = Fraction(1)
 
     @isolated
     def __repr__(self) -> str:
@@ -139,6 +141,11 @@ class Samples:
         """k in F(β) = ∫ k(β, E) dμ(E)."""
         return kernel_for(self.period, self.fermionic, self.baseline == "free")
 
+    @property
+    def failure(self) -> Fraction:
+        """The probability with which a proof may fail, if it takes the rows as fixed."""
+        return (1 - self.confidence) * self.risk_share
+
     def abscissas(self) -> list[arb]:
         """A ball for each true β, at the working precision."""
         return with_jitter(self.beta, self.jitter)
@@ -160,7 +167,7 @@ class Samples:
 
     def enclosures(self) -> list[arb]:
         """Balls that all hold their F(β_j) together, at the stated confidence if there is noise."""
-        return with_gaussian_noise(self.bounded(), self.sigmas, 1 - self.confidence)
+        return with_gaussian_noise(self.bounded(), self.sigmas, self.failure)
 
 
 def rows_of(samples: Samples, start: int, stop: int) -> Samples:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from hpinv.balls.printing import exact_text, rough_text
+from hpinv.proofs.noise import start_share
 from hpinv.reading.columns import rough_values
 from hpinv.reading.models import with_model
 from hpinv.reading.samples import Premise, Samples, rows_of
@@ -62,6 +63,7 @@ def _from_peak(samples: Samples, peak: int, start: int, stop: int) -> Samples:
         rows_of(samples, start, stop),
         beta=shifted(samples.beta),
         readings=tuple(reading._replace(beta=shifted(reading.beta)) for reading in samples.readings),
+        risk_share=samples.risk_share * start_share(peak, len(samples)),
         names=("", samples.names[1]),
         notes=(*samples.notes, note),
     )

@@ -196,11 +196,7 @@ def _with_true_tails(samples: Samples, deviations: Fraction | None = None) -> Sa
     if noise is None:
         return samples
     with precision(256):
-        z = (
-            gaussian_quantile(len(samples), 1 - samples.confidence)
-            if deviations is None
-            else ball(deviations)
-        )
+        z = gaussian_quantile(len(samples), samples.failure) if deviations is None else ball(deviations)
     if not noise.draws:
         sigmas = _with_exact_ends(samples.values, noise.errors, z)
         return resting_on(replace(samples, sigmas=sigmas), *samples.premises)
@@ -223,4 +219,4 @@ def with_less_risk(samples: Samples, failure: Fraction) -> Samples:
             sigmas = tuple(
                 multiples(sigmas, student_factor(draws - 1, gaussian_quantile(len(samples), failure)))
             )
-    return replace(samples, confidence=1 - failure, sigmas=sigmas)
+    return replace(samples, confidence=1 - failure, risk_share=Fraction(1), sigmas=sigmas)

@@ -66,6 +66,7 @@ def tabulated(
         values=tuple(values.balls),
         rounding=rounding(values),
         jitter=arranged.jitter,
+        risk_share=arranged.risk_share,
         readings=distinct(Reading(name, placed(x, arranged, grid)) for name, x in meanings.items()),
         period=grid.period,
         names=(

@@ -179,7 +179,7 @@ def _second_choice(given: Source) -> Source:
     given = narrowed(given)  # This may word the assumptions anew, which must name the user's confidence.
     samples = given.origin
     assert isinstance(samples, Samples)
-    return replace(given, origin=with_less_risk(samples, 1 - confidence_left(samples.confidence)))
+    return replace(given, origin=with_less_risk(samples, 1 - confidence_left(1 - samples.failure)))
 
 
 def _warnings(given: Source, found: CutIntegral, growing: bool) -> list[str]:

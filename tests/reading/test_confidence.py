@@ -10,7 +10,7 @@ from flint import arb
 from scipy import stats
 
 import hpinv
-from hpinv.proofs.noise import gaussian_factor, poisson_sigma, student_factor
+from hpinv.proofs.noise import gaussian_factor, poisson_sigma, start_share, student_factor
 from tests.reading.decay import holds
 
 
@@ -124,3 +124,22 @@ def test_the_normal_quantile_covers_all_events(events):
 def test_enclosures_hold_together():
     samples = hpinv.read((range(50), [Fraction(1)] * 50), noise=1, confidence="0.99")
     assert 0.009 < 50 * 2 * stats.norm.sf(float(samples.enclosures()[0].rad())) <= 0.01
+
+
+def test_the_noise_may_choose_the_peak():
+    """All rows of a flat F could be the peak, and the one that is has the largest noise."""
+    rng, misses = np.random.default_rng(5), 0
+    for _ in range(40):
+        values = [f"{x:.6f}" for x in rng.normal(1, 0.1, 100)]
+        samples = hpinv.read(
+            (range(100), values), noise="0.1", from_peak=True, confidence="0.9", beta_range=":0"
+        )
+        (first,) = samples.enclosures()
+        assert first.rad() < 0.36
+        misses += not first.contains(1)
+    assert misses <= 4
+
+
+@pytest.mark.parametrize("rows", [1, 2, 7, 1000])
+def test_the_shares_of_all_starts_are_at_most_one(rows):
+    assert Fraction(1, 2) <= sum(start_share(k, rows) for k in range(rows)) <= 1

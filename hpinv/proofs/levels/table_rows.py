@@ -34,7 +34,7 @@ class Measurements(Protocol):
     @property
     def covariance(self) -> Covariance | None: ...
     @property
-    def confidence(self) -> Fraction: ...
+    def failure(self) -> Fraction: ...
     @property
     def kernel(self) -> Kernel: ...
     def abscissas(self) -> list[arb]: ...
@@ -57,7 +57,7 @@ def table_rows(samples: Measurements, kept: slice) -> list[Rows]:
     if samples.sigmas is None or not samples.independent or len(samples.beta) < 4 * _LEAST_BLOCKS:
         return [_mirrored(Rows(samples.beta[kept], samples.enclosures()[kept], jitter), kernel)]
     # The union bound is over the rows and, for each start, over fewer blocks than there are rows.
-    z = gaussian_factor(len(samples.beta) * (2 + LATER_STARTS * kernel.even), 1 - samples.confidence)
+    z = gaussian_factor(len(samples.beta) * (2 + LATER_STARTS * kernel.even), samples.failure)
     beta, values, sigmas = samples.beta[kept], samples.bounded()[kept], samples.sigmas[kept]
     rows = Rows(beta, [widen(value, z * sigma) for value, sigma in zip(values, sigmas)], jitter)
     moves = _moves_to_uniform(rows)

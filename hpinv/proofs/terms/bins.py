@@ -84,7 +84,7 @@ def table_bins(samples: Measurements, cuts: Sequence[Fraction]) -> Bins:
         bins.append(Bin(beta, len(rows), total(values[j] for j in rows) / len(rows), sigma))
     if samples.sigmas is None:
         return Bins(bins, arb(0), even=kernel.even)
-    failure = (1 - samples.confidence) / (2 if averaged else 1)
+    failure = samples.failure / (2 if averaged else 1)
     sphere = sphere_radius(len(bins), failure) if averaged else None
     return Bins(bins, gaussian_factor(len(bins), failure), sphere, kernel.even)
 

@@ -59,7 +59,7 @@ def table_terms(samples: Samples, terms: int, fit: Estimate | None = None) -> Ou
     With noise, the confidence ball is searched first. Bounds on single bins serve where that finds nothing,
     and get a small share of the chance of failure.
     """
-    failure, levels = 1 - samples.confidence, None
+    failure, levels = samples.failure, None
     if most_combinations(samples):
         work = min(_SEARCH_WORK * terms, allowance() / 2)
         levels = ball_levels(samples, terms, fit, failure * (1 - _BINS_SHARE), work) if fit else None

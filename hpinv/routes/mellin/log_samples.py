@@ -98,7 +98,7 @@ def adopt(samples: Samples, shift: Fraction) -> GridSamples:
     bits = _bits(_digits(samples), widest, log_top, shift)
     with precision(bits):
         if samples.sigmas is not None and samples.independent:
-            values, noise = samples.bounded(), Noise(list(samples.sigmas[skip:]), 1 - samples.confidence)
+            values, noise = samples.bounded(), Noise(list(samples.sigmas[skip:]), samples.failure)
         else:
             values = samples.enclosures()
         return near_grid(samples.abscissas()[skip:], values[skip:], noise, bits)

@@ -45,7 +45,7 @@ def data_from(samples: Samples, gap: Fraction, below: Fraction | None = None) ->
     independent = samples.independent and any(sigma > 0 for sigma in sigmas)
     covariance = samples.covariance if not samples.jitter and all(sigma > 0 for sigma in sigmas) else None
     gap = Fraction(0) if samples.fermionic else gap
-    empty = Data(samples.label, [], gap, kernel, independent, 1 - samples.confidence, covariance=covariance)
+    empty = Data(samples.label, [], gap, kernel, independent, samples.failure, covariance=covariance)
     data = tabulated(empty, samples.beta, samples.bounded(), sigmas, samples.jitter)
     return off_zero(data, small_gap(data, below)) if kernel.free_baseline and not gap else data
 

@@ -149,6 +149,8 @@ class Sweep(Result):
     def _draw_curves(self, axes: Any) -> None:
         """The curves of the first and the last run."""
         done = [run for run in self if run.spectrum is not None]
+        if not done:  # JSON holds no curves.
+            return
         for run, colour in zip(dict.fromkeys((done[-1], done[0])), (plots.BLUE, plots.ORANGE)):
             assert run.spectrum is not None
             label = ", ".join(f"{name} {run._cell(name)}" for name in self.varied) or "curve"

@@ -59,6 +59,7 @@ def test_a_sweep_loads_and_has_a_frame():
     again = hpinv.load(io.StringIO(result.to_json()))
     assert [run.y_max for run in again] == [run.y_max for run in result]
     assert list(again.to_pandas()["sample_digits"]) == [8, 10]
+    assert list(again.plot().axes[0].lines[0].get_xdata()) == [8, 10]
 
 
 @pytest.mark.parametrize("text", ["", "[]", "1,2\n3,4", '{"format": 2}', '{"format": 1, "claim": "exact"}'])

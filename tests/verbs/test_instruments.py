@@ -70,6 +70,13 @@ def test_weight_at_zero_is_not_told_from_a_baseline():
     assert "--gap" in hpinv.spectrum(samples, [1], y_max=3, positive=True).notes[-1]
 
 
+def test_a_shift_beside_a_baseline_is_a_guess_at_the_gap():
+    samples, asked = measured("baseline", ATOMS, 25, 1e-3, 3), {"y_max": 3, "shift": "0.5", "positive": True}
+    guessed = hpinv.spectrum(samples, [1], **asked)
+    assert guessed.status == "estimated" and "--gap" in guessed.notes[-1]
+    assert hpinv.spectrum(samples, [1], gap="0.5", **asked).status == "certified"
+
+
 @pytest.mark.parametrize("model", ["recovery", "fermionic"])
 def test_levels_without_terms(model):
     found = hpinv.eigenvalues(measured(model, atoms_for(model), 25, 1e-4, 4))

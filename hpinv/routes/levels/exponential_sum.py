@@ -77,7 +77,7 @@ def table_terms(samples: Samples, terms: int, fit: Estimate | None = None) -> Ou
             if levels is None:
                 raise
     if found.enclosed.levels or not levels:
-        return found
+        return replace(found, notes=()) if fit else found  # The result's own fit has the rates.
     note = (
         f"the samples fix {len(levels)} of the {terms} terms: each interval holds a rate of every sum that "
         "fits, and the others may lie anywhere"

@@ -89,7 +89,8 @@ def problem_for(data: Data, known: Knowledge, alpha: Fraction | None, shift: Fra
         guesses += guessed(
             "the measure is taken to be positive; to certify that, state positive (--positive)"
         )
-    if basis.data.gap > (known.gap or 0) and (basis.data.gap > data_gap or not data.kernel.free_baseline):
+    is_for_baseline = data.kernel.free_baseline and shift <= 0 and basis.data.gap == data_gap
+    if basis.data.gap > (known.gap or 0) and not is_for_baseline:  # That gap has its own guess.
         guesses += guessed(
             f"the measure is taken to have no support below E = {exact_text(basis.data.gap)}; to certify "
             f"that, state a gap (--gap E){' above the shift, or use alpha = 0' if alpha else ''}"

@@ -1,4 +1,4 @@
-"""A result's balls and rows in doubles, for NumPy and pandas."""
+"""A result's balls and rows as the numbers of NumPy, pandas and mpmath."""
 
 import math
 from collections.abc import Sequence
@@ -56,3 +56,28 @@ def as_frame(table: Table) -> Any:
             for k, name in enumerate(table.columns)
         }
     )
+
+
+def mpmath_numbers(balls: Sequence[arb], midpoints: bool) -> list[Any]:
+    """mpmath intervals that enclose the balls, or else their midpoints with every bit kept."""
+    import mpmath
+    from mpmath import libmp
+
+    def raw(x: arb, otherwise: Any) -> Any:
+        return libmp.from_man_exp(*map(int, x.man_exp())) if x.is_finite() else otherwise
+
+    def interval(x: arb) -> Any:
+        with precision(x.bits() + 64):
+            return mpmath.iv.make_mpf((raw(x.lower(), libmp.fninf), raw(x.upper(), libmp.finf)))
+
+    return [mpmath.mp.make_mpf(raw(x.mid(), libmp.fnan)) if midpoints else interval(x) for x in balls]
+
+
+def mpmath_complex(balls: Sequence[acb], midpoints: bool) -> list[Any]:
+    """Complex mpmath intervals that enclose the balls, or else their midpoints."""
+    import mpmath
+
+    pairs = (mpmath_numbers([z.real, z.imag], midpoints) for z in balls)
+    if midpoints:
+        return [mpmath.mp.make_mpc((real._mpf_, imag._mpf_)) for real, imag in pairs]
+    return [mpmath.iv.make_mpc((real._mpi_, imag._mpi_)) for real, imag in pairs]

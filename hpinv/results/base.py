@@ -11,7 +11,7 @@ from flint import acb, arb
 
 import hpinv.balls.packing  # noqa: F401  (balls pickle once this is imported)
 from hpinv.balls.numbers import brief
-from hpinv.balls.precision import isolated, precision
+from hpinv.balls.precision import isolated
 from hpinv.balls.printing import exact_text, upper_text
 from hpinv.compatibility import stored
 from hpinv.errors import InputError, ProofError
@@ -261,31 +261,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return [plain(item) for item in value]
     return exact_text(value) if isinstance(value, Fraction) else value
-
-
-def mpmath_numbers(balls: Sequence[arb], midpoints: bool) -> list[Any]:
-    """mpmath intervals that enclose the balls, or else their midpoints with every bit kept."""
-    import mpmath
-    from mpmath import libmp
-
-    def raw(x: arb, otherwise: Any) -> Any:
-        return libmp.from_man_exp(*map(int, x.man_exp())) if x.is_finite() else otherwise
-
-    def interval(x: arb) -> Any:
-        with precision(x.bits() + 64):
-            return mpmath.iv.make_mpf((raw(x.lower(), libmp.fninf), raw(x.upper(), libmp.finf)))
-
-    return [mpmath.mp.make_mpf(raw(x.mid(), libmp.fnan)) if midpoints else interval(x) for x in balls]
-
-
-def mpmath_complex(balls: Sequence[acb], midpoints: bool) -> list[Any]:
-    """Complex mpmath intervals that enclose the balls, or else their midpoints."""
-    import mpmath
-
-    pairs = (mpmath_numbers([z.real, z.imag], midpoints) for z in balls)
-    if midpoints:
-        return [mpmath.mp.make_mpc((real._mpf_, imag._mpf_)) for real, imag in pairs]
-    return [mpmath.iv.make_mpc((real._mpi_, imag._mpi_)) for real, imag in pairs]
 
 
 def _deliver(text: str, path: PathLike | None) -> str:

@@ -13,8 +13,9 @@ from hpinv.balls.precision import isolated
 from hpinv.balls.printing import ball_text, bounds_float, bounds_text, exact_text
 from hpinv.compatibility import stored
 from hpinv.report import plots
+from hpinv.report.frames import mpmath_complex
 from hpinv.report.table import Table
-from hpinv.results.base import Indexed, Result, mpmath_complex
+from hpinv.results.base import Indexed, Result
 
 _COLUMNS = ("at_real", "at_imag", "real_lower", "real_upper", "imag_lower", "imag_upper")
 

@@ -1,14 +1,13 @@
 """The least-squares estimate that goes with a result from noisy data. It proves nothing."""
 
 import math
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hpinv.compatibility import stored
 from hpinv.report import plots
+from hpinv.results.record import Record
 
-_KEYS = ("status", "rates", "rate_errors", "amplitudes", "amplitude_errors", "baseline", "chi2", "dof", "p")
 #: An axis is logarithmic if its ends are further apart than this factor.
 _WIDE = 100
 _ROWS_IN_PLOT = 5000
@@ -59,7 +58,7 @@ class FitView(NamedTuple):
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Mapping[str, Any]):
+class Fit(Record):
     """Terms by rising rate, with errors of one deviation. It also reads as a mapping, as JSON has it."""
 
     rates: tuple[float, ...]
@@ -77,17 +76,17 @@ class Fit(Mapping[str, Any]):
 
     status = "estimated"
 
-    def __getitem__(self, key: str) -> Any:
-        if key not in _KEYS:
-            raise KeyError(key)
-        value = getattr(self, key)
-        return list(value) if isinstance(value, tuple) else value
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(_KEYS)
-
-    def __len__(self) -> int:
-        return len(_KEYS)
+    _KEYS = (
+        "status",
+        "rates",
+        "rate_errors",
+        "amplitudes",
+        "amplitude_errors",
+        "baseline",
+        "chi2",
+        "dof",
+        "p",
+    )
 
     def __repr__(self) -> str:
         return "\n".join(self.lines())

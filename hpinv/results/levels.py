@@ -14,8 +14,9 @@ from hpinv.balls.printing import ball_text, bounds_float, exact_text, lower_text
 from hpinv.compatibility import stored
 from hpinv.proofs.levels.enclosed import Level, hull
 from hpinv.report import plots
+from hpinv.report.frames import mpmath_numbers
 from hpinv.report.table import Table
-from hpinv.results.base import Result, mpmath_numbers
+from hpinv.results.base import Result
 from hpinv.results.spectrum import Spectrum
 
 _COLUMNS = ("lower", "upper", "weight_lower", "weight_upper", "multiplicity", "index", "weight_below")

@@ -13,8 +13,9 @@ from hpinv.balls.precision import isolated, precision
 from hpinv.balls.printing import bounds_float, exact_text, lower_text, upper_text, useful_digits
 from hpinv.compatibility import stored
 from hpinv.report import plots
+from hpinv.report.frames import mpmath_numbers
 from hpinv.report.table import Table
-from hpinv.results.base import Result, mpmath_numbers
+from hpinv.results.base import Result
 
 #: Rising energies, each with a ball for the weight up to and including it.
 Cumulative: TypeAlias = tuple[tuple[Fraction, arb], ...]

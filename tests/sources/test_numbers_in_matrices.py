@@ -88,9 +88,20 @@ def test_an_exact_matrix_has_no_rounding(matrix):
         [[1e18, 1.0, 0], [1.0, 0, 50.0], [0, -50.0, 0]],
         [[1e18, 0, 0], [0, 0, 0.5], [0, -0.5, 0]],
         [[1e12, 0.5], [-0.5, 1e12]],
+        [[1e18, 50.0], [-50.0, Fraction(1, 3)]],
     ],
 )
 def test_a_large_entry_excuses_only_its_own_rounding(matrix):
+    with pytest.raises(hpinv.InputError, match="not symmetric or Hermitian"):
+        hpinv.partition_function(matrix)
+
+
+@pytest.mark.parametrize(
+    ("large", "entry", "mirror"), [(1e18, 50.0, -50.0), (1.0, 0.5, -0.5), (1, 10**12, 10**12 + 1)]
+)
+def test_a_dense_array_is_held_to_the_same_rules(large, entry, mirror):
+    matrix = np.ones((100, 100), type(large))
+    matrix[0, 0], matrix[0, 1], matrix[1, 0] = large, entry, mirror
     with pytest.raises(hpinv.InputError, match="not symmetric or Hermitian"):
         hpinv.partition_function(matrix)
 

@@ -27,7 +27,7 @@ from hpinv.proofs.profile import Head, Profile, Sector, Tail
 from hpinv.proofs.quadrature import gauss_rule
 from hpinv.routes.mellin import coarse_samples
 from hpinv.routes.mellin.decay_bounds import decay_bounds
-from hpinv.routes.mellin.log_samples import adopt, draw
+from hpinv.routes.mellin.log_samples import adopt, draw, is_logarithmic
 from hpinv.routes.mellin.real_moments import real_moments
 from hpinv.routes.mellin.x_integral import x_integral
 from tests.proofs.mellin.test_bounds import EDGE, EXPONENTIAL, IN_A_SECTOR, ONE, ZERO
@@ -301,6 +301,7 @@ def test_an_uneven_grid_is_not_logarithmic():
 @pytest.mark.parametrize("verb", ["mellin", "moments", "continuation"])
 def test_a_periodic_kernel_is_not_taken_for_the_plain_one(verb):
     samples = replace(rows(sample_digits=9).origin, period=Fraction(1000))
+    assert is_logarithmic(replace(samples, period=None)) and not is_logarithmic(samples)
     options = {"ceiling": 2} if verb == "moments" else {}
     with pytest.raises(hpinv.InputError, match=r"periodic|logarithmic"):
         getattr(hpinv, verb)(samples, 1, **STATED, **options)

@@ -159,8 +159,6 @@ class _File:
                 return total(abs(w * value) for w, value in zip(weights, evidence.values)).upper()
 
             lift = room / cost(ones) / 2 ** (evidence.bits // 2)
-            if not extra and lift < arb((1, -evidence.bits)):  # The lift must show beside the rounding.
-                return self._touching(evidence, room, math.ceil(-log_size(lift) / math.log(2)))
             lifted = [a + lift * b for a, b in zip(step, ones)]
             factor = arb(0)
             for end in (left, right):
@@ -169,6 +167,9 @@ class _File:
             weights = [(a + factor * b).mid() for a, b in zip(lifted, k)]
             if not all(weight.is_finite() for weight in weights):
                 raise ProofError("the certificate's combination could not be found; state fewer digits")
+            share = lift / at(list(map(abs, weights)), nodes[0]).max(arb(1))
+            if not extra and share < arb((1, -evidence.bits)):  # The lift must show beside the rounding.
+                return self._touching(evidence, room, math.ceil(-log_size(share) / math.log(2)))
             first = len(self.samples)
             digits = max(value.bits() for value in evidence.values) // 3 + 30
             self.samples += [_sample(x, value, digits) for x, value in zip(evidence.beta, evidence.values)]

@@ -13,6 +13,7 @@ from typing import Any
 
 from flint import arb, arb_mat, ctx
 
+from .cumulative import decimal
 from .document import Document, Unproved, ball, exact, limit, need
 from .exponentials import Minima, Sum, Work, nowhere_negative
 
@@ -36,6 +37,11 @@ def _end(text: Any) -> End:
     return float(text) if text in ("inf", "-inf") else exact(text)
 
 
+def _value(text: Any) -> arb:
+    """A weight or a value of F. Its exponent may be too large for a fraction."""
+    return decimal(text) if re.search(r"e-?\d{7}", str(text)) else ball(text)
+
+
 def _stated(document: Document, name: str, sentence: str) -> Any:
     """A hypothesis which, if the result lists it, must be listed with this very value."""
     value = document.assume(name, sentence)
@@ -46,7 +52,7 @@ def _stated(document: Document, name: str, sentence: str) -> Any:
 
 def _largest(weight: arb, sample: dict[str, Any]) -> arb:
     """The most that a weight times a number in the sample's enclosure can be."""
-    return (weight * ball(sample["lower"])).max(weight * ball(sample["upper"]))
+    return (weight * _value(sample["lower"])).max(weight * _value(sample["upper"]))
 
 
 class Noise:
@@ -149,11 +155,14 @@ class Measure:
 
     def combination(self, witness: dict[str, Any]) -> tuple[Sum, arb]:
         """Σ w_j k(β_j, E), times the kernel's denominator, and the most that its integral can be."""
-        weights = [exact(weight) for weight in witness["weights"]]
-        need(not self.free_baseline or sum(weights, Fraction(0)) == 0, "the combination drops the baseline")
-        self.work.spend(16 * len(weights))
-        terms = [(beta, ball(w)) for beta, w in zip(self.beta, weights, strict=True) if w]
-        value = sum((_largest(ball(w), sample) for w, sample in zip(weights, self.samples) if w), arb(0))
+        texts = witness["weights"]
+        need(not self.free_baseline or sum(map(exact, texts)) == 0, "the combination drops the baseline")
+        self.work.spend(16 * len(texts))
+        weights = list(map(_value, texts))
+        need(all(w.is_finite() for w in weights), "the weights are finite")
+        used = [j for j, (_, w) in enumerate(zip(self.beta, weights, strict=True)) if not w.is_zero()]
+        terms = [(self.beta[j], weights[j]) for j in used]
+        value = sum((_largest(weights[j], self.samples[j]) for j in used), arb(0))
         if self.noise and "along" in witness:
             self.work.spend(len(weights) * len(witness["along"]) + len(weights) ** 2 // 16)
             further, most = self.noise.bound(witness["along"])

@@ -64,14 +64,18 @@ def signed_fits(
     import numpy as np
     from scipy.optimize import least_squares
 
+    def columns_near(x: Any) -> Any:
+        """Where a term has vanished, the solver may step to NaN."""
+        return columns_at(np.nan_to_num(x))
+
     def residuals(x: Any) -> Any:
-        columns = columns_at(x)
+        columns = columns_near(x)
         return values - columns @ np.linalg.lstsq(columns, values, rcond=1e-14)[0]
 
     def slopes(x: Any) -> Any:
         """Kaufman's derivative of the residuals. Column k depends on parameter k alone."""
-        columns = columns_at(x)
-        both = np.column_stack([values, (columns - columns_at(x + _STEP))[:, : len(x)] / _STEP])
+        columns = columns_near(x)
+        both = np.column_stack([values, (columns - columns_near(x + _STEP))[:, : len(x)] / _STEP])
         linear = np.linalg.lstsq(columns, both, rcond=1e-14)[0]
         return (both - columns @ linear)[:, 1:] * linear[: len(x), 0]
 
@@ -88,8 +92,8 @@ def signed_fits(
             starts += [options[k] for k in sorted(dips, key=lambda k: costs[k + 1])[: wanted + 1]]
         starts += [np.append(kept[0], x + 0.3) - 0.1 for x in kept[0] if terms <= thorough]
         ends = {"xtol": 1e-13, "ftol": 1e-10 if terms <= thorough else 1e-4, "max_nfev": 60}
-        fits = (least_squares(residuals, x, slopes, method="lm", **ends) for x in starts)
-        ranked = sorted((np.sort(abs(fit.x) if even else fit.x) for fit in fits), key=cost)
+        fits = (np.nan_to_num(least_squares(residuals, x, slopes, method="lm", **ends).x) for x in starts)
+        ranked = sorted((np.sort(abs(x) if even else x) for x in fits), key=cost)
         distinct = {tuple(x.round(2)): x for x in reversed(ranked)}
         kept = sorted(distinct.values(), key=cost)[:_KEPT]
         yield kept

@@ -173,8 +173,8 @@ class RoundedFunction(Evaluator):
         if not self.guess:
             return None
         try:
-            with mpmath.workprec(200), precision(200):
-                value, form = self._returned(mpmath.mpf(13) / 17, arb(13) / 17)
+            with mpmath.workprec(200), precision(200):  # At a fraction, a true value may be round.
+                value, form = self._returned(+mpmath.euler, arb.const_euler())
         except InputError:
             return None
         return form if value.bits() <= DOUBLE.bits and not _is_round(value) else None

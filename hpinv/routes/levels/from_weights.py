@@ -77,6 +77,7 @@ def _around(
     # The upper bound must survive the rounding of the printed ends.
     low, high, weight = found
     margin = (high - low) / 16
+    margin = margin if basis.data.two_sided else min(margin, (low - basis.data.gap) / 2)
     wider = interval_weight(basis, low - margin, high + margin)
     evidence = evidence_of(wider, low - margin, high + margin)[0], evidence_of(weight, low, high)[1]
     return low, high, weight._replace(upper=wider.upper), evidence

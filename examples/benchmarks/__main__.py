@@ -17,6 +17,7 @@ def main() -> None:
     if unknown := set(wanted) - set(NAMES):
         sys.exit(f"no benchmark is called {', '.join(sorted(unknown))}: choose from {', '.join(NAMES)}")
     print(f"Python {platform.python_version()}, python-flint {flint.__version__}, {os.cpu_count()} cores")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle threads would spin, and count as time.
     for name in wanted:
         print(f"\n## {name}\n", flush=True)
         subprocess.run([sys.executable, "-m", f"examples.benchmarks.{name}"], check=True)

@@ -83,7 +83,7 @@ class BallProgram:
             gain = (unit_cost - self.dual @ self._columns) * self._norms
             gain[self._used] = gain[barred] = 0
             entering = int(gain.argmax())
-            if not gain[entering] > max(floor, self.tolerance * math.hypot(*self.dual)):
+            if not gain[entering] > max(floor, self.tolerance * math.hypot(*self.dual.tolist())):
                 return
             barred = [*barred[-2:], entering]  # Rounding may drop a column as soon as it enters.
             self._used, self._levels = np.append(self._used, entering), np.append(self._levels, 0.0)
@@ -97,7 +97,9 @@ class BallProgram:
         size = len(self.centre)
         while (count := len(self._used)) and (cost is None or cost[self._used].any()):
             self.steps += 1
-            packed, tau, _, _ = dgeqrf(np.vstack([self._columns[:, self._used], _RIDGE * np.eye(count)]))
+            stacked = np.zeros((size + count, count), order="F")
+            stacked[:size], stacked[size:].flat[:: count + 1] = self._columns[:, self._used], _RIDGE
+            packed, tau, _, _ = dgeqrf(stacked, overwrite_a=True)
             triangle, span = packed[:count], dorgqr(packed, tau)[0][:size]
             inside = self.centre @ span
             residual = self.centre - span @ inside
@@ -105,11 +107,11 @@ class BallProgram:
             slope, reach = np.zeros(count), 1.0
             if cost is not None:
                 slope = dtrsv(triangle, cost[self._used], trans=1)
-                if not 0 < (length := math.hypot(*slope)) < 1e300:
+                if not 0 < (length := math.hypot(*slope.tolist())) < 1e300:
                     return
                 reach = math.sqrt(max(1 - residual @ residual, 1e-12)) / length
             best = dtrsv(triangle, inside + reach * slope)
-            if (best >= 0).all():
+            if best.min() >= 0:
                 self._levels, self.dual = best, span @ slope - residual / reach
                 return
             shares = np.divide(self._levels, self._levels - best, out=np.full(count, np.inf), where=best < 0)

@@ -1,12 +1,12 @@
 """How long a result takes to prove, and its certificate to check."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
 import hpinv
+from examples.benchmarks.operators import timed
 
 
 def decay_weight():
@@ -30,11 +30,6 @@ JOBS = {
     ),
     "Every level of a real matrix of 1,024 rows": matrix_levels,
 }
-
-
-def timed(job, *arguments):
-    start = time.process_time()
-    return job(*arguments), time.process_time() - start
 
 
 def main() -> None:

@@ -81,7 +81,7 @@ def from_scatter(samples: Samples, numbers: Numbers, default: bool = False) -> S
         )
     noise, independent = estimate_noise(samples.beta, samples.values)
     reason = "the values scatter by more than their digits allow, so " if default else ""
-    counts = _counts(samples.values)
+    counts = counts_in(samples.values)
     if counts is not None and independent and 0.6 < noise.dispersion < 1.5:
         guess = f"{reason}they are taken for counts; state error_model (--error-model poisson) if they are"
         return _as_counts(samples, counts, default, guess)
@@ -101,7 +101,8 @@ def from_scatter(samples: Samples, numbers: Numbers, default: bool = False) -> S
     return with_noise(samples, sigmas, premise, independent)
 
 
-def _counts(values: Sequence[arb]) -> list[int] | None:
+def counts_in(values: Sequence[arb]) -> list[int] | None:
+    """The values as whole numbers, if they could all be counts."""
     if all(value.is_integer() and 0 <= value < 1e18 for value in values):
         return [integer(value) for value in values]
     return None
@@ -109,9 +110,9 @@ def _counts(values: Sequence[arb]) -> list[int] | None:
 
 def from_counts(samples: Samples, numbers: Numbers) -> Samples:
     """Poisson noise."""
-    counts = _counts(numbers.balls)
+    counts = counts_in(numbers.balls)
     if counts is None:
-        beta = next(x for x, value in zip(samples.beta, samples.values) if _counts([value]) is None)
+        beta = next(x for x, value in zip(samples.beta, samples.values) if counts_in([value]) is None)
         raise InputError(
             f"{flag('error_model')} poisson needs counts, but the value of {samples.label} "
             f"at β = {rough_text(beta)} is negative or not whole"

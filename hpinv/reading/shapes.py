@@ -8,6 +8,7 @@ from fractions import Fraction
 from hpinv.balls.printing import exact_text, rough_text
 from hpinv.proofs.noise import start_share
 from hpinv.reading.columns import rough_values
+from hpinv.reading.inferred_errors import counts_in
 from hpinv.reading.models import with_model
 from hpinv.reading.samples import Premise, Samples, rows_of
 from hpinv.reading.stated_errors import restate, resting_on
@@ -30,9 +31,8 @@ def decay_of_pulse(samples: Samples) -> Samples | None:
     size, has_rough_beta = len(samples), samples.jitter and not samples.readings
     if size < _LEAST_ROWS or not samples.kernel.base.plain or samples.sign < 0 or has_rough_beta:
         return None
-    if not all(value.is_integer() and 0 <= value < 1e18 for value in samples.values):
+    if (counts := counts_in(samples.values)) is None:
         return None
-    counts = list(map(float, samples.values))
     peak = max(range(size), key=counts.__getitem__)
     if peak < 16:
         return None

@@ -17,6 +17,7 @@ from examples.soak.eigenvalues import checked
 from hpinv.checker.cumulative import Cumulative, Fact
 from hpinv.checker.document import Unproved, Unreadable
 from hpinv.checker.verify import verify_text
+from tests.checker.small import accepted
 
 SPECTRUM = [(Fraction(e), Fraction(w)) for e, w in (("1/2", 1), ("3/2", 2), ("11/4", 1), ("4", 3))]
 LADDER = [(Fraction(2 * n + 1, 2), Fraction(1)) for n in range(200)]
@@ -70,14 +71,6 @@ def text(case):
 
 def certificate(case):
     return json.loads(text(case))
-
-
-def accepted(data):
-    try:
-        verify_text(json.dumps(data))
-    except (Unproved, Unreadable):
-        return False
-    return True
 
 
 def spectrum(case):

@@ -38,12 +38,11 @@ def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
                 positive=True,
             )
     except ContradictionError as error:
-        blames_rows = error.retry.keys() & {"beta_range", "from_peak"} and fails
-        if (
-            error.retry.keys() & {"kernel", "period"}
-            or blames_rows
-            or ("beta_range" in error.retry and mimics_rows)
-        ):
+        remedies = error.retry.keys()
+        blames_rows = ("beta_range" in remedies and (fails or mimics_rows)) or (
+            "from_peak" in remedies and fails
+        )
+        if blames_rows or remedies & {"kernel", "period"}:
             raise
         if "baseline" in error.retry:
             source, flags = (
@@ -53,16 +52,13 @@ def fewest_terms(source: Source) -> tuple[Source, Fit, str]:
             fit = fit_of(source, positive=False) or fit
     count = len(fit.rates)
     if fit.p < _IMPLAUSIBLE:
-        return (
-            source,
-            fit,
-            (
-                f"no sum of few terms fits within the errors, and {count} come closest (p = {fit.p:.2g}): "
-                "check the model, the errors and the residuals (--plot)"
-            ),
+        guess = (
+            f"no sum of few terms fits within the errors, and {count} come closest (p = {fit.p:.2g}): "
+            "check the model, the errors and the residuals (--plot)"
         )
-    return (
-        source,
-        fit,
-        f"{count} is the fewest terms that fit; to certify the result, state that (--terms {count}{flags})",
-    )
+    else:
+        guess = (
+            f"{count} is the fewest terms that fit; to certify the result, state that "
+            f"(--terms {count}{flags})"
+        )
+    return source, fit, guess

@@ -51,13 +51,14 @@ def as_recovery(samples: Samples) -> Remedy | None:
 
 def as_periodic(samples: Samples) -> Remedy | None:
     """Values that mirror each other about T/2, where the row at T is left out, as on a lattice."""
-    beta, values = samples.beta, samples.enclosures()
     if not samples.kernel.plain or samples.baseline is not None or len(samples) < 8:
+        return None
+    beta, values = samples.beta, samples.enclosures()
+    if not abs(values[len(values) // 2]) < abs(values[-1]):
         return None
     period, row = 2 * beta[-1] - beta[-2], dict(zip(beta, values))
     images = [(value, row[period - x]) for x, value in row.items() if period - x in row]
-    dips = abs(values[len(values) // 2]) < abs(values[-1])
-    if not dips or 2 * len(images) < len(row) or not all(a.overlaps(b) for a, b in images):
+    if 2 * len(images) < len(row) or not all(a.overlaps(b) for a, b in images):
         return None
     text = (
         f"The values are symmetric, as in a periodic correlator: give period (--period {exact_text(period)})"
